@@ -1,0 +1,55 @@
+/* The contract: a job document in, a result document out.
+ * Every function that returns NULL or false has filled the caller's problem. The caller deletes what is returned. */
+#ifndef API_H
+#define API_H
+
+#include "isodyn.h"
+
+#include <cjson/cJSON.h>
+
+enum { API_MAX_BODY = 32 << 20, API_MAX_NESTING = 64, API_MAX_RUNS = 1000 };
+
+typedef struct {
+    int status; /* HTTP's: 400 malformed, 413 too large, 422 wrong, 500 anything that is not the input's fault */
+    char title[64], detail[1024], pointer[256];
+} api_problem;
+
+typedef struct {
+    const char *base_dir; /* what a `file` is relative to; NULL refuses every `file` */
+    const char *out_dir;  /* where exports and fields.json go, created if need be; NULL writes no file */
+    iso_resources resources;
+    /* Both may be NULL. `result` holds the methods, or a sweep's runs, that have finished. */
+    void (*progress)(void *context, double fraction, const char *stage);
+    void (*partial)(void *context, const cJSON *result);
+    void *context;
+} api_options;
+
+/* Strict JSON, in any encoding that iso_text_decode reads. */
+cJSON *api_parse(const char *bytes, size_t size, api_problem *problem);
+/* Valid UTF-8 in which every number reads back exactly. The caller frees it; NULL means no memory. */
+char *api_print(const cJSON *document, bool indented);
+cJSON *api_problem_document(const api_problem *problem);
+
+/* Checks a job, and every run of its sweep, and returns a summary. At ISO_CHECKED this is cheap and may be called from
+ * several threads; at ISO_NUMBERED it counts the unknowns exactly. */
+cJSON *api_validate(const cJSON *job, const api_options *options, iso_stage stage, api_problem *problem);
+/* The summary of a geometry file alone. */
+cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *problem);
+/* The summary of a job with a `mesh` to draw. Only `geometry` is required. */
+cJSON *api_preview(const cJSON *job, const api_options *options, api_problem *problem);
+/* Runs a job or a whole sweep. */
+cJSON *api_run(const cJSON *job, const api_options *options, api_problem *problem);
+
+/* The number of runs in a validated job's sweep; 0 if it has none. */
+size_t api_sweep_size(const cJSON *job);
+/* One run as a job of its own. *values receives its swept values by pointer. */
+cJSON *api_sweep_run(const cJSON *job, size_t index, cJSON **values, api_problem *problem);
+
+/* Replaces every `file` that a job or its sweep names by its `text`, so that a server can run it. */
+bool api_inline_files(cJSON *job, const char *base_dir, api_problem *problem);
+
+/* A result or a summary as a table for people. The caller frees it; NULL means no memory. */
+char *api_result_table(const cJSON *result);
+char *api_summary_table(const cJSON *summary);
+
+#endif

@@ -1,0 +1,32 @@
+/* The inside of a symmetric sparse matrix. */
+#ifndef ISO_MATRIX_H
+#define ISO_MATRIX_H
+
+#include "isodyn/matrix.h"
+
+/* The lower triangle by columns, with ascending rows and no entry twice: the layout of CHOLMOD's long interface. */
+struct iso_matrix {
+    size_t n;
+    long *start, *row; /* column j holds the entries start[j] .. start[j + 1] */
+    double *value;
+};
+
+/* Entries of the lower triangle in any order; those at one place add up. */
+typedef struct {
+    size_t count, capacity;
+    int *row, *column;
+    double *value;
+    bool failed; /* an addition found no memory; iso_matrix_from_entries reports it */
+} iso_entries;
+
+/* (i, j) and (j, i) are the same entry. */
+void iso_entries_add(iso_entries *entries, int i, int j, double value);
+void iso_entries_release(iso_entries *entries);
+/* Releases the entries, even on failure. */
+iso_status iso_matrix_from_entries(size_t n, iso_entries *entries, iso_matrix **out, iso_error *err);
+
+/* y = A x. */
+void iso_matrix_apply(const iso_matrix *a, const double *restrict x, double *restrict y);
+iso_status iso_matrix_write(const iso_matrix *a, const char *path, iso_error *err);
+
+#endif

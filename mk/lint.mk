@@ -1,0 +1,22 @@
+C_FILES = $(shell find core api server tests bench examples -name '*.[ch]' 2>/dev/null)
+PYTHON_SOURCE = $(shell find bench paper tools examples -name '*.py' 2>/dev/null)
+SHELL_SCRIPTS = $(shell grep -rlE '^.!/(usr/)?bin/(env )?(ba)?sh' tools tests .ci packaging 2>/dev/null)
+
+.PHONY: lint lint-c lint-scripts format
+lint: lint-c lint-scripts lint-web
+
+lint-c: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | packages-lint
+	@clang-format --dry-run --Werror $(C_FILES)
+
+# tidy/FILE.c checks one file.
+tidy/%: % | packages-lint
+	@report=$$(clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) 2>&1) || { echo "$$report"; exit 1; }
+
+packages-lint: packages-test
+lint-scripts: | packages-lint
+	$(PYTHON) -m flake8
+	$(if $(PYTHON_SOURCE),$(PYTHON) -m mypy --strict --ignore-missing-imports $(PYTHON_SOURCE))
+	shellcheck $(SHELL_SCRIPTS)
+
+format: | packages-lint
+	@clang-format -i $(C_FILES)
