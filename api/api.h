@@ -26,6 +26,8 @@ typedef struct {
 
 /* Strict JSON, in any encoding that iso_text_decode reads. */
 cJSON *api_parse(const char *bytes, size_t size, api_problem *problem);
+/* The same with no limit on the size, for what isodyn itself wrote: a long history passes API_MAX_BODY. */
+cJSON *api_parse_own(const char *bytes, size_t size, api_problem *problem);
 /* Valid UTF-8 in which every number reads back exactly. The caller frees it; NULL means no memory. */
 char *api_print(const cJSON *document, bool indented);
 cJSON *api_problem_document(const api_problem *problem);
@@ -37,7 +39,8 @@ cJSON *api_validate(const cJSON *job, const api_options *options, iso_stage stag
 cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *problem);
 /* The summary of a job with a `mesh` to draw. Only `geometry` is required. */
 cJSON *api_preview(const cJSON *job, const api_options *options, api_problem *problem);
-/* Runs a job or a whole sweep. */
+/* Runs a job or a whole sweep. To spare memory the arrays of a history, like those of a preview's mesh, are raw cJSON
+ * nodes: they become ordinary arrays when printed and parsed. */
 cJSON *api_run(const cJSON *job, const api_options *options, api_problem *problem);
 
 /* The number of runs in a validated job's sweep; 0 if it has none. */

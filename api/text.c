@@ -1,0 +1,81 @@
+#include "api/text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Lengthens the text by `count` bytes for the caller to fill. */
+static char *extend(api_text *text, size_t count)
+{
+    if (text->failed) return NULL;
+    if (!text->data || text->size + count >= text->capacity) {
+        const size_t capacity = 2 * text->capacity + count + 256;
+        char *data = realloc(text->data, capacity);
+        text->failed = !data;
+        if (!data) return NULL;
+        text->data = data;
+        text->capacity = capacity;
+    }
+    char *room = text->data + text->size;
+    text->size += count;
+    room[count] = '\0';
+    return room;
+}
+
+void api_text_append(api_text *text, const char *bytes, size_t count)
+{
+    char *room = extend(text, count);
+    if (room) memcpy(room, bytes, count);
+}
+
+void api_text_add(api_text *text, const char *string)
+{
+    api_text_append(text, string, strlen(string));
+}
+
+void api_text_repeat(api_text *text, char c, size_t count)
+{
+    char *room = extend(text, count);
+    if (room) memset(room, c, count);
+}
+
+void api_text_format(api_text *text, const char *format, ...)
+{
+    char *piece = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&piece, format, arguments);
+    va_end(arguments);
+    if (length < 0) {
+        text->failed = true;
+        return;
+    }
+    api_text_append(text, piece, (size_t)length);
+    free(piece);
+}
+
+char *api_text_finish(api_text *text)
+{
+    char *string = extend(text, 0) ? text->data : NULL;
+    if (!string) free(text->data);
+    *text = (api_text){0};
+    return string;
+}
+
+size_t api_utf8_decode(const char *s, unsigned *code)
+{
+    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000}; /* anything less is an overlong form */
+    const unsigned char *byte = (const unsigned char *)s;
+    *code = byte[0];
+    if (byte[0] < 0x80) return 1;
+    if (byte[0] < 0xC0 || byte[0] > 0xF4) return 0;
+    const size_t length = byte[0] < 0xE0 ? 2 : byte[0] < 0xF0 ? 3 : 4;
+    *code &= 0x7FU >> length;
+    for (size_t i = 1; i < length; i++) {
+        if ((byte[i] & 0xC0) != 0x80) return 0;
+        *code = *code << 6 | (byte[i] & 0x3FU);
+    }
+    const bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
+    return *code < least[length] || *code > 0x10FFFF || surrogate ? 0 : length;
+}
