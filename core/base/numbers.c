@@ -1,0 +1,43 @@
+#include "core/base/numbers.h"
+
+#include <cblas.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+double *iso_doubles(size_t count)
+{
+    if (count > SIZE_MAX / (2 * sizeof(double))) return NULL;
+    const size_t wanted = (count + 1) * sizeof(double), alignment = wanted >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
+    const size_t bytes = iso_round_up(wanted, CACHE_LINE);
+    void *memory = NULL;
+    if (posix_memalign(&memory, alignment, bytes)) return NULL;
+    if (alignment == HUGE_PAGE) madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE); /* only a hint */
+    return memset(memory, 0, bytes);
+}
+
+double iso_dot(size_t n, const double *x, const double *y)
+{
+    return cblas_ddot((int)n, x, 1, y, 1);
+}
+
+void iso_add(size_t n, double factor, const double *x, double *y)
+{
+    cblas_daxpy((int)n, factor, x, 1, y, 1);
+}
+
+void iso_scale(size_t n, double factor, double *x)
+{
+    cblas_dscal((int)n, factor, x, 1);
+}
+
+double iso_now(void)
+{
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
+}

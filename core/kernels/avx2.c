@@ -1,0 +1,10 @@
+#ifdef __x86_64__
+#define WIDTH 4
+#define TARGET __attribute__((target("avx2,fma")))
+#include "core/kernels/band_kernels.h"
+#include "core/kernels/row_kernels.h"
+#include "core/kernels/stencil_kernel.h"
+
+const iso_kernels iso_kernels_avx2 = {"avx2", stencil,     combine,    dots,   transpose,
+                                      along,  band_factor, band_solve, advance};
+#endif

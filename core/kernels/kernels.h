@@ -1,0 +1,69 @@
+/* The inner loops. One source is compiled for AVX-512, AVX2 and any processor; reference.c has a plain twin of each. */
+#ifndef ISO_KERNELS_H
+#define ISO_KERNELS_H
+
+#include "isodyn/base.h"
+
+enum {
+    ISO_LANES = 8,      /* band matrices solved side by side; a multiple of every vector width */
+    ISO_MAX_TILE = 256, /* rows of a stencil stored together */
+    ISO_MAX_RUN = 7,
+    ISO_SLACK = 16 /* numbers past the end that `stencil` and `along` may read, and add zero to */
+};
+
+/* `width` neighbouring diagonals: the k-th couples row i of component `near` to row i + offset + k of `far`. */
+typedef struct {
+    int width, near, far;
+    ptrdiff_t offset;
+} iso_run;
+
+/* Rows of equal length, `stride` apart. */
+typedef struct {
+    const double *first;
+    ptrdiff_t stride;
+    int count;
+} iso_rows;
+
+/* ISO_LANES band matrices, interleaved. Row i holds the entries (i, i - width) .. (i, i), ISO_LANES numbers each.
+ * Factorisation turns them into the unit lower factor of L D L' and 1 / D. */
+typedef struct {
+    int rows, width;
+    double *entries;
+    int *unknown; /* [row][lane]; negative where a matrix is padded with rows of the identity */
+} iso_band_batch;
+
+/* What a time step reads and updates; the momentum is P v. */
+typedef struct {
+    const double *internal, *residual, *response; /* K u, K u - f, and P^-1 (K u - f) */
+    double *displacement, *velocity, *momentum;
+} iso_step_vectors;
+
+typedef struct {
+    const char *name;
+    /* y += (A + A') x for one tile of rows, a multiple of ISO_LANES. `a` holds `tile` numbers for each diagonal of each
+     * run in turn. x and y point at the tile's first row; their components lie `pitch` apart. */
+    void (*stencil)(const iso_run *runs, int run_count, int tile, const double *a, const double *x, double *y,
+                    ptrdiff_t pitch);
+    /* y = sum of c[k] row k, added to y if `add`. y may be one of the rows. */
+    void (*combine)(iso_rows rows, const double *c, size_t length, double *y, bool add);
+    /* out[k] = row k . x */
+    void (*dots)(iso_rows rows, const double *x, size_t length, double *out);
+    /* out[j * stride + k] = entry j of row k */
+    void (*transpose)(iso_rows rows, size_t length, double *out, ptrdiff_t stride);
+    /* y[l n + i] += sum of diagonal k [i] * x[l n + i + k], for `lines` lines of n numbers. The diagonals are padded
+     * with zeros to a multiple of ISO_LANES. */
+    void (*along)(iso_rows diagonals, int n, int lines, const double *x, double *y);
+    void (*band_factor)(const iso_band_batch *batch);
+    /* Solves on the batch's unknowns; b may be x. `work` holds (rows + width) ISO_LANES numbers. */
+    void (*band_solve)(const iso_band_batch *batch, const double *b, double *x, double *work);
+    /* Takes the entries first .. end from (u_n, v_n-1/2) to (u_n+1, v_n+1/2), and returns their share of the energy
+     * (v_n-1/2' P v_n+1/2 + u_n' K u_n) / 2. */
+    double (*advance)(const iso_step_vectors *s, double dt, size_t first, size_t end);
+} iso_kernels;
+
+extern const iso_kernels iso_kernels_reference, iso_kernels_portable;
+#ifdef __x86_64__
+extern const iso_kernels iso_kernels_avx2, iso_kernels_avx512;
+#endif
+
+#endif

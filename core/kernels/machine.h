@@ -1,0 +1,34 @@
+/* What a model computes with: a set of kernels, threads and a memory budget. */
+#ifndef ISO_MACHINE_H
+#define ISO_MACHINE_H
+
+#include "core/kernels/kernels.h"
+#include "isodyn/model.h"
+
+enum { ISO_MAX_THREADS = 256 };
+
+typedef struct {
+    const iso_kernels *kernels;
+    int threads;
+    double memory; /* bytes that are not yet spoken for */
+} iso_machine;
+
+iso_status iso_machine_init(iso_machine *machine, const iso_resources *resources, iso_error *err);
+/* Refuses, before it is allocated, what would not fit. */
+iso_status iso_machine_afford(const iso_machine *machine, double bytes, const char *what, const char *pointer,
+                              iso_error *err);
+
+/* Into how many parts to split work that takes one thread this many nanoseconds: all the threads, or one. A team of
+ * changing size would make OpenMP end and start threads. */
+int iso_machine_parts(const iso_machine *machine, double nanoseconds);
+
+/* Calls work(context, part) for every part, side by side. OpenMP keeps its threads between calls. */
+void iso_parallel(int parts, void (*work)(void *context, int part), void *context);
+
+/* Where a part of 0 .. n starts. Inner borders are multiples of ISO_LANES, so parts share no cache line. */
+static inline size_t iso_part_start(size_t n, int parts, int part)
+{
+    return part >= parts ? n : n * part / parts / ISO_LANES * ISO_LANES;
+}
+
+#endif

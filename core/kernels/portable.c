@@ -1,0 +1,8 @@
+#define WIDTH 2
+#define TARGET
+#include "core/kernels/band_kernels.h"
+#include "core/kernels/row_kernels.h"
+#include "core/kernels/stencil_kernel.h"
+
+const iso_kernels iso_kernels_portable = {"portable", stencil,     combine,    dots,   transpose,
+                                          along,      band_factor, band_solve, advance};
