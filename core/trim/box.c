@@ -1,0 +1,49 @@
+#include "core/trim/box.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+int iso_box_axes(const iso_box *box, int axes[3])
+{
+    int count = 0;
+    for (int a = 0; a < 3; a++)
+        if (box->high[a] > box->low[a]) axes[count++] = a;
+    return count;
+}
+
+double iso_box_measure(const iso_box *box)
+{
+    double measure = 1;
+    for (int a = 0; a < 3; a++)
+        if (box->high[a] > box->low[a]) measure *= iso_box_width(box, a);
+    return measure;
+}
+
+iso_box iso_box_face(const iso_box *box, int axis, int end)
+{
+    iso_box face = *box;
+    face.low[axis] = face.high[axis] = end ? box->high[axis] : box->low[axis];
+    return face;
+}
+
+static int ascending(const void *first, const void *second)
+{
+    const double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+size_t iso_divide(double *positions, size_t count, double low, double high, double snap)
+{
+    if (count > 1) qsort(positions, count, sizeof *positions, ascending);
+    size_t kept = 0;
+    double previous = low;
+    for (size_t i = 0; i < count; i++) {
+        if (positions[i] - previous <= snap || high - positions[i] <= snap) continue;
+        previous = positions[i];
+        positions[kept++] = previous;
+    }
+    memmove(positions + 1, positions, kept * sizeof *positions);
+    positions[0] = low;
+    positions[kept + 1] = high;
+    return kept + 1;
+}
