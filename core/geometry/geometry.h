@@ -13,6 +13,7 @@ struct iso_geometry {
     double size; /* the diagonal of the control points' bounding box */
     size_t patch_count;
     iso_patch *patches;
+    double **listings; /* for each patch, its Cartesian points and then its weights */
     size_t declared_count, boundary_count;
     iso_interface *declared;
     iso_boundary *boundaries;
@@ -20,6 +21,27 @@ struct iso_geometry {
     size_t trim_calls; /* of iso_geometry_trim */
     iso_warnings warnings;
 };
+
+/* A geometry is built by creating it empty, adding patches and what the file declares, and finishing it.
+ * The pointer of a patch's error is relative to that patch. */
+iso_status iso_geometry_create(const char *format, iso_geometry **out, iso_error *err);
+iso_status iso_geometry_add_patch(iso_geometry *geometry, const iso_patch_spec *spec, iso_error *err);
+iso_status iso_geometry_add_interface(iso_geometry *geometry, const iso_interface *interface, iso_error *err);
+/* Starts a boundary, to which iso_geometry_add_boundary_side then adds. */
+iso_status iso_geometry_add_boundary(iso_geometry *geometry, int number, const char *name, iso_error *err);
+iso_status iso_geometry_add_boundary_side(iso_geometry *geometry, iso_side side, iso_error *err);
+/* Finishes *geometry if `status` is ISO_OK. After any failure, frees it and leaves NULL. */
+iso_status iso_geometry_finish(iso_geometry **geometry, iso_status status, iso_error *err);
+
+/* Refuses a map that folds or has no extent, and gives the sign of its Jacobian. The error pointer is a job's. */
+iso_status iso_geometry_check_folds(const iso_geometry *geometry, size_t patch, int *orientation, iso_error *err);
+
+/* Short texts for messages, which live until the end of the full expression that asks for them. */
+typedef struct {
+    char text[64];
+} iso_phrase;
+iso_phrase iso_phrase_point(const double *x, int count); /* "(0.5, 1)" */
+iso_phrase iso_phrase_side(iso_side side);               /* "side u1 of patch 3" */
 
 static inline const iso_trim *iso_geometry_trim_of(const iso_geometry *geometry, size_t patch)
 {

@@ -9,6 +9,7 @@ typedef struct {
     iso_basis basis[ISO_MAX_DIM]; /* on the patch's own parameter range; every knot of the map is one of its knots */
     int quadrature[ISO_MAX_DIM];  /* Gauss points per element; 1 in a direction that the patch lacks */
     int orientation;              /* the sign of the Jacobian; 1 for a curve or surface in a larger space */
+    unsigned collapse[2 * ISO_MAX_DIM]; /* for each side, bit a is set if it has no extent along direction a */
     /* Set by iso_space_number, with the first direction running fastest: */
     int *function;   /* the global function that each local one is part of */
     double *weights; /* function i is weights[i] B_i / w, with w the map's weight function; NULL for B_i alone */
@@ -17,6 +18,7 @@ typedef struct {
 typedef struct {
     const iso_geometry *geometry;
     iso_patch_space *patches;
+    bool rational; /* the basis is the refined geometry's own */
     double glue_tolerance;
     size_t interface_count, collapsed_count, outer_count;
     iso_interface *interfaces;
