@@ -15,8 +15,9 @@ typedef struct {
 } api_problem;
 
 typedef struct {
-    const char *base_dir; /* what a `file` is relative to; NULL refuses every `file` */
-    const char *out_dir;  /* where exports and fields.json go, created if need be; NULL writes no file */
+    const char *base_dir;    /* what a `file` is relative to; NULL refuses every `file` */
+    const char *out_dir;     /* where exports and fields.json go, created if need be; NULL writes no file */
+    const char *file_prefix; /* put before the name of each file written; may be NULL */
     iso_resources resources;
     /* Both may be NULL. `result` holds the methods, or a sweep's runs, that have finished. */
     void (*progress)(void *context, double fraction, const char *stage);
@@ -33,7 +34,7 @@ char *api_print(const cJSON *document, bool indented);
 cJSON *api_problem_document(const api_problem *problem);
 
 /* Checks a job, and every run of its sweep, and returns a summary. At ISO_CHECKED this is cheap and may be called from
- * several threads; at ISO_NUMBERED it counts the unknowns exactly. */
+ * several threads; at ISO_NUMBERED it counts the unknowns exactly. A sweep's summary is that of its largest run. */
 cJSON *api_validate(const cJSON *job, const api_options *options, iso_stage stage, api_problem *problem);
 /* The summary of a geometry file alone. */
 cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *problem);
@@ -47,6 +48,8 @@ cJSON *api_run(const cJSON *job, const api_options *options, api_problem *proble
 size_t api_sweep_size(const cJSON *job);
 /* One run as a job of its own. *values receives its swept values by pointer. */
 cJSON *api_sweep_run(const cJSON *job, size_t index, cJSON **values, api_problem *problem);
+/* Rewrites the problem of that run so that it points at the swept value at fault, if there is one. */
+void api_sweep_blame(const cJSON *job, size_t index, api_problem *problem);
 
 /* Replaces every `file` that a job or its sweep names by its `text`, so that a server can run it. */
 bool api_inline_files(cJSON *job, const char *base_dir, api_problem *problem);

@@ -23,6 +23,13 @@ void api_pointer_add_index(api_pointer *pointer, size_t index)
     api_pointer_add_key(pointer, digits);
 }
 
+void api_pointer_extend(api_pointer *pointer, const char *tail)
+{
+    const size_t used = strlen(pointer->text), length = strnlen(tail, sizeof pointer->text - 1 - used);
+    memcpy(pointer->text + used, tail, length);
+    pointer->text[used + length] = '\0';
+}
+
 /* On success, *pointer leads from `from` to `node`. */
 static bool find(const cJSON *from, const cJSON *node, api_pointer *pointer)
 {
@@ -36,7 +43,7 @@ static bool find(const cJSON *from, const cJSON *node, api_pointer *pointer)
             api_pointer_add_key(pointer, item->string);
         else
             api_pointer_add_index(pointer, index);
-        strncat(pointer->text, below.text, sizeof pointer->text - 1 - strlen(pointer->text));
+        api_pointer_extend(pointer, below.text);
         return true;
     }
     return false;

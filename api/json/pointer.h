@@ -17,6 +17,7 @@ static inline cJSON *api_get(const cJSON *object, const char *key)
 
 void api_pointer_add_key(api_pointer *pointer, const char *key);
 void api_pointer_add_index(api_pointer *pointer, size_t index);
+void api_pointer_extend(api_pointer *pointer, const char *tail);
 /* Where `node` is in `root`. This searches the document, so it is meant for errors. */
 api_pointer api_pointer_to(const cJSON *root, const cJSON *node);
 

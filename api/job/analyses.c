@@ -1,0 +1,103 @@
+/* The sections `spectrum` and `dynamics`. */
+#include "api/job/sections.h"
+
+enum { MAX_PROBES = 1000, MAX_SNAPSHOTS = 10000, MAX_SAMPLES = 5000000, MAX_HISTORY = 40000000 };
+
+static const char no_geometry[] = "on matrices, which have no geometry";
+
+void api_read_spectrum(api_job *job, const cJSON *section)
+{
+    api_reader *r = &job->reader;
+    api_spectrum *spectrum = &job->spectrum;
+    api_read_object(r, section, "lowest highest full modes tolerance");
+    spectrum->lowest = (size_t)api_read_int(r, api_get(section, "lowest"), 0, API_MAX_COUNT);
+    spectrum->highest = (size_t)api_read_int(r, api_get(section, "highest"), 0, API_MAX_COUNT);
+    spectrum->modes = (size_t)api_read_int(r, api_get(section, "modes"), 0, API_MAX_COUNT);
+    spectrum->full = api_read_bool(r, api_get(section, "full"));
+    api_enter(r, "/spectrum");
+    spectrum->tolerance = api_read_fraction(r, api_number_or(r, section, "tolerance", 1e-6));
+    if (spectrum->modes && job->mass) api_forbid(r, section, "modes", no_geometry);
+    if (spectrum->modes && !spectrum->lowest && !spectrum->highest)
+        api_forbid(r, section, "modes", "without \"lowest\" or \"highest\"");
+}
+
+static iso_horizon read_horizon(api_reader *r, const cJSON *section)
+{
+    iso_horizon horizon = {.end_time = api_read_positive(r, api_require(r, section, "end_time"))};
+    horizon.time_step = api_read_positive(r, api_get(section, "time_step"));
+    if (horizon.time_step > 0) {
+        api_forbid(r, section, "safety", "when \"time_step\" is given");
+        return horizon;
+    }
+    const cJSON *safety = api_number_or(r, section, "safety", 0.85);
+    horizon.safety = api_read_positive(r, safety);
+    if (horizon.safety > 1) api_expected(r, safety, "at most 1, since a step above the critical one is unstable");
+    return horizon;
+}
+
+/* A point may have zeros for the coordinates that its space lacks. */
+static void read_point(api_job *job, const cJSON *value, double *point)
+{
+    api_reader *r = &job->reader;
+    const size_t count = api_read_array(r, value, (size_t)job->space_dim, ISO_MAX_DIM);
+    api_read_numbers(r, value, count, point);
+    for (size_t c = (size_t)job->space_dim; c < count; c++)
+        if (point[c] != 0)
+            api_refuse(r, value, "the point has %c = %g, but the geometry lies in %dD space", (int)(c + 'x'), point[c],
+                       job->space_dim);
+}
+
+static void read_probes(api_job *job, const cJSON *list)
+{
+    api_reader *r = &job->reader;
+    const size_t count = api_read_array(r, list, 0, MAX_PROBES);
+    double *point = api_allocate(r, count * ISO_MAX_DIM, sizeof *point);
+    if (!point || !count) return;
+    job->dynamics.probe_count = count;
+    job->dynamics.probes = point;
+    for (const cJSON *probe = list->child; probe; probe = probe->next, point += ISO_MAX_DIM) {
+        if (job->mass)
+            point[0] = api_read_int(r, probe, 0, (int)iso_matrix_size(job->mass) - 1);
+        else
+            read_point(job, probe, point);
+    }
+}
+
+static void read_samples(api_job *job, const cJSON *samples)
+{
+    api_reader *r = &job->reader;
+    if (api_is_word(samples, "auto")) return;
+    job->dynamics.samples = (size_t)api_read_int(r, samples, 2, MAX_SAMPLES);
+    const cJSON *methods = api_get(r->root, "methods");
+    const double series = 2 + 2.0 * job->components * job->dynamics.probe_count;
+    const double numbers = series * job->dynamics.samples * (cJSON_IsArray(methods) ? cJSON_GetArraySize(methods) : 1);
+    if (numbers > MAX_HISTORY)
+        api_refuse(r, samples, "%zu samples of every probe and method make %.0f numbers; a result holds up to %d",
+                   job->dynamics.samples, numbers, MAX_HISTORY);
+}
+
+void api_read_dynamics(api_job *job, const cJSON *section)
+{
+    api_reader *r = &job->reader;
+    iso_dynamics_spec *spec = &job->dynamics;
+    job->has_dynamics = api_read_object(r, section,
+                                        "end_time safety time_step initial_displacement initial_velocity source exact "
+                                        "probes snapshots samples reference");
+    if (!job->has_dynamics) return;
+    api_enter(r, "/dynamics");
+    spec->horizon = read_horizon(r, section);
+    const int all = job->components;
+    spec->initial_displacement = api_read_field(job, api_number_or(r, section, "initial_displacement", 0), all);
+    spec->initial_velocity = api_read_field(job, api_number_or(r, section, "initial_velocity", 0), all);
+    spec->source = api_read_load(job, api_number_or(r, section, "source", 0), all);
+
+    const cJSON *exact = api_get(section, "exact");
+    if (job->mass) api_forbid(r, section, "exact", no_geometry);
+    spec->exact = api_read_field(job, exact, all).space;
+    if (exact && !spec->exact.count) spec->exact = (iso_function){1, {"0"}};
+
+    spec->snapshots = (size_t)api_read_int(r, api_get(section, "snapshots"), 0, MAX_SNAPSHOTS);
+    if (spec->snapshots && job->mass) api_forbid(r, section, "snapshots", no_geometry);
+    read_probes(job, api_get(section, "probes"));
+    read_samples(job, api_string_or(r, section, "samples", "auto"));
+}

@@ -1,0 +1,99 @@
+/* Expressions, fields and loads. */
+#include "api/job/sections.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+const char *api_read_expression(api_reader *r, const cJSON *value, const char *variables)
+{
+    if (!value || r->failed) return NULL;
+    if (cJSON_IsNumber(value)) {
+        char *text = api_allocate(r, API_NUMBER_SIZE, 1);
+        if (text) api_format_number(value->valuedouble, API_EXACT, text);
+        return text;
+    }
+    if (!cJSON_IsString(value)) {
+        api_expected(r, value, "a number or an expression");
+        return NULL;
+    }
+    iso_error err;
+    const iso_status status = iso_expression_check(value->valuestring, variables, &err);
+    if (status == ISO_OK) return value->valuestring;
+    const api_pointer pointer = api_pointer_to(r->root, value);
+    api_accept(r, status, pointer.text, &err);
+    return NULL;
+}
+
+/* An entry for each unknown of imported matrices, or one number for all. */
+static const double *read_vector(api_job *job, const cJSON *value)
+{
+    api_reader *r = &job->reader;
+    const size_t n = iso_matrix_size(job->mass);
+    double *vector = api_allocate(r, n, sizeof *vector);
+    if (!vector) return NULL;
+    if (cJSON_IsNumber(value)) {
+        for (size_t i = 0; i < n; i++)
+            vector[i] = value->valuedouble;
+    } else if (cJSON_IsArray(value)) {
+        api_read_numbers(r, value, n, vector);
+    } else {
+        api_expected(r, value, "an array with a number for each unknown, since matrices have no coordinates");
+    }
+    return vector;
+}
+
+static iso_function read_function(api_job *job, const cJSON *value, int selected)
+{
+    api_reader *r = &job->reader;
+    iso_function function = {0};
+    if (!cJSON_IsArray(value)) {
+        function.component[function.count++] = api_read_expression(r, value, "x y z t");
+        return function;
+    }
+    const int count = cJSON_GetArraySize(value);
+    if (count != 1 && count != job->components && count != selected) {
+        char what[96] = "one function, since the wave equation has one component";
+        if (job->components > 1)
+            snprintf(what, sizeof what, "one function, or an array of %d with one for each component", job->components);
+        api_expected(r, value, what);
+    }
+    for (const cJSON *item = value->child; item && !r->failed; item = item->next)
+        function.component[function.count++] = api_read_expression(r, item, "x y z t");
+    return function;
+}
+
+static bool is_zero(const cJSON *value)
+{
+    return !value || (cJSON_IsNumber(value) && value->valuedouble == 0);
+}
+
+iso_term api_read_field(api_job *job, const cJSON *value, int selected)
+{
+    if (is_zero(value) || job->reader.failed) return (iso_term){0};
+    if (job->mass) return (iso_term){.values = read_vector(job, value)};
+    return (iso_term){.space = read_function(job, value, selected)};
+}
+
+static iso_term read_product(api_job *job, const cJSON *product, int selected)
+{
+    api_reader *r = &job->reader;
+    if (!api_read_object(r, product, "space time")) return (iso_term){0};
+    iso_term term = api_read_field(job, api_require(r, product, "space"), selected);
+    term.time = api_read_expression(r, api_get(product, "time"), "t");
+    return term;
+}
+
+iso_load api_read_load(api_job *job, const cJSON *value, int selected)
+{
+    api_reader *r = &job->reader;
+    if (is_zero(value)) return (iso_load){0};
+    if (cJSON_IsObject(value)) api_expected(r, value, "a function, or an array of {\"space\", \"time\"} products");
+    const bool sum = cJSON_IsArray(value) && (!value->child || cJSON_IsObject(value->child));
+    const size_t count = sum ? api_read_array(r, value, 0, SIZE_MAX) : 1;
+    iso_term *terms = api_allocate(r, count, sizeof *terms), *next = terms;
+    if (!terms) return (iso_load){0};
+    if (!sum) *terms = api_read_field(job, value, selected);
+    for (const cJSON *product = sum ? value->child : NULL; product; product = product->next)
+        *next++ = read_product(job, product, selected);
+    return (iso_load){count, terms};
+}

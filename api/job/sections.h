@@ -1,0 +1,26 @@
+/* The readers of a job's sections. Each relies on those above it, and accepts a section that is absent. */
+#ifndef API_SECTIONS_H
+#define API_SECTIONS_H
+
+#include "api/job/job.h"
+
+void api_read_geometry(api_job *job, const cJSON *geometry);
+void api_read_matrices(api_job *job, const cJSON *matrices);
+void api_read_discretization(api_job *job, const cJSON *discretization);
+void api_read_physics(api_job *job, const cJSON *physics);
+void api_read_boundary(api_job *job, const cJSON *boundary);
+void api_read_spectrum(api_job *job, const cJSON *spectrum);
+void api_read_dynamics(api_job *job, const cJSON *dynamics);
+void api_read_methods(api_job *job, const cJSON *methods);
+
+/* Parts that several sections share. */
+
+/* A number or an expression in the variables listed, as text. */
+const char *api_read_expression(api_reader *r, const cJSON *value, const char *variables);
+/* A field of the model. Its array has an entry for each component, or `selected` entries. */
+iso_term api_read_field(api_job *job, const cJSON *value, int selected);
+iso_load api_read_load(api_job *job, const cJSON *value, int selected);
+/* The contents that a member `file` or `text` stands for. They last as long as the reader. */
+const char *api_read_contents(api_reader *r, const cJSON *source, size_t *size);
+
+#endif

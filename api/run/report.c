@@ -1,0 +1,199 @@
+/* The result document. */
+#include "api/run/run.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PICTURE_SIDE = 128 };
+
+static const char *const scope_names[] = {"global", "patch", "direction"};
+static const char *const target_names[] = {NULL, "mass", "stiffness", "general"};
+
+void api_report_model(api_runner *run)
+{
+    api_builder *b = &run->builder;
+    const iso_model_info info = iso_model_describe(run->job.model);
+    cJSON *result = run->result = cJSON_CreateObject();
+    api_put_string(b, result, "version", iso_version());
+    api_put_string(b, result, "kernels", info.kernels);
+    api_put_string(b, result, "storage", info.storage);
+    api_put_number(b, result, "threads", info.threads);
+    api_put_number(b, result, "dofs", (double)info.dofs);
+    api_put_number(b, result, "dimension", info.dim);
+    api_put_number(b, result, "components", info.components);
+    if (run->job.geometry) {
+        api_put_number(b, result, "measure", info.measure);
+        api_put_gluing(b, result, &info);
+    }
+    api_put(b, result, "defaults", run->job.reader.defaults ? run->job.reader.defaults : cJSON_CreateObject());
+    run->job.reader.defaults = NULL;
+    run->warnings = api_put_array(b, result, "warnings");
+    run->methods = api_put_array(b, result, "methods");
+    run->files = api_put_array(b, result, "files");
+    api_put_warnings(b, run->warnings, NULL, info.warnings, info.warning_count);
+    run->assembly_seconds = info.assembly;
+}
+
+void api_make_label(const api_runner *run, api_outcome *outcome)
+{
+    static const char *const scopes[] = {"", " per patch", " per direction"};
+    const api_method *asked = &run->job.methods[outcome->index];
+    const iso_method_info info = iso_method_describe(outcome->method);
+    const iso_scope scope = asked->spec.deflation.scope;
+    char deflation[56] = "";
+    const char *target = info.target == ISO_TARGET_GENERAL                                  ? " (general)"
+                         : info.target == ISO_TARGET_STIFFNESS && scope == ISO_SCOPE_GLOBAL ? " (stiffness)"
+                                                                                            : "";
+    if (info.rank > 0) snprintf(deflation, sizeof deflation, ", rank %d%s%s", info.rank, scopes[scope], target);
+    snprintf(outcome->label, sizeof outcome->label, "%s%.24s%s", asked->spec.auto_mass ? "auto: " : "",
+             asked->mass ? asked->mass : info.mass, deflation);
+}
+
+const char *api_label(const api_runner *run, const api_outcome *outcome)
+{
+    const char *given = run->job.methods[outcome->index].label;
+    return given ? given : outcome->label;
+}
+
+static void put_spectrum(api_builder *b, cJSON *method, const api_outcome *outcome)
+{
+    if (!outcome->lowest && !outcome->highest && !outcome->full) return;
+    cJSON *spectrum = api_put_object(b, method, "spectrum");
+    if (outcome->lowest) {
+        api_put_numbers(b, spectrum, "lowest", outcome->lowest->values, outcome->lowest->count);
+        api_put_numbers(b, spectrum, "fidelity", outcome->lowest->fidelity, outcome->lowest->count);
+    }
+    if (outcome->highest) api_put_numbers(b, spectrum, "highest", outcome->highest->values, outcome->highest->count);
+    if (outcome->full) api_put_numbers(b, spectrum, "full", outcome->full->values, outcome->full->count);
+}
+
+static void put_deflation(api_builder *b, cJSON *method, const iso_deflation *asked, const iso_method_info *info)
+{
+    if (asked->rank == 0) return;
+    cJSON *deflation = api_put_object(b, method, "deflation");
+    api_put_number(b, deflation, "rank", info->rank);
+    api_put_string(b, deflation, "scope", scope_names[asked->scope]);
+    if (info->rank == 0) return;
+    api_put_string(b, deflation, "target", target_names[info->target]);
+    api_put_number(b, deflation, "iterations", (double)info->iterations);
+    api_put_number(b, deflation, "cutoff", info->cutoff);
+    if (info->outlier_count) api_put_numbers(b, deflation, "outliers", info->outliers, info->outlier_count);
+    api_put_number(b, deflation, "undeflated_lambda_max", info->undeflated_lambda_max);
+    api_put_number(b, deflation, "step_gain", info->step_gain);
+    api_put_number(b, deflation, "iteration_ratio", info->iteration_ratio);
+    api_put_number(b, deflation, "break_even_time", info->break_even_time);
+}
+
+static void put_plan(api_builder *b, cJSON *method, const iso_method_info *info)
+{
+    if (!info->reason || !info->reason[0]) return;
+    cJSON *plan = api_put_object(b, method, "plan");
+    api_put_string(b, plan, "reason", info->reason);
+    cJSON *candidates = api_put_array(b, plan, "candidates");
+    for (size_t i = 0; i < info->candidate_count; i++) {
+        const iso_candidate *weighed = &info->candidates[i];
+        cJSON *candidate = api_put_object(b, candidates, NULL);
+        api_put_string(b, candidate, "mass", weighed->mass);
+        api_put_number(b, candidate, "rank", weighed->rank);
+        api_put_number(b, candidate, "error", weighed->error);
+        api_put_bool(b, candidate, "error_is_lower_bound", weighed->error_is_lower_bound);
+        api_put_number(b, candidate, "cost", weighed->cost);
+        api_put_string(b, candidate, "verdict", weighed->verdict);
+    }
+}
+
+static void put_probes(api_builder *b, cJSON *parent, const api_job *job, const iso_history *history)
+{
+    const size_t count = history->sample_count, width = (size_t)job->components;
+    cJSON *probes = api_put_array(b, parent, "probes");
+    for (size_t p = 0; p < job->dynamics.probe_count; p++) {
+        cJSON *probe = api_put_object(b, probes, NULL);
+        api_put_numbers(b, probe, "point", job->dynamics.probes + 3 * p, job->geometry ? (size_t)job->space_dim : 1);
+        api_put_series(b, probe, "displacement", history->displacement + p * count * width, count, width, API_EXACT);
+        api_put_series(b, probe, "velocity", history->velocity + p * count * width, count, width, API_EXACT);
+    }
+}
+
+static void put_dynamics(api_builder *b, cJSON *method, const api_job *job, const iso_history *history)
+{
+    const size_t count = history->sample_count;
+    cJSON *dynamics = api_put_object(b, method, "dynamics");
+    api_put_number(b, dynamics, "steps", (double)history->steps);
+    api_put_number(b, dynamics, "time_step", history->time_step);
+    cJSON *final = api_put_object(b, dynamics, "final");
+    api_put_number(b, final, "l2_norm", history->l2_norm);
+    api_put_number(b, final, "l2_error", history->l2_error);
+    if (history->reference_error) api_put_number(b, final, "reference_error", history->reference_error[count - 1]);
+
+    cJSON *series = api_put_object(b, dynamics, "history");
+    api_put_series(b, series, "time", history->time, count, 1, API_EXACT);
+    api_put_series(b, series, "energy", history->energy, count, 1, API_EXACT);
+    api_put_series(b, series, "l2_error", history->error, count, 1, API_EXACT);
+    api_put_series(b, series, "exact_norm", history->exact_norm, count, 1, API_EXACT);
+    api_put_series(b, series, "reference_error", history->reference_error, count, 1, API_EXACT);
+    api_put_series(b, series, "reference_norm", history->reference_norm, count, 1, API_EXACT);
+    put_probes(b, series, job, history);
+}
+
+static bool put_sparsity(api_runner *run, cJSON *method, const api_outcome *outcome)
+{
+    api_builder *b = &run->builder;
+    const size_t dofs = iso_model_describe(run->job.model).dofs, side = dofs < PICTURE_SIDE ? dofs : PICTURE_SIDE;
+    unsigned char tiles[PICTURE_SIDE * PICTURE_SIDE] = {0};
+    iso_sparsity figures;
+    iso_error err;
+    const iso_status status = iso_method_sparsity(outcome->method, side, tiles, &figures, &err);
+    if (!api_accept_method(&run->job, outcome->index, status, &err)) return false;
+    cJSON *sparsity = api_put_object(b, method, "sparsity");
+    api_put_number(b, sparsity, "nonzeros", (double)figures.nonzeros);
+    api_put_number(b, sparsity, "bandwidth", (double)figures.bandwidth);
+    cJSON *picture = api_put_array(b, sparsity, "picture");
+    for (size_t i = 0; i < side; i++) {
+        char row[PICTURE_SIDE + 1] = "";
+        for (size_t j = 0; j < side; j++)
+            row[j] = tiles[i * side + j] ? '1' : '0';
+        api_put_string(b, picture, NULL, row);
+    }
+    return true;
+}
+
+static void put_timings(api_runner *run, cJSON *method, const api_outcome *outcome, const iso_method_info *info)
+{
+    api_builder *b = &run->builder;
+    cJSON *timings = api_put_object(b, method, "timings");
+    if (api_get(method, "plan")) api_put_number(b, timings, "planning", info->planning_seconds);
+    api_put_number(b, timings, "lumping", info->lumping_seconds);
+    api_put_number(b, timings, "factor", info->factor_seconds);
+    api_put_number(b, timings, "eigen", info->eigen_seconds);
+    if (api_get(method, "spectrum")) api_put_number(b, timings, "spectrum", outcome->spectrum_seconds);
+    if (outcome->history) {
+        api_put_number(b, timings, "setup", outcome->history->setup_seconds);
+        api_put_number(b, timings, "stepping", outcome->history->stepping_seconds);
+    }
+    if (run->job.solves) api_put_number(b, timings, "solves", outcome->solve_seconds);
+    api_put_number(b, timings, "total", outcome->total_seconds);
+    run->assembly_seconds += info->lumping_seconds;
+}
+
+bool api_report_method(api_runner *run, const api_outcome *outcome)
+{
+    api_builder *b = &run->builder;
+    const api_method *asked = &run->job.methods[outcome->index];
+    const iso_method_info info = iso_method_describe(outcome->method);
+    cJSON *method = api_put_object(b, run->methods, NULL);
+    api_put_string(b, method, "label", api_label(run, outcome));
+    api_put_string(b, method, "mass", asked->mass ? asked->mass : info.mass);
+    api_put(b, method, "bands", cJSON_CreateIntArray(info.bands, run->job.dim ? run->job.dim : 1));
+    api_put_string(b, method, "solver", info.solver);
+    api_put_number(b, method, "lambda_max", info.lambda_max);
+    api_put_number(b, method, "critical_time_step", info.critical_time_step);
+    put_plan(b, method, &info);
+    put_deflation(b, method, &asked->spec.deflation, &info);
+    put_spectrum(b, method, outcome);
+    if (outcome->history) put_dynamics(b, method, &run->job, outcome->history);
+    put_timings(run, method, outcome, &info);
+    api_put_warnings(b, run->warnings, api_label(run, outcome), info.warnings, info.warning_count);
+    return !run->job.export_sparsity || put_sparsity(run, method, outcome);
+}

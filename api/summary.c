@@ -1,0 +1,133 @@
+/* What can be said of a job without running it. */
+#include "api/describe.h"
+#include "api/job/job.h"
+#include "api/sweep.h"
+
+enum { PREVIEW_POINTS = 8000 };
+
+static void put_patch(api_builder *b, cJSON *patches, const iso_patch_spec *patch)
+{
+    cJSON *object = api_put_object(b, patches, NULL);
+    cJSON *degree = api_put_array(b, object, "degree"), *counts = api_put_array(b, object, "control_points");
+    for (int a = 0; a < patch->dim; a++) {
+        api_put_number(b, degree, NULL, patch->degree[a]);
+        api_put_number(b, counts, NULL, (double)patch->knot_count[a] - patch->degree[a] - 1);
+    }
+    bool rational = false;
+    for (size_t i = 1; patch->weights && i < patch->point_count; i++)
+        rational = rational || patch->weights[i] != patch->weights[0];
+    api_put_bool(b, object, "rational", rational);
+}
+
+static void put_geometry(api_builder *b, cJSON *summary, const api_job *job, const iso_model_info *model)
+{
+    const iso_geometry_info info = iso_geometry_describe(job->geometry);
+    api_put_string(b, summary, "format", info.format);
+    api_put_number(b, summary, "space_dimension", info.space_dim);
+    api_put_bool(b, summary, "trimmed", info.trimmed);
+    cJSON *patches = api_put_array(b, summary, "patches");
+    for (size_t i = 0; i < info.patch_count; i++) {
+        const iso_patch_spec patch = iso_geometry_patch(job->geometry, i);
+        put_patch(b, patches, &patch);
+    }
+    api_put_gluing(b, summary, model);
+    api_put_sides(b, summary, "outer", model->outer, model->outer_count);
+    cJSON *boundaries = api_put_array(b, summary, "boundaries");
+    for (size_t i = 0; i < info.boundary_count; i++) {
+        cJSON *boundary = api_put_object(b, boundaries, NULL);
+        api_put_number(b, boundary, "number", info.boundaries[i].number);
+        api_put_string(b, boundary, "name", info.boundaries[i].name);
+        api_put_sides(b, boundary, "sides", info.boundaries[i].sides, info.boundaries[i].side_count);
+    }
+}
+
+static void put_conditions(api_builder *b, cJSON *summary, const api_job *job)
+{
+    cJSON *conditions = api_put_array(b, summary, "conditions");
+    for (size_t i = 0; i < job->model_spec.condition_count; i++) {
+        const iso_side *sides = NULL;
+        const size_t count = iso_model_condition_sides(job->model, i, &sides);
+        cJSON *condition = api_put_object(b, conditions, NULL);
+        api_put_string(b, condition, "type",
+                       job->model_spec.conditions[i].type == ISO_DIRICHLET ? "dirichlet" : "neumann");
+        api_put_sides(b, condition, "sides", sides, count);
+    }
+}
+
+/* `mesh` may be NULL, and `runs` 0. */
+static cJSON *summarize(const api_job *job, const iso_mesh *mesh, size_t runs)
+{
+    const iso_model_info info = iso_model_describe(job->model);
+    api_builder b = {0};
+    cJSON *summary = cJSON_CreateObject();
+    if (runs) api_put_number(&b, summary, "runs", (double)runs);
+    if (!job->provisional) {
+        api_put_number(&b, summary, "dofs", (double)info.dofs);
+        api_put_bool(&b, summary, "dofs_exact", job->model_spec.stage != ISO_CHECKED || !job->geometry);
+        api_put_number(&b, summary, "memory", info.memory);
+    }
+    api_put_number(&b, summary, "dimension", info.dim);
+    api_put_number(&b, summary, "components", info.components);
+    if (job->geometry) {
+        put_geometry(&b, summary, job, &info);
+        put_conditions(&b, summary, job);
+    }
+    api_put_warnings(&b, api_put_array(&b, summary, "warnings"), NULL, info.warnings, info.warning_count);
+    if (mesh) api_put_mesh(&b, summary, mesh);
+    return api_built(&b, summary, job->reader.problem);
+}
+
+static cJSON *validate_run(const cJSON *document, const api_options *options, iso_stage stage, size_t runs,
+                           api_problem *problem)
+{
+    api_job job;
+    cJSON *summary = api_job_open(&job, document, options, stage, problem) ? summarize(&job, NULL, runs) : NULL;
+    api_job_free(&job);
+    return summary;
+}
+
+cJSON *api_validate(const cJSON *job, const api_options *options, iso_stage stage, api_problem *problem)
+{
+    if (!api_get(job, "sweep")) return validate_run(job, options, stage, 0, problem);
+    size_t largest;
+    cJSON *run = api_sweep_check(job, options, &largest, problem) ? api_sweep_run(job, largest, NULL, problem) : NULL;
+    if (!run) return NULL;
+    cJSON *summary = validate_run(run, options, stage, api_sweep_size(job), problem);
+    if (!summary) api_sweep_blame(job, largest, problem);
+    cJSON_Delete(run);
+    return summary;
+}
+
+cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *problem)
+{
+    api_job job;
+    cJSON *summary = api_job_open_geometry(&job, bytes, size, problem) ? summarize(&job, NULL, 0) : NULL;
+    api_job_free(&job);
+    return summary;
+}
+
+static cJSON *preview_run(const cJSON *document, const api_options *options, size_t runs, api_problem *problem)
+{
+    const iso_mesh_spec spec = {.max_points = PREVIEW_POINTS, .skin = true};
+    api_job job;
+    iso_mesh *mesh = NULL;
+    iso_error err;
+    const bool valid =
+        api_job_open_model(&job, document, options, ISO_NUMBERED, problem) &&
+        (!job.geometry || api_accept(&job.reader, iso_mesh_create(job.model, &spec, &mesh, &err), "", &err));
+    cJSON *preview = valid ? summarize(&job, mesh, runs) : NULL;
+    iso_mesh_free(mesh);
+    api_job_free(&job);
+    return preview;
+}
+
+cJSON *api_preview(const cJSON *job, const api_options *options, api_problem *problem)
+{
+    if (!api_get(job, "sweep")) return preview_run(job, options, 0, problem);
+    cJSON *run = api_sweep_run(job, 0, NULL, problem);
+    if (!run) return NULL;
+    cJSON *preview = preview_run(run, options, api_sweep_size(job), problem);
+    if (!preview) api_sweep_blame(job, 0, problem);
+    cJSON_Delete(run);
+    return preview;
+}

@@ -1,0 +1,137 @@
+/* A summary as `isodyn check` prints it. */
+#include "api/table/layout.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { ROWS_SHOWN = 40, SIDES_SHOWN = 24 };
+
+static void print_remainder(api_text *out, const cJSON *array)
+{
+    const int count = cJSON_GetArraySize(array);
+    if (count > ROWS_SHOWN) api_print_line(out, "and %d more, which --json lists", count - ROWS_SHOWN);
+}
+
+/* A list of whole numbers as "3 x 4 x 2". */
+static void add_product(api_grid *grid, const cJSON *first)
+{
+    api_text text = {0};
+    for (const cJSON *item = first; item; item = item->next)
+        api_text_format(&text, "%s%.0f", item == first ? "" : " x ", item->valuedouble);
+    api_cell(grid, "%s", text.size ? text.data : "");
+    free(text.data);
+}
+
+static void print_patches(api_text *out, const cJSON *summary)
+{
+    api_grid grid = {0};
+    api_cells(&grid, "patch|kind|degree|control points");
+    api_end_row(&grid);
+    const cJSON *patch = api_first(summary, "patches");
+    for (int i = 0; i < ROWS_SHOWN && patch; i++, patch = patch->next) {
+        api_cell(&grid, "%d", i);
+        api_cell(&grid, "%s", cJSON_IsTrue(api_get(patch, "rational")) ? "NURBS" : "B-spline");
+        add_product(&grid, api_first(patch, "degree"));
+        add_product(&grid, api_first(patch, "control_points"));
+        api_end_row(&grid);
+    }
+    api_print_grid(out, &grid, NULL, 4);
+    print_remainder(out, api_get(summary, "patches"));
+}
+
+static void add_side(api_grid *grid, const cJSON *side)
+{
+    api_cell(grid, "%.0f:%s", api_figure(side, "patch"), api_word(side, "side"));
+}
+
+static void print_interfaces(api_text *out, const cJSON *gluing)
+{
+    api_grid grid = {0};
+    api_cells(&grid, "interface|joins|to|origin|gap");
+    api_end_row(&grid);
+    const cJSON *interface = api_first(gluing, "interfaces");
+    for (int i = 0; i < ROWS_SHOWN && interface; i++, interface = interface->next) {
+        api_cell(&grid, "%d", i);
+        add_side(&grid, api_get(interface, "first"));
+        add_side(&grid, api_get(interface, "second"));
+        api_cell(&grid, "%s", cJSON_IsTrue(api_get(interface, "declared")) ? "declared" : "found");
+        api_cell_number(&grid, api_figure(interface, "gap"), 2);
+        api_end_row(&grid);
+    }
+    api_print_grid(out, &grid, NULL, 4);
+    print_remainder(out, api_get(gluing, "interfaces"));
+}
+
+/* Prints nothing for an empty list. */
+static void print_sides(api_text *out, const char *title, const cJSON *side)
+{
+    api_text list = {0};
+    int count = 0;
+    for (; side; side = side->next)
+        if (count++ < SIDES_SHOWN)
+            api_text_format(&list, " %.0f:%s", api_figure(side, "patch"), api_word(side, "side"));
+    if (count > SIDES_SHOWN) api_text_format(&list, " and %d more", count - SIDES_SHOWN);
+    if (list.size) api_print_line(out, "%s:%s", title, list.data);
+    free(list.data);
+}
+
+static void print_groups(api_text *out, const cJSON *summary, const char *key)
+{
+    const cJSON *group = api_first(summary, key);
+    for (int i = 0; i < ROWS_SHOWN && group; i++, group = group->next) {
+        api_text title = {0};
+        const char *name = api_word(group, "name");
+        if (api_get(group, "type"))
+            api_text_format(&title, "condition %d, %s", i, api_word(group, "type"));
+        else
+            api_text_format(&title, "boundary %.0f%s%s", api_figure(group, "number"), name[0] ? ", " : "", name);
+        if (title.size) print_sides(out, title.data, api_first(group, "sides"));
+        free(title.data);
+    }
+    print_remainder(out, api_get(summary, key));
+}
+
+static void print_geometry(api_text *out, const cJSON *summary)
+{
+    const cJSON *gluing = api_get(summary, "gluing");
+    const int patches = cJSON_GetArraySize(api_get(summary, "patches"));
+    const int interfaces = cJSON_GetArraySize(api_get(gluing, "interfaces"));
+    const double dimension = api_figure(summary, "dimension");
+    api_print_line(out, "A %s%s in %.0fD space (%s): %d patch%s, %d interface%s within %.3g",
+                   cJSON_IsTrue(api_get(summary, "trimmed")) ? "trimmed " : "",
+                   dimension == 1   ? "curve"
+                   : dimension == 2 ? "surface"
+                                    : "solid",
+                   api_figure(summary, "space_dimension"), api_word(summary, "format"), patches,
+                   patches == 1 ? "" : "es", interfaces, interfaces == 1 ? "" : "s", api_figure(gluing, "tolerance"));
+    print_patches(out, summary);
+    print_interfaces(out, gluing);
+    api_text_add(out, "\n");
+    print_sides(out, "outer sides (patch:side)", api_first(summary, "outer"));
+    print_sides(out, "collapsed sides", api_first(gluing, "collapsed"));
+    print_groups(out, summary, "boundaries");
+    print_groups(out, summary, "conditions");
+}
+
+static void print_size(api_text *out, const cJSON *summary)
+{
+    static const char *const units[] = {"kB", "MB", "GB", "TB"};
+    double memory = api_figure(summary, "memory") / 1000;
+    size_t unit = 0;
+    for (; memory >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
+        memory /= 1000;
+    const double runs = api_figure(summary, "runs");
+    if (!isnan(runs)) api_print_line(out, "runs: %.0f, of which this is the largest", runs);
+    api_print_line(out, "unknowns: %s%.0f", cJSON_IsTrue(api_get(summary, "dofs_exact")) ? "" : "at most ",
+                   api_figure(summary, "dofs"));
+    api_print_line(out, "estimated memory: %.3g %s", memory, units[unit]);
+}
+
+char *api_summary_table(const cJSON *summary)
+{
+    api_text out = {0};
+    if (api_get(summary, "patches")) print_geometry(&out, summary);
+    if (api_get(summary, "dofs")) print_size(&out, summary);
+    api_print_warnings(&out, summary, "");
+    return api_text_finish(&out);
+}
