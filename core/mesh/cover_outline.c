@@ -3,8 +3,8 @@
  * line is a border too. */
 #include "core/mesh/cover.h"
 
+#include "core/geometry/array.h"
 #include "core/trim/cut.h"
-#include "core/trim/grow.h"
 
 #include <math.h>
 
@@ -19,21 +19,22 @@ typedef struct {
 
 typedef struct {
     iso_mesher *mesher;
-    size_t count, capacity;
+    size_t count;
     edge_end *ends;
 } covering;
 
 /* `end` is 0 if the edge is on the low side of its piece. */
 static void note_edge(covering *c, int axis, int end, double line, const double range[2])
 {
-    edge_end *ends = iso_grow(c->ends, &c->capacity, c->count + 2, sizeof *ends);
-    if (!ends) {
-        c->mesher->failed = true;
-        return;
-    }
-    c->ends = ends;
-    for (int k = 0; k < 2; k++)
+    for (int k = 0; k < 2; k++) {
+        edge_end *ends = iso_array_grow(c->ends, c->count, sizeof *ends);
+        if (!ends) {
+            c->mesher->failed = true;
+            return;
+        }
+        c->ends = ends;
         ends[c->count++] = (edge_end){axis, k == end ? 1 : -1, line, range[k]};
+    }
 }
 
 static int line_by_line(const void *first, const void *second)

@@ -14,14 +14,14 @@ typedef struct {
 
 typedef struct {
     int corners;
-    size_t count, capacity[3];
+    size_t count;
     int *points, *patch, *side;
 } iso_cell_list;
 
 struct iso_mesh {
     const iso_space *space;
     int components;
-    size_t point_count, node_capacity, point_capacity;
+    size_t point_count;
     iso_mesh_node *nodes;
     double (*points)[3];
     iso_cell_list cells, borders;

@@ -4,9 +4,10 @@
  * cut in the same way. Rows and columns are in one global order, so neighbours divide a shared face alike. */
 #include "core/mesh/simplex.h"
 
-#include "core/trim/grow.h"
+#include "core/geometry/array.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 /* A level set that runs along a side is read just inside the patch, so that the side keeps its name. */
@@ -50,9 +51,9 @@ static int *slot_of(const iso_mesher *mesher, const double u[3])
 static bool make_room_for_point(iso_mesher *mesher)
 {
     iso_mesh *mesh = mesher->mesh;
-    iso_mesh_node *nodes = iso_grow(mesh->nodes, &mesh->node_capacity, mesh->point_count + 1, sizeof *nodes);
+    iso_mesh_node *nodes = iso_array_grow(mesh->nodes, mesh->point_count, sizeof *nodes);
     if (nodes) mesh->nodes = nodes;
-    double(*points)[3] = iso_grow(mesh->points, &mesh->point_capacity, mesh->point_count + 1, sizeof *points);
+    double(*points)[3] = iso_array_grow(mesh->points, mesh->point_count, sizeof *points);
     if (points) mesh->points = points;
     if (!nodes || !points) return false;
     if (2 * (mesh->point_count - mesher->first_point) < mesher->slot_count) return true;
@@ -89,8 +90,9 @@ static double determinant(const double *const *corner, int corners, const double
     for (int k = 0; k < 3; k++)
         for (int c = 0; c < 3; c++)
             e[k][c] = k + 1 < corners ? corner[k + 1][c] - corner[0][c] : last[c];
-    return e[0][0] * (e[1][1] * e[2][2] - e[1][2] * e[2][1]) - e[0][1] * (e[1][0] * e[2][2] - e[1][2] * e[2][0]) +
-           e[0][2] * (e[1][0] * e[2][1] - e[1][1] * e[2][0]);
+    double normal[3];
+    iso_vec_cross(e[0], e[1], normal);
+    return iso_vec_dot(normal, e[2]);
 }
 
 /* Positive if the corners are in the right order, and zero if the simplex is flat. A triangle faces `outward`, which
@@ -117,7 +119,7 @@ static bool append(iso_cell_list *list, const int *points, int patch, int side)
     const int *values[3] = {points, &patch, &side};
     for (int k = 0; k < 3; k++) {
         const size_t width = k == 0 ? list->corners : 1;
-        int *grown = iso_grow(*arrays[k], &list->capacity[k], list->count + 1, width * sizeof *grown);
+        int *grown = iso_array_grow(*arrays[k], list->count, width * sizeof *grown);
         if (!grown) return false;
         memcpy(grown + list->count * width, values[k], width * sizeof *grown);
         *arrays[k] = grown;

@@ -2,12 +2,11 @@
 #ifndef ISO_BOX_H
 #define ISO_BOX_H
 
+#include "core/splines/vector.h"
 #include "isodyn/base.h"
 
 /* A box with low[a] == high[a] lacks direction a: it is a face, an edge or a point, and is measured as one. */
-typedef struct {
-    double low[3], high[3];
-} iso_box;
+typedef iso_bounds iso_box;
 
 /* Where to test an interval. A symmetric shape would put a point of tangency at the middle. */
 #define ISO_OFF_CENTRE 0.4618033988749895

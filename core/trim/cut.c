@@ -1,8 +1,8 @@
 /* Cheap passes settle most cells and flag the rest. A flagged cell gets a rule, and the rule's measure decides. */
 #include "core/trim/cut.h"
 
+#include "core/geometry/array.h"
 #include "core/trim/cell.h"
-#include "core/trim/grow.h"
 
 #include <math.h>
 #include <string.h>
@@ -26,7 +26,6 @@ typedef struct {
     int side, cells[3], gauss[3];
     double *breaks[3];
     iso_cut *cut;
-    size_t capacity;
     iso_rule_builder builder;
 } cutter;
 
@@ -132,7 +131,7 @@ static bool settle(cutter *c, size_t index)
     const int i = (int)(index % c->cells[0]), j = (int)(row % c->cells[1]), k = (int)(row / c->cells[1]);
     cut->state[index] = state_of(c, box_of(c, (int[]){i, j, k}, (int[]){i + 1, j + 1, k + 1}), cut->state[index]);
     if (cut->state[index] == ISO_CELL_CUT) {
-        iso_cut_cell *cells = iso_grow(cut->cells, &c->capacity, cut->cut_count + 1, sizeof *cells);
+        iso_cut_cell *cells = iso_array_grow(cut->cells, cut->cut_count, sizeof *cells);
         if (!cells) return false;
         cut->cells = cells;
         cells[cut->cut_count++] = (iso_cut_cell){{i, j, k}, {.count = c->builder.rule.count - first}};

@@ -2,7 +2,7 @@
 #include "core/trim/loop.h"
 
 #include "core/base/error.h"
-#include "core/trim/grow.h"
+#include "core/geometry/array.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,7 +15,7 @@ typedef struct {
     double *travelled; /* along the chords, to the start of each arc and to the end of the last */
     size_t pair[2];    /* the arcs being compared; the second is the loop's, and the later */
     int pair_contacts;
-    size_t meeting_count, meeting_capacity;
+    size_t meeting_count;
     double (*meetings)[2]; /* with earlier loops */
     iso_status status;
     iso_error *err;
@@ -60,7 +60,7 @@ static bool own_contact(void *context, const double point[2])
 static bool other_contact(void *context, const double point[2])
 {
     inspection *loop = context;
-    double(*meetings)[2] = iso_grow(loop->meetings, &loop->meeting_capacity, loop->meeting_count + 1, sizeof *meetings);
+    double(*meetings)[2] = iso_array_grow(loop->meetings, loop->meeting_count, sizeof *meetings);
     if (!meetings) {
         loop->status = iso_no_memory(loop->err, "the crossings of loops");
         return false;

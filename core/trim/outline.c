@@ -1,17 +1,15 @@
 #include "core/trim/outline.h"
 
-#include "core/trim/grow.h"
 #include "core/trim/scalar.h"
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
-
-static const iso_bounds nothing = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 
 iso_bounds iso_arc_bounds(const iso_arc *arc)
 {
-    iso_bounds bounds;
+    iso_bounds bounds = {0};
     for (int a = 0; a < 2; a++) {
         const bool rises = arc->from[a] < arc->to[a];
         bounds.low[a] = rises ? arc->from[a] : arc->to[a];
@@ -72,7 +70,7 @@ static void refresh(iso_outline *outline, size_t first, size_t end)
     if (first >= end) return;
     iso_bounds *tree = outline->tree;
     for (size_t i = first; i < end; i++)
-        tree[outline->capacity + i] = i < outline->count ? iso_arc_bounds(&outline->arcs[i]) : nothing;
+        tree[outline->capacity + i] = i < outline->count ? iso_arc_bounds(&outline->arcs[i]) : iso_bounds_empty();
     for (size_t low = (outline->capacity + first) / 2, high = (outline->capacity + end - 1) / 2; low > 0;
          low /= 2, high /= 2)
         for (size_t k = low; k <= high; k++)
@@ -85,8 +83,8 @@ static void refresh(iso_outline *outline, size_t first, size_t end)
 static bool make_room(iso_outline *outline)
 {
     if (outline->count < outline->capacity) return true;
-    size_t capacity = outline->capacity;
-    iso_arc *arcs = iso_grow(outline->arcs, &capacity, outline->count + 1, sizeof *arcs);
+    const size_t capacity = outline->capacity ? 2 * outline->capacity : 4;
+    iso_arc *arcs = realloc(outline->arcs, capacity * sizeof *arcs);
     if (!arcs) return false;
     outline->arcs = arcs;
     iso_bounds *tree = calloc(2 * capacity, sizeof *tree);

@@ -15,10 +15,6 @@ typedef struct {
     double *control; /* of a curved arc: degree + 1 homogeneous points */
 } iso_arc;
 
-typedef struct {
-    double low[2], high[2];
-} iso_bounds;
-
 /* Starts as zeros. Where two loops meet there is an arc of no length, so that arcs change order only at their ends. */
 typedef struct {
     int outer_count; /* the depth far away */

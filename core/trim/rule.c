@@ -1,6 +1,6 @@
 #include "core/trim/rule.h"
 
-#include "core/trim/grow.h"
+#include "core/geometry/array.h"
 
 #include <string.h>
 
@@ -23,9 +23,9 @@ void iso_rule_add(iso_rule_builder *builder, const double u[3], double weight)
 {
     iso_rule *rule = &builder->rule;
     if (builder->failed) return;
-    double(*points)[3] = iso_grow(rule->points, &builder->point_capacity, rule->count + 1, sizeof *points);
+    double(*points)[3] = iso_array_grow(rule->points, rule->count, sizeof *points);
     if (points) rule->points = points;
-    double *weights = iso_grow(rule->weights, &builder->weight_capacity, rule->count + 1, sizeof *weights);
+    double *weights = iso_array_grow(rule->weights, rule->count, sizeof *weights);
     if (weights) rule->weights = weights;
     if (!points || !weights) {
         builder->failed = true;

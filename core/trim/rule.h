@@ -15,7 +15,6 @@ typedef struct {
 /* Starts as zeros. A failed allocation is remembered, so that the owner checks once. */
 typedef struct {
     iso_rule rule;
-    size_t point_capacity, weight_capacity;
     bool failed;
     iso_line_rule gauss[ISO_MAX_GAUSS];
 } iso_rule_builder;

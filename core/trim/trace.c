@@ -146,14 +146,11 @@ static iso_status read_link(chain_link *link, const iso_patch_spec *spec, iso_bo
     const iso_status status = iso_patch_init(&link->patch, spec, err);
     if (status != ISO_OK) return status;
     for (int i = 0; i < link->patch.basis[0].count; i++) {
-        const double *weighted = link->patch.points[i];
-        const double point[2] = {weighted[0] / weighted[3], weighted[1] / weighted[3]};
+        double point[3];
+        iso_vec_project(link->patch.points[i], point);
         if (!in_range(point)) return iso_within(err, refuse_point(point, err), "/control_points");
-        memcpy(link->end[i > 0], point, sizeof point);
-        for (int a = 0; a < 2; a++) {
-            bounds->low[a] = fmin(bounds->low[a], point[a]);
-            bounds->high[a] = fmax(bounds->high[a], point[a]);
-        }
+        memcpy(link->end[i > 0], point, sizeof *link->end);
+        iso_bounds_add(bounds, point);
     }
     return ISO_OK;
 }
@@ -216,13 +213,13 @@ static iso_status trace_curves(iso_outline *outline, const iso_loop_spec *loop, 
     if (!loop->count) return iso_refuse(err, "", "a loop needs at least one curve");
     chain_link *links = calloc(loop->count, sizeof *links);
     if (!links) return iso_no_memory(err, "the curves of a loop");
-    iso_bounds bounds = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+    iso_bounds bounds = iso_bounds_empty();
     iso_status status = ISO_OK;
     for (size_t i = 0; i < loop->count && status == ISO_OK; i++) {
         status = read_link(&links[i], &loop->curves[i], &bounds, err);
         if (status != ISO_OK) iso_error_prefix(err, "/%zu", i);
     }
-    const double size = hypot(bounds.high[0] - bounds.low[0], bounds.high[1] - bounds.low[1]);
+    const double size = iso_bounds_diagonal(&bounds);
     if (status == ISO_OK) status = follow_chain(outline, links, loop->count, join_tolerance * size, err);
     for (size_t i = 0; i < loop->count; i++)
         iso_patch_release(&links[i].patch);

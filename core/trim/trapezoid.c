@@ -1,7 +1,7 @@
 #include "core/trim/trapezoid.h"
 
+#include "core/geometry/array.h"
 #include "core/trim/cut.h"
-#include "core/trim/grow.h"
 
 #include <math.h>
 #include <string.h>
@@ -82,7 +82,7 @@ static bool add_trapezoid(iso_decomposition *d, const iso_trapezoid *next)
             return true;
         }
     }
-    iso_trapezoid *items = iso_grow(d->items, &d->capacity, d->count + 1, sizeof *items);
+    iso_trapezoid *items = iso_array_grow(d->items, d->count, sizeof *items);
     if (!items) return false;
     d->items = items;
     *latest = d->count;

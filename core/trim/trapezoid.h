@@ -36,7 +36,6 @@ typedef struct {
     double *ends; /* of the intervals that iso_decompose_line finds */
     iso_crossing *crossings;
     size_t *latest; /* for each arc, and last for the box's lower edge: the newest trapezoid above it */
-    size_t capacity;
 } iso_decomposition;
 
 /* These return false for lack of memory. */
