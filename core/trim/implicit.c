@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* By dimension: the halvings of a box whose edges the zero set crosses. */
-static const int most_halvings[] = {0, 0, 5, 2};
+static const int most_halvings[] = {0, 0, 3, 2};
 /* A feature that crosses no edge is followed further, within a budget for the whole box. */
 enum { DEEPEST = 20, MOST_SPLITS = 400 };
 
@@ -38,6 +38,27 @@ static void put_best_last(const iso_slopes *slopes, int *axis, int count)
     }
 }
 
+static bool crosses_an_edge(const iso_scalar *f, const iso_box *box)
+{
+    int axis[3];
+    const int dim = iso_box_axes(box, axis);
+    double roots[ISO_MAX_ROOTS];
+    for (int k = 0; k < dim; k++)
+        for (int corner = 0; corner < 1 << (dim - 1); corner++) {
+            iso_box edge = *box;
+            for (int j = 1; j < dim; j++)
+                edge = iso_box_face(&edge, axis[(k + j) % dim], corner >> (j - 1) & 1);
+            if (iso_scalar_roots(f, &edge, axis[k], false, roots)) return true;
+        }
+    return false;
+}
+
+/* The search finds an island. It may lose its way in a narrow valley, but that runs out through an edge. */
+static bool changes_sign(const iso_scalar *f, const iso_box *box, const iso_survey *survey)
+{
+    return survey->mixed || (!survey->clear && (iso_scalar_search(f, box).mixed || crosses_an_edge(f, box)));
+}
+
 /* The worse of the slopes on the floor and the ceiling, of those that the zero set meets. */
 static iso_slopes face_slopes(const iso_sweep *sweep, int height)
 {
@@ -46,7 +67,8 @@ static iso_slopes face_slopes(const iso_sweep *sweep, int height)
         worst.merit[a] = 2 + sweep->slopes.merit[a]; /* above any face's */
     for (int end = 0; end < 2; end++) {
         const iso_box face = iso_box_face(&sweep->box, height, end);
-        if (!iso_scalar_search(sweep->f, &face).mixed) continue;
+        const iso_survey survey = iso_scalar_survey(sweep->f, &face);
+        if (!changes_sign(sweep->f, &face, &survey)) continue;
         const iso_slopes slopes = iso_scalar_slopes(sweep->f, &face);
         for (int a = 0; a < 3; a++) {
             worst.monotone[a] = worst.monotone[a] && slopes.monotone[a];
@@ -69,19 +91,6 @@ static bool plan(iso_sweep *sweep)
     const int middle = sweep->axis[1];
     sweep->monotone[middle] = faces.monotone[middle];
     return sweep->monotone[height] && sweep->monotone[middle];
-}
-
-static bool crosses_an_edge(const iso_sweep *sweep)
-{
-    double roots[ISO_MAX_ROOTS];
-    for (int k = 0; k < sweep->dim; k++)
-        for (int corner = 0; corner < 1 << (sweep->dim - 1); corner++) {
-            iso_box edge = sweep->box;
-            for (int j = 1; j < sweep->dim; j++)
-                edge = iso_box_face(&edge, sweep->axis[(k + j) % sweep->dim], corner >> (j - 1) & 1);
-            if (iso_scalar_roots(sweep->f, &edge, sweep->axis[k], false, roots)) return true;
-        }
-    return false;
 }
 
 static iso_cell_state add_box(subdivision *s, const iso_box *box, int depth, int halvings);
@@ -125,13 +134,13 @@ static iso_cell_state add_box(subdivision *s, const iso_box *box, int depth, int
     memcpy(sweep.gauss, s->gauss, sizeof sweep.gauss);
     sweep.slopes = iso_scalar_slopes(s->f, box);
     const bool graph = plan(&sweep), may_split = !graph && depth < DEEPEST && s->splits < MOST_SPLITS;
-    if (!survey.mixed && sweep.dim > 1 && !iso_scalar_search(s->f, box).mixed) {
+    if (!changes_sign(s->f, box, &survey)) {
         /* The search follows one dip, and there may be another. */
         if (may_split && halvings < 2) return add_halves(s, &sweep, depth, halvings + 1);
         return add_uniform(s, box, survey.negative);
     }
     if (may_split) {
-        if (!crosses_an_edge(&sweep)) return add_halves(s, &sweep, depth, 0);
+        if (!crosses_an_edge(s->f, box)) return add_halves(s, &sweep, depth, 0);
         if (halvings < most_halvings[sweep.dim]) return add_halves(s, &sweep, depth, halvings + 1);
     }
     iso_sweep_add(&sweep, s->builder);

@@ -19,9 +19,9 @@ static bool in_range(const double point[2])
     return fabs(point[0]) <= largest_coordinate && fabs(point[1]) <= largest_coordinate;
 }
 
-static iso_status refuse_point(const double point[2], iso_error *err)
+static iso_status refuse_point(const double point[2], const char *pointer, iso_error *err)
 {
-    return iso_refuse(err, "", "the point (%g, %g) must have finite coordinates, at most %g in size", point[0],
+    return iso_refuse(err, pointer, "the point (%g, %g) must have finite coordinates, at most %g in size", point[0],
                       point[1], largest_coordinate);
 }
 
@@ -35,9 +35,11 @@ static bool append_segment(iso_outline *outline, const double from[2], const dou
 static iso_status trace_polygon(iso_outline *outline, const iso_loop_spec *loop, iso_error *err)
 {
     if (loop->count < 3) return iso_refuse(err, "", "a polygon needs at least 3 vertices, but has %zu", loop->count);
-    for (size_t i = 0; i < loop->count; i++)
-        if (!in_range(loop->vertices + 2 * i))
-            return iso_within(err, refuse_point(loop->vertices + 2 * i, err), "/%zu", i);
+    for (size_t i = 0; i < loop->count; i++) {
+        if (in_range(loop->vertices + 2 * i)) continue;
+        const iso_status status = refuse_point(loop->vertices + 2 * i, "", err);
+        return iso_within(err, status, "/%zu", i);
+    }
     for (size_t i = 0; i < loop->count; i++)
         if (!append_segment(outline, loop->vertices + 2 * i, loop->vertices + 2 * ((i + 1) % loop->count)))
             return iso_no_memory(err, "a polygon");
@@ -47,7 +49,7 @@ static iso_status trace_polygon(iso_outline *outline, const iso_loop_spec *loop,
 static iso_status trace_circle(iso_outline *outline, const iso_loop_spec *loop, iso_error *err)
 {
     static const int square[][2] = {{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}, {1, 0}};
-    if (!in_range(loop->center)) return iso_within(err, refuse_point(loop->center, err), "/center");
+    if (!in_range(loop->center)) return refuse_point(loop->center, "/center", err);
     if (!(loop->radius > 0 && loop->radius <= largest_coordinate))
         return iso_refuse(err, "/radius", "the radius is %g; it must be positive, and at most %g", loop->radius,
                           largest_coordinate);
@@ -148,7 +150,7 @@ static iso_status read_link(chain_link *link, const iso_patch_spec *spec, iso_bo
     for (int i = 0; i < link->patch.basis[0].count; i++) {
         double point[3];
         iso_vec_project(link->patch.points[i], point);
-        if (!in_range(point)) return iso_within(err, refuse_point(point, err), "/control_points");
+        if (!in_range(point)) return refuse_point(point, "/control_points", err);
         memcpy(link->end[i > 0], point, sizeof *link->end);
         iso_bounds_add(bounds, point);
     }
