@@ -7,6 +7,16 @@
 static const command commands[] = {
     {"run", "JOB.json", "Run a job on this machine; - is standard input.", command_run},
     {"check", "FILE", "Describe a job or a geometry file, and run nothing.", command_check},
+    {"serve", "", "Serve the API and the dashboard, and run the jobs that come.", command_serve},
+    {"token", "add NAME | list | revoke NAME|ID", "Manage a server's accounts.", command_token},
+    {"backup", "NEW-DIR", "Copy a server's data, even while it runs.", command_backup},
+    {"submit", "JOB.json", "Send a job, with the files that it names, to a server.", command_submit},
+    {"jobs", "", "List a server's jobs, newest first.", command_jobs},
+    {"status", "ID", "Show a job's state and progress.", command_status},
+    {"result", "ID", "Print a job's result, or save its files.", command_result},
+    {"cancel", "ID", "Stop a job.", command_cancel},
+    {"share", "ID", "Print a read-only link to a job.", command_share},
+    {"inspect", "KIND", NULL, command_inspect},
 };
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
 

@@ -102,6 +102,13 @@ bool file_publish(FILE *draft, const char *name, api_problem *problem)
     return ok;
 }
 
+void file_discard(FILE *draft, const char *name)
+{
+    const path written = path_format("%s.draft", name);
+    fclose(draft);
+    unlink(written.text);
+}
+
 bool file_sync(const char *name, api_problem *problem)
 {
     const int descriptor = open(name, O_RDONLY | O_CLOEXEC);

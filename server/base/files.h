@@ -24,6 +24,7 @@ bool stream_close(FILE *out, const char *name, api_problem *problem);
 /* A file that appears whole or not at all: written under another name, then renamed. */
 FILE *file_draft(const char *name, api_problem *problem);
 bool file_publish(FILE *draft, const char *name, api_problem *problem);
+void file_discard(FILE *draft, const char *name);
 /* Waits until a file, or a folder's list of names, is on the disk. */
 bool file_sync(const char *name, api_problem *problem);
 

@@ -53,7 +53,8 @@ cJSON *json_read_line(FILE *in)
     char *line = NULL;
     size_t capacity = 0;
     const ssize_t length = getline(&line, &capacity, in);
-    cJSON *document = length > 0 && line[length - 1] == '\n' ? cJSON_Parse(line) : NULL;
+    api_problem ignored;
+    cJSON *document = length > 0 && line[length - 1] == '\n' ? api_parse_own(line, (size_t)length, &ignored) : NULL;
     free(line);
     return document;
 }

@@ -3,6 +3,7 @@
 
 #include "server/base/files.h"
 #include "server/base/json.h"
+#include "server/worker/worker.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -76,6 +77,7 @@ int command_run(const command *self, int argc, char **argv)
     bool json = false;
     const char *kernels = environment_or("ISODYN_KERNELS", "best");
     api_options settings = {0};
+    worker_spec worker = {0};
     iso_resources *resources = &settings.resources;
     const option options[] = {
         {"json", NULL, "print the result, or the problem, as JSON", .flag = &json},
@@ -86,11 +88,17 @@ int command_run(const command *self, int argc, char **argv)
         {"kernels", "SET", "avx512, avx2 or portable (default: $ISODYN_KERNELS, or the best)", .text = &kernels},
         {"no-separable", NULL, "use the general kernels on a separable problem too",
          .flag = &resources->ignore_separability},
+        {"worker", .text = &worker.folder},
+        {"worker-run", .count = &worker.run},
+        {"worker-seconds", .seconds = &worker.limits.seconds},
+        {"worker-parent", .count = &worker.limits.parent},
         {0}};
     arguments parsed = {.least = 1, .most = 1};
     if (!options_parse(self, options, argc, argv, &parsed)) return parsed.status;
     if (!read_kernels(kernels, &resources->kernels))
         return usage_error(self, "there are no kernels '%s'; choose avx512, avx2 or portable", kernels);
-    if (resources->threads > 1024) return usage_error(self, "--threads is %d; the most is 1024", resources->threads);
-    return run_here(parsed.operands[0], settings, json);
+    if (resources->threads > MOST_THREADS) return usage_error(self, "--threads is at most %d", MOST_THREADS);
+    worker.limits.memory = resources->memory_limit;
+    return worker.folder ? worker_run(parsed.operands[0], &worker, resources)
+                         : run_here(parsed.operands[0], settings, json);
 }

@@ -1,0 +1,87 @@
+/* Workers as children of the daemon. They die with it, so a restart finds none. */
+#include "executor.h"
+
+#include "server/base/clock.h"
+#include "server/worker/worker.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const double GRACE = 60; /* after the time limit, which a worker that is not stuck enforces itself */
+
+static bool start(executor *self, task *t, api_problem *problem)
+{
+    const path log_name = path_format("%s/" WORKER_LOG, t->folder.text);
+    const int log = open(log_name.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    if (log < 0) return fail_errno(problem, "cannot create the worker's log");
+
+    command_line line = {0};
+    command_line_add(&line, "isodyn");
+    executor_add_worker_arguments(self, t, &line);
+    command_line_add(&line, "--worker-parent=%d", (int)getpid());
+    const process_spec spec = {PROCESS_SELF, &line, -1, log, log, self->limits.threads};
+    const pid_t child = process_start(&spec, problem);
+    command_line_free(&line);
+    close(log);
+    if (child < 0) {
+        problem->status = 503; /* the machine is short of processes or memory, through no fault of the job */
+        return false;
+    }
+    t->process = child;
+    t->deadline = clock_seconds() + self->limits.seconds + GRACE;
+    return true;
+}
+
+static bool stop(executor *self, task *t)
+{
+    (void)self;
+    if (t->process > 0) {
+        kill(t->process, SIGKILL);
+        waitpid(t->process, NULL, 0);
+        t->process = 0;
+    }
+    return true;
+}
+
+static void note_end(task *t, int status)
+{
+    char how[96];
+    process_describe_end(status, how, sizeof how);
+    t->process = 0;
+    t->ended = true;
+    t->may_retry = !WIFEXITED(status) || WEXITSTATUS(status) != WORKER_DISK_FULL;
+    if (t->may_retry)
+        fail(&t->failure, 500, "the worker %s", how);
+    else
+        fail(&t->failure, 507, "the server's disk is full, so the result could not be written");
+}
+
+static void poll_tasks(executor *self, task *tasks, size_t count)
+{
+    for (task *t = tasks; t < tasks + count; t++) {
+        int status;
+        if (t->process <= 0) continue;
+        if (waitpid(t->process, &status, WNOHANG) == t->process) {
+            note_end(t, status);
+        } else if (clock_seconds() > t->deadline) {
+            t->ended = stop(self, t);
+            fail(&t->failure, 422, "the job passed the server's time limit of %g s", self->limits.seconds);
+        }
+    }
+}
+
+executor *local_executor(const job_limits *limits, api_problem *problem)
+{
+    executor *self = malloc(sizeof *self);
+    if (!self) {
+        fail_memory(problem);
+        return NULL;
+    }
+    /* SIGCHLD wakes the queue, so the interval only serves the deadlines. */
+    *self = (executor){
+        .name = "local", .limits = *limits, .poll_interval = 1, .start = start, .poll = poll_tasks, .stop = stop};
+    return self;
+}

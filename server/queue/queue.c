@@ -1,0 +1,253 @@
+#include "queue.h"
+
+#include "server/base/clock.h"
+#include "server/base/log.h"
+#include "server/base/secret.h"
+#include "server/base/text.h"
+#include "tasks.h"
+
+#include <inttypes.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+static const double PAUSE = 2; /* seconds without a start, after the disk or the executor has failed */
+
+struct queue {
+    store *data;
+    executor *runner;
+    size_t workers;
+    task *tasks; /* more than `workers` after a restart with fewer */
+    size_t count, capacity;
+    int signals, hints;
+    double paused_until;
+    notices board;
+    _Atomic int64_t crashes;
+};
+
+static void publish(queue *q, int64_t job, const char *state)
+{
+    if (state) log_line("job %" PRId64 " %s", job, state);
+    notices_post(&q->board, job);
+}
+
+void queue_announce(queue *q, int64_t job, const char *state)
+{
+    publish(q, job, state);
+    eventfd_write(q->hints, 1);
+}
+
+notices *queue_notices(queue *q)
+{
+    return &q->board;
+}
+
+int64_t queue_crashes(queue *q)
+{
+    return q->crashes;
+}
+
+static void pause_for(queue *q, const api_problem *problem)
+{
+    log_line("the queue waits: %s", problem->detail);
+    q->paused_until = clock_seconds() + PAUSE;
+}
+
+static bool is_paused(const queue *q)
+{
+    return clock_seconds() < q->paused_until;
+}
+
+/* Room for one more task, which counts only once the caller has raised q->count. */
+static task *next_task(queue *q)
+{
+    if (q->count == q->capacity) {
+        task *grown = realloc(q->tasks, (2 * q->capacity + 2) * sizeof *grown);
+        if (!grown) return NULL;
+        q->tasks = grown;
+        q->capacity = 2 * q->capacity + 2;
+    }
+    return memset(&q->tasks[q->count], 0, sizeof *q->tasks);
+}
+
+/* A task that cannot be stored now stays, and is tried again. */
+static void settle_ended(queue *q)
+{
+    for (size_t i = q->count; i-- > 0;) {
+        task *t = &q->tasks[i];
+        if (!t->ended) continue;
+        task_ending ending;
+        api_problem problem;
+        if (!task_settle(q->data, t, &ending, &problem)) {
+            pause_for(q, &problem);
+            return;
+        }
+        q->crashes += ending.crashed;
+        publish(q, t->run.job, ending.job_state == JOB_STATES ? NULL : job_state_name(ending.job_state));
+        *t = q->tasks[--q->count];
+    }
+}
+
+static void stop_unwanted(queue *q)
+{
+    for (task *t = q->tasks; t < q->tasks + q->count; t++) {
+        if (t->ended) continue;
+        api_problem problem;
+        database *db = store_read(q->data);
+        const bool wanted = runs_is_wanted(db, &t->run);
+        if (store_end(db, &problem) && !wanted && q->runner->stop(q->runner, t)) task_interrupt(t);
+    }
+}
+
+/* False if nothing is queued, or nothing can be started now. */
+static bool start_next(queue *q)
+{
+    task *t = next_task(q);
+    if (!t) return false;
+    const secret ticket = secret_create((TICKET_SIZE - 1) / 2);
+    bool job_started = false;
+    api_problem problem;
+    database *db = store_write(q->data);
+    const bool claimed = runs_claim(db, q->runner->name, ticket.text, &t->run, &job_started);
+    const bool committed = store_end(db, &problem);
+    if (!committed) pause_for(q, &problem);
+    if (!committed || !claimed) return false;
+
+    q->count++;
+    t->folder = store_ticket_folder(q->data, t->run.ticket);
+    publish(q, t->run.job, job_started ? "running" : NULL);
+    if (task_prepare(q->data, t, &t->failure) && q->runner->start(q->runner, t, &t->failure)) return true;
+    t->ended = true;
+    if (t->failure.status == 503 || t->failure.status == 507) { /* no fault of the job's, so it waits */
+        pause_for(q, &t->failure);
+        task_interrupt(t);
+    }
+    eventfd_write(q->hints, 1);
+    return false;
+}
+
+/* Sleeps until there may be work. False when told to stop. */
+static bool wait_for_work(queue *q)
+{
+    struct pollfd sources[] = {{.fd = q->signals, .events = POLLIN}, {.fd = q->hints, .events = POLLIN}};
+    poll(sources, 2, (int)(1000 * (q->count ? q->runner->poll_interval : 1)));
+    eventfd_t hints;
+    eventfd_read(q->hints, &hints);
+    for (struct signalfd_siginfo received; read(q->signals, &received, sizeof received) > 0;)
+        if (received.ssi_signo != SIGCHLD) return false;
+    return true;
+}
+
+void queue_run(queue *q)
+{
+    while (wait_for_work(q)) {
+        stop_unwanted(q);
+        q->runner->poll(q->runner, q->tasks, q->count);
+        settle_ended(q);
+        /* One start at a time: sbatch can be slow, and a signal or a cancellation must not wait for many. */
+        if (q->count < q->workers && !is_paused(q) && start_next(q) && q->count < q->workers)
+            eventfd_write(q->hints, 1);
+    }
+    log_line("stopping");
+    for (task *t = q->tasks; t < q->tasks + q->count; t++)
+        if (!t->ended && !q->runner->outlives_daemon && q->runner->stop(q->runner, t)) task_interrupt(t);
+    settle_ended(q);
+}
+
+typedef struct {
+    queue *q;
+    bool out_of_memory;
+} adoption;
+
+static void adopt(void *context, const run_attempt *run)
+{
+    adoption *a = context;
+    queue *q = a->q;
+    task *t = next_task(q);
+    if (!t) {
+        a->out_of_memory = true;
+        return;
+    }
+    q->count++;
+    t->run = *run;
+    t->folder = store_ticket_folder(q->data, run->ticket);
+    if (!q->runner->outlives_daemon || strcmp(run->executor, q->runner->name) != 0) task_interrupt(t);
+}
+
+static bool remove_stray_work(void *context, const char *entry)
+{
+    const queue *q = context;
+    for (size_t i = 0; i < q->count; i++)
+        if (strcmp(entry, q->tasks[i].run.ticket) == 0) return true;
+    const path stray = store_ticket_folder(q->data, entry);
+    folder_remove(stray.text);
+    return true;
+}
+
+static bool remove_stray_files(void *context, const char *entry)
+{
+    const queue *q = context;
+    const int64_t job = text_to_id(entry);
+    api_problem ignored;
+    database *db = store_read(q->data);
+    const bool exists = jobs_exists(db, job);
+    const path folder = store_job_folder(q->data, job);
+    if (store_end(db, &ignored) && job && !exists) folder_remove(folder.text);
+    return true;
+}
+
+static bool recover(queue *q, api_problem *problem)
+{
+    adoption a = {.q = q};
+    database *db = store_read(q->data);
+    runs_each_running(db, 0, adopt, &a);
+    if (!store_end(db, problem)) return false;
+    if (a.out_of_memory) return fail_memory(problem);
+    const path any_job = store_job_folder(q->data, 0), files = path_folder(any_job.text);
+    folder_each(store_work_folder(q->data), remove_stray_work, q);
+    folder_each(files.text, remove_stray_files, q);
+    settle_ended(q);
+    return true;
+}
+
+queue *queue_create(store *data, executor *runner, int workers, api_problem *problem)
+{
+    queue *q = malloc(sizeof *q);
+    if (!q) {
+        fail_memory(problem);
+        return NULL;
+    }
+    sigset_t handled;
+    sigemptyset(&handled);
+    sigaddset(&handled, SIGTERM);
+    sigaddset(&handled, SIGINT);
+    sigaddset(&handled, SIGCHLD);
+    pthread_sigmask(SIG_BLOCK, &handled, NULL);
+    *q = (queue){.data = data,
+                 .runner = runner,
+                 .workers = (size_t)workers,
+                 .signals = signalfd(-1, &handled, SFD_NONBLOCK | SFD_CLOEXEC),
+                 .hints = eventfd(1, EFD_NONBLOCK | EFD_CLOEXEC)};
+    notices_init(&q->board);
+    if (q->signals < 0 || q->hints < 0)
+        fail_errno(problem, "cannot start the queue");
+    else if (recover(q, problem))
+        return q;
+    queue_free(q);
+    return NULL;
+}
+
+void queue_free(queue *q)
+{
+    if (!q) return;
+    if (q->signals >= 0) close(q->signals);
+    if (q->hints >= 0) close(q->hints);
+    notices_destroy(&q->board);
+    free(q->tasks);
+    free(q);
+}

@@ -1,0 +1,95 @@
+/* Routes that take a job. */
+#include "routes.h"
+
+#include "inspector.h"
+#include "server/base/text.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    job_origin origin;
+    int64_t id;
+    job_state state;
+    bool is_new;
+} submission;
+
+static bool read_key(request *r, job_origin *origin, secret *body_hash)
+{
+    origin->key = request_header(r, "Idempotency-Key");
+    if (!origin->key) return true;
+    if (!text_is_word(origin->key, 255, " !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"))
+        return fail(&r->problem, 400, "Idempotency-Key must be 1 to 255 printable ASCII characters");
+    FILE *body = spool_open(r->body, &r->problem);
+    if (!body) return false;
+    *body_hash = secret_hash_stream(body);
+    origin->body_hash = body_hash->text;
+    fclose(body);
+    return true;
+}
+
+/* Finds an earlier submission with the same key, or else makes sure that the queue has room. It is done before the
+ * inspection, so that a refusal is quick, and again in the transaction that adds the job. */
+static void look_ahead(request *r, database *db, submission *s)
+{
+    s->id = jobs_find_repeat(db, &s->origin);
+    if (s->id) {
+        s->state = jobs_state(db, s->id);
+    } else if (jobs_count(db, JOB_QUEUED) >= r->service->most_queued) {
+        fail(&r->problem, 429, "the queue holds its limit of %d jobs; try again later", r->service->most_queued);
+        store_refuse(db, &r->problem);
+    }
+}
+
+static bool add_job(request *r, submission *s)
+{
+    if (!store_has_room(r->service->data, r->body->size, &r->problem)) return false;
+    spool *inspected = inspect_body(r, "admit");
+    FILE *admission = inspected ? spool_open(inspected, &r->problem) : NULL;
+    bool ok = admission;
+    if (admission) {
+        database *db = store_write(r->service->data);
+        look_ahead(r, db, s);
+        s->is_new = !s->id;
+        if (s->is_new) s->id = jobs_add(db, &s->origin, admission);
+        ok = store_end(db, &r->problem);
+        fclose(admission);
+    }
+    spool_free(inspected);
+    return ok;
+}
+
+bool route_submit(request *r)
+{
+    submission s = {.origin.owner = r->caller.name, .state = JOB_QUEUED};
+    secret body_hash;
+    if (!read_key(r, &s.origin, &body_hash)) return false;
+    database *db = store_read(r->service->data);
+    look_ahead(r, db, &s);
+    if (!store_end(db, &r->problem) || (!s.id && !add_job(r, &s))) return false;
+
+    if (s.is_new) queue_announce(r->service->queue, s.id, "queued");
+    r->status = 201;
+    reply_header(r, "Location", API_ROOT "/jobs/%" PRId64, s.id);
+    fprintf(r->out, "{\"id\":\"%" PRId64 "\",\"state\":\"%s\"}", s.id, job_state_name(s.state));
+    return true;
+}
+
+static bool reply_with_inspection(request *r, const char *kind)
+{
+    spool *inspected = inspect_body(r, kind);
+    if (!inspected) return false;
+    spool_free(r->reply);
+    r->reply = inspected;
+    r->out = inspected->stream;
+    return true;
+}
+
+bool route_validate(request *r)
+{
+    return reply_with_inspection(r, "validate");
+}
+
+bool route_preview(request *r)
+{
+    return reply_with_inspection(r, "preview");
+}

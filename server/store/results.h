@@ -1,0 +1,21 @@
+/* What runs produce: result documents, the rows of their spectra and histories, and exported files. */
+#ifndef SERVER_RESULTS_H
+#define SERVER_RESULTS_H
+
+#include "runs.h"
+
+/* Stores a completion record (see worker/record.h). False if it tells of a failure, which then fills `failure`. */
+bool results_add(database *db, const run_attempt *run, FILE *record, api_problem *failure);
+/* Moves a folder of exports into the store and lists its files. After a crash, it can be called again. */
+void results_add_files(database *db, const run_attempt *run, const char *folder);
+
+/* Writes the result, or what is stored of it. False if that is nothing, as for a plain job that is running. */
+bool results_write(database *db, const job_row *job, FILE *out);
+void results_write_spectra(database *db, const job_row *job, FILE *out);
+void results_write_histories(database *db, const job_row *job, FILE *out);
+/* Writes {"files": [{name, size}]}. */
+void results_write_files(database *db, const job_row *job, FILE *out);
+/* Where a job's file is. The path is made of stored names alone. Fails with 404. */
+path results_find_file(database *db, int64_t job, const char *name);
+
+#endif

@@ -1,0 +1,187 @@
+#include "sql.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+enum { READERS = 6, SPARE_BYTES = 2 << 20 };
+
+struct store {
+    path folder, work;
+    int lock_file;
+    database writer, readers[READERS];
+    int reader_count;
+    pthread_mutex_t writing, choosing;
+    pthread_cond_t reader_free;
+};
+
+static bool take_lock(store *s, api_problem *problem)
+{
+    const path name = path_format("%s/lock", s->folder.text);
+    s->lock_file = open(name.text, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (s->lock_file >= 0 && flock(s->lock_file, LOCK_EX | LOCK_NB) == 0) return true;
+    if (errno == EWOULDBLOCK) return fail(problem, 409, "another isodyn is already serving %s", s->folder.text);
+    return fail_errno(problem, "cannot lock %s", name.text);
+}
+
+static bool connect_to(store *s, database *db, const char *file, api_problem *problem)
+{
+    db->owner = s;
+    if (sqlite3_open_v2(file, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL))
+        return fail(problem, 500, "cannot open %s: %s", file, sqlite3_errmsg(db->handle));
+    sqlite3_busy_timeout(db->handle, 30000);
+    if (db == &s->writer) schema_prepare(db, file);
+    sql_script(db, "PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 16000000");
+    if (db->failed) *problem = db->problem;
+    return !db->failed;
+}
+
+static bool set_up(store *s, const char *folder, store_mode mode, api_problem *problem)
+{
+    const path given = path_format("%s/isodyn.db", folder);
+    if (mode == STORE_EXISTING && access(given.text, F_OK) != 0 && errno == ENOENT)
+        return fail(problem, 400, "there is no isodyn database in %s; --data names the folder", folder);
+    if (!folder_create(folder, 0700, problem)) return false;
+    if (!realpath(folder, s->folder.text)) return fail_errno(problem, "cannot use the folder %s", folder);
+    if (mode == STORE_SERVE && !take_lock(s, problem)) return false;
+
+    const path file = path_format("%s/isodyn.db", s->folder.text);
+    if (!connect_to(s, &s->writer, file.text, problem)) return false;
+    s->reader_count = mode == STORE_SERVE ? READERS : 1;
+    for (int i = 0; i < s->reader_count; i++)
+        if (!connect_to(s, &s->readers[i], file.text, problem)) return false;
+    s->work = path_format("%s/work", s->folder.text);
+    return mode != STORE_SERVE || folder_create(s->work.text, 0700, problem);
+}
+
+store *store_open(const char *folder, store_mode mode, api_problem *problem)
+{
+    store *s = calloc(1, sizeof *s);
+    if (!s) {
+        fail_memory(problem);
+        return NULL;
+    }
+    s->lock_file = -1;
+    pthread_mutex_init(&s->writing, NULL);
+    pthread_mutex_init(&s->choosing, NULL);
+    pthread_cond_init(&s->reader_free, NULL);
+    if (set_up(s, folder, mode, problem)) return s;
+    store_close(s);
+    return NULL;
+}
+
+static void disconnect(database *db)
+{
+    for (size_t i = 0; i < db->statement_count; i++)
+        sqlite3_finalize(db->statements[i]);
+    sqlite3_close(db->handle);
+}
+
+void store_close(store *s)
+{
+    if (!s) return;
+    for (int i = 0; i < s->reader_count; i++)
+        disconnect(&s->readers[i]);
+    disconnect(&s->writer);
+    if (s->lock_file >= 0) close(s->lock_file);
+    pthread_cond_destroy(&s->reader_free);
+    pthread_mutex_destroy(&s->choosing);
+    pthread_mutex_destroy(&s->writing);
+    free(s);
+}
+
+static database *idle_reader(store *s)
+{
+    for (int i = 0; i < s->reader_count; i++)
+        if (!s->readers[i].busy) return &s->readers[i];
+    return NULL;
+}
+
+database *store_read(store *s)
+{
+    database *db;
+    pthread_mutex_lock(&s->choosing);
+    while (!(db = idle_reader(s)))
+        pthread_cond_wait(&s->reader_free, &s->choosing);
+    db->busy = true;
+    pthread_mutex_unlock(&s->choosing);
+    sql_run(db, "BEGIN", "");
+    return db;
+}
+
+database *store_write(store *s)
+{
+    pthread_mutex_lock(&s->writing);
+    sql_run(&s->writer, "BEGIN IMMEDIATE", "");
+    return &s->writer;
+}
+
+void store_refuse(database *db, const api_problem *problem)
+{
+    if (!db->failed) db->problem = *problem;
+    db->failed = true;
+}
+
+bool store_end(database *db, api_problem *problem)
+{
+    sql_reset_all(db);
+    if (!sqlite3_get_autocommit(db->handle)) sql_run(db, "COMMIT", "");
+    const bool ok = !db->failed;
+    if (!ok) {
+        *problem = db->problem;
+        sql_reset_all(db);
+        sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL); /* which SQLite may have done already */
+        db->failed = false;
+    }
+
+    store *s = db->owner;
+    if (db == &s->writer) {
+        pthread_mutex_unlock(&s->writing);
+        return ok;
+    }
+    pthread_mutex_lock(&s->choosing);
+    db->busy = false;
+    pthread_cond_signal(&s->reader_free);
+    pthread_mutex_unlock(&s->choosing);
+    return ok;
+}
+
+const char *store_folder(const store *s)
+{
+    return s->folder.text;
+}
+
+const char *store_work_folder(const store *s)
+{
+    return s->work.text;
+}
+
+path store_ticket_folder(const store *s, const char *ticket)
+{
+    return path_format("%s/%s", s->work.text, ticket);
+}
+
+path store_job_folder(const store *s, int64_t job)
+{
+    return path_format("%s/files/%" PRId64, s->folder.text, job);
+}
+
+path store_run_folder(const store *s, int64_t job, int position)
+{
+    return path_format("%s/files/%" PRId64 "/%d", s->folder.text, job, position);
+}
+
+bool store_has_room(const store *s, size_t bytes, api_problem *problem)
+{
+    struct statvfs disk;
+    if (statvfs(s->folder.text, &disk) != 0 || disk.f_blocks == 0) return true; /* a write will tell */
+    const double available = (double)disk.f_bavail * (double)disk.f_frsize;
+    return available >= SPARE_BYTES + 2.0 * (double)bytes || /* once in the log and once in the database */
+           fail(problem, 507, "the server's disk is full (%.1f MB free); delete some jobs or make room, then try again",
+                available / 0x1p20);
+}

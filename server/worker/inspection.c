@@ -1,0 +1,163 @@
+#include "inspection.h"
+
+#include "server/base/json.h"
+#include "server/base/text.h"
+#include "server/store/geometries.h"
+#include "server/store/jobs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    store *library;
+    api_problem *problem;
+    int replaced;
+} resolver;
+
+/* Turns a string that holds a geometry's id into its text. */
+static bool replace_id(resolver *r, cJSON *id, const char *pointer)
+{
+    if (!cJSON_IsString(id))
+        return fail_at(r->problem, 422, pointer, "the id of a library geometry is a string, such as \"1\"");
+    database *db = store_read(r->library);
+    cJSON *text = geometries_read_text(db, text_to_id(id->valuestring));
+    bool ok = store_end(db, r->problem);
+    if (ok && !text) ok = fail_at(r->problem, 422, pointer, "the library has no geometry \"%.40s\"", id->valuestring);
+    if (ok && !cJSON_SetValuestring(id, cJSON_GetStringValue(text))) ok = fail_memory(r->problem);
+    cJSON_Delete(text);
+    r->replaced++;
+    return ok;
+}
+
+static bool rename_field(resolver *r, cJSON *field, const char *name)
+{
+    char *copy = strdup(name);
+    if (!copy) return fail_memory(r->problem);
+    free(field->string);
+    field->string = copy;
+    return true;
+}
+
+static bool resolve_geometry(resolver *r, cJSON *geometry, const char *pointer)
+{
+    cJSON *id = json_get(geometry, "id");
+    if (!id) return true;
+    if (json_get(geometry, "text")) return fail_at(r->problem, 422, pointer, "give either id or text, not both");
+    return replace_id(r, id, pointer) && rename_field(r, id, "text");
+}
+
+static bool resolve_job(resolver *r, cJSON *job)
+{
+    if (!resolve_geometry(r, json_get(job, "geometry"), "/geometry/id")) return false;
+    const cJSON *sweep = json_get(job, "sweep");
+    cJSON *geometries = json_get(sweep, "/geometry"), *ids = json_get(sweep, "/geometry/id"), *item;
+    char pointer[64];
+    int index = 0;
+    cJSON_ArrayForEach (item, geometries) {
+        snprintf(pointer, sizeof pointer, "/sweep/~1geometry/%d/id", index++);
+        if (!resolve_geometry(r, item, pointer)) return false;
+    }
+    if (!cJSON_IsArray(ids)) return true;
+    index = 0;
+    cJSON_ArrayForEach (item, ids) {
+        snprintf(pointer, sizeof pointer, "/sweep/~1geometry~1id/%d", index++);
+        if (!replace_id(r, item, pointer)) return false;
+    }
+    return rename_field(r, ids, "/geometry/text");
+}
+
+static bool write_heading(const cJSON *sent, size_t runs, FILE *out)
+{
+    const cJSON *tags = json_get(sent, "tags");
+    char *tags_text = tags ? api_print(tags, false) : strdup("[]");
+    if (!tags_text) return false;
+    fputs("{\"name\":", out);
+    json_write_string(out, json_string(sent, "name", ""));
+    fputs(",\"notes\":", out);
+    json_write_string(out, json_string(sent, "notes", ""));
+    fprintf(out, ",\"tags\":%s,\"runs\":%zu}\n", tags_text, runs);
+    free(tags_text);
+    return true;
+}
+
+/* `resolved` is NULL if it would be the same as `sent`. */
+static bool write_admission(const cJSON *sent, const cJSON *resolved, FILE *out, api_problem *problem)
+{
+    const size_t runs = api_sweep_size(sent);
+    if (!write_heading(sent, runs, out) || !json_write_line(out, sent)) return fail_memory(problem);
+    if (!resolved) fputc('\n', out);
+    if (resolved && !json_write_line(out, resolved)) return fail_memory(problem);
+    bool ok = true;
+    for (size_t i = 0; ok && i < runs; i++) {
+        cJSON *values = NULL, *run = api_sweep_run(sent, i, &values, problem);
+        ok = run && (json_write_line(out, values) || fail_memory(problem));
+        cJSON_Delete(values);
+        cJSON_Delete(run);
+    }
+    return ok;
+}
+
+static bool inspect_job(const inspection *what, const cJSON *sent, FILE *out, api_problem *problem)
+{
+    const api_options options = {.resources = what->resources};
+    const bool admit = strcmp(what->kind, "admit") == 0, preview = strcmp(what->kind, "preview") == 0;
+    resolver r = {.library = what->library, .problem = problem};
+    cJSON *summary = NULL, *job = cJSON_Duplicate(sent, true);
+    bool ok = (job || fail_memory(problem)) && resolve_job(&r, job);
+    if (ok) {
+        summary = preview ? api_preview(job, &options, problem)
+                          : api_validate(job, &options, admit ? ISO_CHECKED : ISO_NUMBERED, problem);
+        ok = summary && (preview || jobs_check_labels(sent, problem));
+    }
+    if (ok && admit) ok = write_admission(sent, r.replaced ? job : NULL, out, problem);
+    if (ok && !admit) ok = json_write_line(out, summary) || fail_memory(problem);
+    cJSON_Delete(summary);
+    cJSON_Delete(job);
+    return ok;
+}
+
+static bool inspect_geometry(const char *bytes, size_t size, FILE *out, api_problem *problem)
+{
+    cJSON *summary = api_describe_geometry(bytes, size, problem);
+    if (!summary) return false;
+    char *text = NULL;
+    iso_error error;
+    const bool ok = iso_text_decode(bytes, size, &text, NULL, &error) == ISO_OK && json_write_line(out, summary);
+    if (ok) {
+        json_write_string(out, text);
+        fputc('\n', out);
+    }
+    free(text);
+    cJSON_Delete(summary);
+    return ok || fail_memory(problem);
+}
+
+bool inspection_write(const inspection *what, const char *bytes, size_t size, FILE *out, api_problem *problem)
+{
+    if (strcmp(what->kind, "geometry") == 0) return inspect_geometry(bytes, size, out, problem);
+    cJSON *sent = api_parse(bytes, size, problem);
+    const bool ok = sent && inspect_job(what, sent, out, problem);
+    cJSON_Delete(sent);
+    return ok;
+}
+
+/* A parameter of a built-in shape may be a number of patches. */
+static bool holds_large_number(const cJSON *item)
+{
+    const cJSON *child;
+    cJSON_ArrayForEach (child, item)
+        if (holds_large_number(child)) return true;
+    return item && cJSON_IsNumber(item) && item->valuedouble > 8;
+}
+
+bool inspection_is_light(const char *bytes, size_t size)
+{
+    api_problem ignored;
+    cJSON *job = api_parse(bytes, size, &ignored);
+    const cJSON *geometry = json_get(job, "geometry");
+    const bool heavy = json_get(job, "sweep") || json_get(job, "matrices") || json_get(geometry, "id") ||
+                       json_get(geometry, "text") || json_get(geometry, "trim") ||
+                       holds_large_number(json_get(geometry, "parameters"));
+    cJSON_Delete(job);
+    return !heavy;
+}

@@ -1,0 +1,24 @@
+/* Looking at a request's body without running it. The cost depends on the body, so the daemon leaves all but the
+ * lightest to a child, `isodyn inspect`, which it can limit. Each kind writes lines of JSON:
+ *
+ *     admit      {name, notes, tags, runs}; the job as sent; the job with library geometries filled in, or an empty
+ *                line if it names none; then the swept values of each run
+ *     validate   the summary, with the unknowns counted exactly
+ *     preview    the summary with a mesh
+ *     geometry   the summary; then the file's text as a JSON string */
+#ifndef SERVER_INSPECTION_H
+#define SERVER_INSPECTION_H
+
+#include "server/store/store.h"
+
+typedef struct {
+    const char *kind;
+    store *library;
+    iso_resources resources; /* those of a job on this server */
+} inspection;
+
+bool inspection_write(const inspection *what, const char *bytes, size_t size, FILE *out, api_problem *problem);
+/* Whether admitting a body of a few kilobytes is sure to be quick and small. */
+bool inspection_is_light(const char *bytes, size_t size);
+
+#endif

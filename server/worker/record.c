@@ -1,0 +1,184 @@
+#include "record.h"
+
+#include "server/base/files.h"
+#include "server/base/json.h"
+#include "server/base/text.h"
+#include "worker.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LAST_LINE "{\"part\":\"end\"}\n"
+
+enum { BLOCK = 256 }; /* numbers on a line */
+
+/* Writes up to BLOCK numbers from *item on, and moves it past them. */
+static void write_numbers(FILE *out, const cJSON **item)
+{
+    fputc('[', out);
+    for (int i = 0; i < BLOCK && *item; i++, *item = (*item)->next) {
+        if (i) fputc(',', out);
+        if (cJSON_IsNumber(*item) && isfinite((*item)->valuedouble))
+            fprintf(out, "%.17g", (*item)->valuedouble);
+        else
+            fputs("null", out);
+    }
+    fputc(']', out);
+}
+
+static void write_spectrum(FILE *out, const char *name, const cJSON *eigenvalues, const cJSON *fidelities)
+{
+    const cJSON *eigenvalue = eigenvalues ? eigenvalues->child : NULL;
+    const cJSON *fidelity = fidelities ? fidelities->child : NULL;
+    for (size_t first = 0; eigenvalue; first += BLOCK) {
+        fprintf(out, "{\"part\":\"spectrum\",\"name\":\"%s\",\"first\":%zu,\"eigenvalues\":", name, first);
+        write_numbers(out, &eigenvalue);
+        fputs(",\"fidelity\":", out);
+        write_numbers(out, &fidelity);
+        fputs("}\n", out);
+    }
+}
+
+/* The next number or null in the text of an array, however it is nested. */
+static size_t next_token(const char **text)
+{
+    *text += strspn(*text, "[], \n");
+    return strcspn(*text, "[], \n");
+}
+
+/* Writes every width-th token of `text`, from the one at `component` on, as one series. */
+static void write_column(FILE *out, const char *name, int position, const char *text, int component, int width)
+{
+    size_t samples = 0;
+    for (size_t i = 0, length; (length = next_token(&text)) > 0; i++, text += length) {
+        if (i % (size_t)width != (size_t)component) continue;
+        if (samples % BLOCK == 0)
+            fprintf(out, "%s{\"part\":\"history\",\"name\":\"%s\",\"position\":%d,\"block\":%zu}\n",
+                    samples ? "]\n" : "", name, position, samples / BLOCK);
+        fputc(samples++ % BLOCK ? ',' : '[', out);
+        fwrite(text, 1, length, out);
+    }
+    if (samples) fputs("]\n", out);
+}
+
+/* A history's arrays are kept as text, so they are cut up as text. A vector for each sample gives a column for each
+ * component. */
+static bool write_series(FILE *out, const char *name, const cJSON *samples, int *position)
+{
+    char *text = api_print(samples, false);
+    if (!text) return false;
+    const bool vectors = strncmp(text, "[[", 2) == 0;
+    int width = 1;
+    for (const char *c = text; vectors && *c && *c != ']' && width < ISO_MAX_DIM; c++)
+        width += *c == ',';
+    for (int component = 0; component < width; component++) {
+        const path column = vectors ? path_format("%s_%c", name, "xyz"[component]) : path_format("%s", name);
+        write_column(out, column.text, (*position)++, text, component, width);
+    }
+    free(text);
+    return true;
+}
+
+static bool write_history(FILE *out, const cJSON *history)
+{
+    static const char *const probed[] = {"displacement", "velocity"};
+    const cJSON *series, *probe, *probes = json_get(history, "probes");
+    int position = 0, index = 0;
+    cJSON_ArrayForEach (series, history)
+        if (series != probes && !write_series(out, series->string, series, &position)) return false;
+    cJSON_ArrayForEach (probe, probes) {
+        for (size_t i = 0; i < sizeof probed / sizeof *probed; i++) {
+            const path name = path_format("probe%d_%s", index, probed[i]);
+            series = json_get(probe, probed[i]);
+            if (series && !write_series(out, name.text, series, &position)) return false;
+        }
+        index++;
+    }
+    return true;
+}
+
+static bool write_method(FILE *out, int index, const cJSON *method)
+{
+    char label[1024];
+    text_copy(label, sizeof label, json_string(method, "label", ""));
+    fprintf(out, "{\"part\":\"method\",\"index\":%d,\"label\":", index);
+    json_write_string(out, label);
+    fputs("}\n", out);
+
+    const cJSON *spectrum = json_get(method, "spectrum");
+    write_spectrum(out, "lowest", json_get(spectrum, "lowest"), json_get(spectrum, "fidelity"));
+    write_spectrum(out, "highest", json_get(spectrum, "highest"), NULL);
+    write_spectrum(out, "full", json_get(spectrum, "full"), NULL);
+    return write_history(out, json_get(json_get(method, "dynamics"), "history"));
+}
+
+static bool write_result(FILE *out, const cJSON *result)
+{
+    fputs("{\"part\":\"result\"}\n", out);
+    if (!json_write_line(out, result)) return false;
+    int index = 0;
+    const cJSON *method;
+    cJSON_ArrayForEach (method, json_get(result, "methods"))
+        if (!write_method(out, index++, method)) return false;
+    return true;
+}
+
+static bool write_failure(FILE *out, const api_problem *failure)
+{
+    char *text = problem_text(failure);
+    if (!text) return false;
+    fprintf(out, "{\"part\":\"failure\",\"problem\":%s}\n", text);
+    free(text);
+    return true;
+}
+
+static bool write_record(const char *folder, const cJSON *result, const api_problem *failure, api_problem *problem)
+{
+    const path name = path_format("%s/" WORKER_RECORD, folder);
+    FILE *out = file_draft(name.text, problem);
+    if (!out) return false;
+    if (!(result ? write_result(out, result) : write_failure(out, failure))) {
+        file_discard(out, name.text);
+        return fail_memory(problem);
+    }
+    fputs(LAST_LINE, out);
+    return file_publish(out, name.text, problem);
+}
+
+typedef struct {
+    path folder;
+    api_problem *problem;
+} exports;
+
+static bool sync_export(void *context, const char *entry)
+{
+    const exports *e = context;
+    const path name = path_format("%s/%s", e->folder.text, entry);
+    return file_sync(name.text, e->problem);
+}
+
+bool record_write_result(const char *folder, const cJSON *result, api_problem *problem)
+{
+    /* The daemon will only move the exports, so they must be on the disk before the record vouches for them. */
+    exports e = {path_format("%s/" WORKER_OUTPUT, folder), problem};
+    return folder_each(e.folder.text, sync_export, &e) && write_record(folder, result, NULL, problem);
+}
+
+bool record_write_failure(const char *folder, const api_problem *failure, api_problem *problem)
+{
+    return write_record(folder, NULL, failure, problem);
+}
+
+FILE *record_open(const char *folder)
+{
+    const path name = path_format("%s/" WORKER_RECORD, folder);
+    FILE *in = fopen(name.text, "re");
+    if (!in) return NULL;
+    char last[sizeof LAST_LINE];
+    if (fseek(in, -(long)strlen(LAST_LINE), SEEK_END) == 0 && fgets(last, sizeof last, in) &&
+        strcmp(last, LAST_LINE) == 0 && fseek(in, 0, SEEK_SET) == 0)
+        return in;
+    fclose(in);
+    return NULL;
+}

@@ -1,0 +1,20 @@
+/* The completion record: how a run ended, laid out so that the daemon can store it without holding it in memory.
+ *
+ * Each line is JSON. A line {"part": ..} says what comes next:
+ *     failure    `problem` is the problem document
+ *     result     the next line is the result document
+ *     method     `index` and `label` of the method that the following parts belong to
+ *     spectrum   `eigenvalues` from position `first` of the list `name`, with their `fidelity` if there is any
+ *     history    the next line holds the samples of `block` in the series `name`, which is column `position`
+ *     end        nothing: the record is whole */
+#ifndef SERVER_RECORD_H
+#define SERVER_RECORD_H
+
+#include "server/base/problem.h"
+
+bool record_write_result(const char *folder, const cJSON *result, api_problem *problem);
+bool record_write_failure(const char *folder, const api_problem *failure, api_problem *problem);
+/* Opens the record in a folder. NULL if there is none, or if a power cut left it short. */
+FILE *record_open(const char *folder);
+
+#endif
