@@ -147,8 +147,9 @@ static void emit(iso_mesher *mesher, iso_vertex *const *vertices, int corners, c
     }
     const double hand = handedness(mesher, points, corners, to->outward);
     if (hand < 0) {
-        points[0] = vertices[1]->point;
-        points[1] = vertices[0]->point;
+        const int first = points[0];
+        points[0] = points[1];
+        points[1] = first;
     }
     if (hand != 0) mesher->failed = !append(to->list, points, mesher->patch, to->side);
 }
@@ -196,11 +197,11 @@ static void emit_paths(iso_mesher *mesher, table *t, int first_column, const des
     }
 }
 
-static void insert_in_order(const iso_vertex **sorted, int count, const iso_vertex *vertex)
+static void insert_in_order(iso_vertex *sorted, int count, const iso_vertex *vertex)
 {
-    for (; count > 0 && compare(vertex->u, sorted[count - 1]->u) < 0; count--)
+    for (; count > 0 && compare(vertex->u, sorted[count - 1].u) < 0; count--)
         sorted[count] = sorted[count - 1];
-    sorted[count] = vertex;
+    sorted[count] = *vertex;
 }
 
 /* Sends what is kept to `to`, and the cut to `cuts`. Either list may be NULL. */
@@ -213,21 +214,21 @@ static void clip(iso_mesher *mesher, iso_vertex *const *vertices, int corners, c
     if (kept_count == corners && to->list) emit(mesher, vertices, corners, to);
     if (kept_count == corners || kept_count == 0) return;
 
-    const iso_vertex *kept[4] = {vertices[0]}, *lost[4] = {vertices[0]};
-    table t = {.columns = 1};
-    for (int k = 0; k < corners; k++) {
+    iso_vertex kept[4] = {0}, lost[4] = {0};
+    table t = {.rows = kept_count, .columns = 1 + corners - kept_count};
+    for (int k = 0, i = 0; k < corners; k++) {
         if (vertices[k]->level < 0)
-            insert_in_order(kept, t.rows++, vertices[k]);
+            insert_in_order(kept, i++, vertices[k]);
         else
-            insert_in_order(lost, t.columns++ - 1, vertices[k]);
+            insert_in_order(lost, k - i, vertices[k]);
     }
     for (int i = 0; i < t.rows; i++)
         for (int j = 0; j < t.columns; j++)
-            t.at[i][j] = j ? cut_edge(mesher, kept[i], lost[j - 1]) : *kept[i];
+            t.at[i][j] = j ? cut_edge(mesher, &kept[i], &lost[j - 1]) : kept[i];
     if (to->list) emit_paths(mesher, &t, 0, to);
     destination cut = {cuts, ISO_CUT_SIDE, {0}};
     for (int a = 0; a < 3; a++) /* every triangle of the cut has a corner on the first edge and on the last */
-        cut.outward[a] = lost[0]->u[a] - kept[0]->u[a] + lost[t.columns - 2]->u[a] - kept[t.rows - 1]->u[a];
+        cut.outward[a] = lost[0].u[a] - kept[0].u[a] + lost[t.columns - 2].u[a] - kept[t.rows - 1].u[a];
     if (cuts) emit_paths(mesher, &t, 1, &cut);
 }
 

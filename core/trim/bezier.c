@@ -135,7 +135,7 @@ static bool contacts(const iso_bezier *first, const iso_bezier *second, const is
     if (fmax(bulges[0], bulges[1]) <= search->flat || depth == 100) return search->found(search->context, point);
     const bool split_first = bulges[0] > bulges[1];
     const iso_bezier *other = split_first ? second : first;
-    iso_bezier before, after;
+    iso_bezier before = {0}, after = {0};
     iso_bezier_split(split_first ? first : second, 0.5, &before, &after);
     return contacts(&before, other, search, depth + 1) && contacts(&after, other, search, depth + 1);
 }

@@ -157,7 +157,7 @@ static iso_status cut_cells(cutter *c, const iso_basis *basis, const int *gauss,
 {
     if (!lay_grid(c, basis, gauss)) return iso_no_memory(err, "the cells of a trimmed patch");
     const size_t total = (size_t)c->cells[0] * c->cells[1] * c->cells[2];
-    const unsigned char *state = c->cut->state = malloc(total);
+    const unsigned char *state = c->cut->state = calloc(total, 1);
     if (!state) return iso_no_memory(err, "the cells of a trimmed patch");
     classify(c, total);
     for (size_t i = 0; i < total; i++)

@@ -8,8 +8,8 @@
 #include <math.h>
 #include <string.h>
 
-/* By dimension: the halvings of a box whose edges the zero set crosses. */
-static const int most_halvings[] = {0, 0, 3, 2};
+/* The most halvings of a box whose edges the zero set crosses. */
+enum { SURFACE_HALVINGS = 3, SOLID_HALVINGS = 2 };
 /* A feature that crosses no edge is followed further, within a budget for the whole box. */
 enum { DEEPEST = 20, MOST_SPLITS = 400 };
 
@@ -141,7 +141,8 @@ static iso_cell_state add_box(subdivision *s, const iso_box *box, int depth, int
     }
     if (may_split) {
         if (!crosses_an_edge(s->f, box)) return add_halves(s, &sweep, depth, 0);
-        if (halvings < most_halvings[sweep.dim]) return add_halves(s, &sweep, depth, halvings + 1);
+        if (halvings < (sweep.dim == 3 ? SOLID_HALVINGS : SURFACE_HALVINGS))
+            return add_halves(s, &sweep, depth, halvings + 1);
     }
     iso_sweep_add(&sweep, s->builder);
     return ISO_CELL_CUT;

@@ -42,10 +42,21 @@ static double overshoot(void *context, double t)
     return point[goal->axis] - goal->value;
 }
 
+/* With s = t / (1 - t) the condition is c0 + 2 c1 s + c2 s^2 = 0. The outer coefficients differ in sign, so one root
+ * is positive, and one of its two forms is free of cancellation. */
+static double conic_parameter(const iso_arc *arc, int axis, double value)
+{
+    const double *control = arc->control, sign = arc->to[axis] > value ? 1 : -1;
+    const double c0 = sign * control[2] * (arc->from[axis] - value), c2 = sign * control[8] * (arc->to[axis] - value);
+    const double c1 = sign * (control[3 + axis] - control[5] * value), root = sqrt(c1 * c1 - c0 * c2);
+    return c1 > 0 ? c0 / (c0 - c1 - root) : (root - c1) / (root - c1 + c2);
+}
+
 double iso_arc_parameter(const iso_arc *arc, int axis, double value)
 {
     const double before = arc->from[axis] - value, after = arc->to[axis] - value;
     if (before * after >= 0) return fabs(before) <= fabs(after) ? 0 : 1;
+    if (arc->degree == 2) return conic_parameter(arc, axis, value);
     return iso_bracket_root(overshoot, &(target){arc, axis, value}, 0, before, 1, after, 16 * DBL_EPSILON);
 }
 

@@ -142,15 +142,18 @@ static iso_status read_link(chain_link *link, const iso_patch_spec *spec, iso_bo
 {
     if (spec->dim != 1)
         return iso_refuse(err, "/degree", "a trimming curve has 1 parametric direction, not %d", spec->dim);
-    if (spec->space_dim != 2)
-        return iso_refuse(err, "/control_points", "the points of a trimming curve have 2 coordinates, u and v, not %d",
-                          spec->space_dim);
+    if (spec->space_dim < 2)
+        return iso_refuse(err, "/control_points", "the points of a trimming curve need 2 coordinates, u and v");
     const iso_status status = iso_patch_init(&link->patch, spec, err);
     if (status != ISO_OK) return status;
     for (int i = 0; i < link->patch.basis[0].count; i++) {
         double point[3];
         iso_vec_project(link->patch.points[i], point);
         if (!in_range(point)) return refuse_point(point, "/control_points", err);
+        if (point[2] != 0)
+            return iso_refuse(err, "/control_points",
+                              "a trimming curve lies in the plane of u and v, but a point has the third coordinate %g",
+                              point[2]);
         memcpy(link->end[i > 0], point, sizeof *link->end);
         iso_bounds_add(bounds, point);
     }

@@ -206,6 +206,13 @@ static void curves_may_be_periodic_or_have_cusps(void **state)
     assert_within(inside(chain(&drop, 1), 4).measure, 0.3 * (2.25 - 0.04) / 2, 1e-11);
 }
 
+static void a_repeated_first_vertex_is_harmless(void **state)
+{
+    (void)state;
+    assert_within(inside(POLYGON(0.1, 0.1, 0.9, 0.1, 0.9, 0.1, 0.9, 0.6, 0.1, 0.1), 4).measure, 0.2, 1e-15);
+    assert_within(inside(POLYGON(0.1, 0.1, 0.9, 0.1, 0.9, 0.6, 0.1 + 1e-13, 0.1 - 1e-13), 4).measure, 0.2, 1e-12);
+}
+
 static void many_vertices_take_few_points(void **state)
 {
     (void)state;
@@ -302,6 +309,9 @@ static void bad_trims_are_refused(void **state)
     expect_bad_hole(chain(curl, 2), "curves", "itself at (0.5, ");
     expect_bad_hole(chain(curl, 3), "curves", "after 2 of its 3 curves");
     expect_bad_hole(chain(curl, 0), "curves", "at least one");
+    iso_patch_spec lifted = bezier(1, (double[]){0, 0, 0, 1, 1, 0.5}, NULL);
+    lifted.space_dim = 3;
+    expect_bad_hole(chain(&lifted, 1), "curves/0/control_points", "third coordinate 0.5");
     const iso_patch_spec retraced[] = {bezier(2, knot, NULL), bezier(2, knot, NULL)};
     expect_bad_hole(chain(retraced, 2), "curves", "itself");
 }
@@ -320,6 +330,7 @@ int main(void)
         cmocka_unit_test(loops_may_leave_the_patch),
         cmocka_unit_test(curves_chain_in_any_order),
         cmocka_unit_test(curves_may_be_periodic_or_have_cusps),
+        cmocka_unit_test(a_repeated_first_vertex_is_harmless),
         cmocka_unit_test(many_vertices_take_few_points),
         cmocka_unit_test(sides_keep_what_borders_the_domain),
         cmocka_unit_test(the_boundary_is_contained),

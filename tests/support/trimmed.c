@@ -109,7 +109,7 @@ static void add_cut(even_grid *grid, const iso_cut_cell *cell)
         least_points *= grid->request.gauss;
     }
     assert_true(rule->count >= least_points);
-    for (size_t i = grid->totals.cut % rule->count; i < rule->count; i += 1 + rule->count / 2) {
+    for (size_t i = grid->totals.cut % 4; i < rule->count; i += 1 + rule->count / 2) {
         bool kept = false;
         iso_error err;
         assert_int_equal(iso_trim_contains(grid->geometry, 0, rule->points[i], &kept, &err), ISO_OK);

@@ -11,7 +11,7 @@ typedef struct {
     iso_loop_kind kind;
     size_t count;                 /* of vertices or curves */
     const double *vertices;       /* u, v for each */
-    const iso_patch_spec *curves; /* dim 1, space_dim 2 */
+    const iso_patch_spec *curves; /* dim 1, in the plane; in any order and direction */
     double center[2], radius;
 } iso_loop_spec;
 
