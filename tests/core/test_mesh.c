@@ -2,7 +2,7 @@
 #include "core/mesh/mesh.h"
 #include "tests/support/trimmed.h"
 
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef struct {
@@ -206,6 +206,20 @@ static void a_file_that_cannot_be_written_is_reported(void **state)
     discard(&d);
 }
 
+static void names_stay_text_in_a_file(void **state)
+{
+    (void)state;
+    FILE *file = tmpfile();
+    assert_non_null(file);
+    char path[32], text[512] = {0};
+    snprintf(path, sizeof path, "/dev/fd/%d", fileno(file));
+    iso_error err;
+    assert_int_equal(iso_write_vtk_series(path, (const char *[]){"a\"/><b&\n.vtu"}, (double[]){0.5}, 1, &err), ISO_OK);
+    assert_true(fread(text, 1, sizeof text - 1, file) > 0);
+    assert_non_null(strstr(text, "file=\"a&#34;/&#62;&#60;b&#38; .vtu\"/>"));
+    fclose(file);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -216,6 +230,7 @@ int main(void)
         cmocka_unit_test(a_coarse_ring_is_round_and_samples_its_own_map),
         cmocka_unit_test(the_budget_holds),
         cmocka_unit_test(a_file_that_cannot_be_written_is_reported),
+        cmocka_unit_test(names_stay_text_in_a_file),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
