@@ -6,6 +6,7 @@ WEB_SOURCE := $(shell find web -name '*.ts' -o -name tsconfig.json -o -print)
 WEB_LIBRARIES := build/npm/node_modules
 WEB_TOOLS := node_modules/.package-lock.json
 NPM_FILES := package.json package-lock.json .npmrc
+THREE_ADDONS := controls/OrbitControls lines/LineMaterial lines/LineSegments2 lines/LineSegmentsGeometry
 
 .PHONY: test-web lint-web
 
@@ -22,21 +23,22 @@ $(WEB_TOOLS): $(NPM_FILES) | packages-build
 	@touch $@
 
 # The folders are prerequisites too, so that removing a file rebuilds. An import map would be an inline script, which
-# the Content-Security-Policy forbids, so the one bare import among the libraries is rewritten instead.
+# the Content-Security-Policy forbids, so the add-ons' bare import of three.js is rewritten instead.
 $(WEB_STAMP): $(WEB_SOURCE) $(WEB_LIBRARIES)/.package-lock.json mk/web.mk
 	@echo "  WEB $(WEB_DIR)"
 	@rm -rf $(WEB_DIR)
 	@cp -R web $(WEB_DIR)
 	@find $(WEB_DIR) \( -name '*.ts' -o -name tsconfig.json \) -delete
-	@mkdir -p $(WEB_DIR)/vendor
 	@cd $(WEB_LIBRARIES) && vendor=$(abspath $(WEB_DIR))/vendor && \
 	  cp uplot/dist/uPlot.esm.js "$$vendor/uplot.js" && \
 	  cp uplot/dist/uPlot.min.css "$$vendor/uplot.css" && \
 	  cp uplot/LICENSE "$$vendor/uplot-license.txt" && \
 	  cp three/build/three.module.min.js "$$vendor/three.js" && \
 	  cp three/build/three.core.min.js "$$vendor" && \
-	  sed "s|from 'three'|from './three.js'|" three/examples/jsm/controls/OrbitControls.js >"$$vendor/orbit-controls.js" && \
-	  cp three/LICENSE "$$vendor/three-license.txt"
+	  cp three/LICENSE "$$vendor/three-license.txt" && \
+	  for addon in $(THREE_ADDONS); do \
+	    sed "s|from 'three'|from '../three.js'|" three/examples/jsm/$$addon.js >"$$vendor/$$addon.js" || exit; \
+	  done
 	@touch $@
 
 test-web: $(BUILD)/isodyn $(WEB_TOOLS) | packages-test

@@ -1,0 +1,178 @@
+// What a result says about each method, and which one to use.
+import { counted, factor, isNumber, number, percent } from "../lib/format.js";
+
+export const DEFAULT_ACCURACY = 0.01;
+const FALSE_MODE_FIDELITY = 0.25;
+const COMPARED_FREQUENCIES = 10;
+
+/**
+ * @param {Result} result
+ * @returns {Entry[]}
+ */
+export function entriesOf(result) {
+  return (result.methods ?? []).map((method, color, methods) => {
+    const repeated = methods.some((other) => other !== method && other.label === method.label);
+    return { label: repeated ? `${method.label} (${color + 1})` : method.label, color, method, result };
+  });
+}
+
+/** @param {Method} method */
+export const isDeflated = (method) => Boolean(method.deflation?.rank);
+
+/**
+ * The undeflated consistent mass, against which the others are measured.
+ * @param {Result} result
+ */
+export function referenceOf(result) {
+  return result.methods?.find((method) => method.mass === "consistent" && !isDeflated(method));
+}
+
+/** @param {Method} method */
+export const lowestOf = (method) => method.spectrum?.lowest ?? method.spectrum?.full ?? [];
+
+/**
+ * The size below which an eigenvalue is a rigid motion's zero and its round-off. Small cuts inflate the consistent
+ * mass's largest eigenvalue by many orders, so the scale is the least of the methods'.
+ * @param {Result} result
+ */
+export function zeroLevel(result) {
+  const methods = result.methods ?? [];
+  const low = Math.max(0, ...methods.map((method) => lowestOf(method).slice(0, 16).at(-1) ?? 0));
+  return Math.max(1e-14 * Math.min(...methods.map((method) => method.lambda_max)), 1e-10 * low);
+}
+
+/**
+ * The index of the lowest mode that is not a rigid motion, or -1.
+ * @param {Method} method
+ * @param {Result} result
+ */
+export function firstElasticMode(method, result) {
+  const zero = zeroLevel(result);
+  return lowestOf(referenceOf(result) ?? method).findIndex((value) => value > zero);
+}
+
+/**
+ * The indices of the lowest modes that lumping made up.
+ * @param {Method} method
+ */
+export function falseModes(method) {
+  return (method.spectrum?.fidelity ?? []).flatMap((fidelity, i) => (fidelity < FALSE_MODE_FIDELITY ? [i] : []));
+}
+
+/**
+ * The largest relative error of the lowest ten non-zero frequencies (or as many as were computed) against the
+ * consistent mass. Without that reference, the planner's own measurement of its choice.
+ * @param {Method} method
+ * @param {Result} result
+ */
+export function frequencyError(method, result) {
+  const reference = referenceOf(result);
+  const first = firstElasticMode(method, result);
+  if (!reference || first < 0) {
+    const chosen = method.plan?.candidates.find((candidate) => candidate.verdict === "chosen");
+    return chosen?.error_is_lower_bound ? undefined : chosen?.error;
+  }
+  const values = lowestOf(method);
+  const errors = lowestOf(reference).slice(first, first + COMPARED_FREQUENCIES)
+    .map((exact, i) => Math.abs(Math.sqrt(Math.max(values[first + i], 0) / exact) - 1));
+  return errors.every(isNumber) ? Math.max(...errors) : undefined;
+}
+
+/**
+ * The critical time step over the consistent mass's.
+ * @param {Method} method
+ * @param {Result} result
+ */
+export function stepGain(method, result) {
+  const reference = referenceOf(result);
+  return reference && method.critical_time_step / reference.critical_time_step;
+}
+
+/**
+ * What a simulation with this method costs: its set-up and its steps, without spectra that were only asked for.
+ * @param {Method} method
+ */
+export function runSeconds({ timings = {} }) {
+  const parts = ["planning", "lumping", "factor", "eigen", "stepping"].map((name) => timings[name]).filter(isNumber);
+  return parts.length ? parts.reduce((sum, part) => sum + part) : undefined;
+}
+
+/**
+ * The accuracy that a job asks of its automatic method.
+ * @param {JobDocument | undefined} job
+ * @returns {number}
+ */
+export function accuracyOf(job) {
+  return (Array.isArray(job?.methods) && job.methods.map((method) => method?.accuracy).find(isNumber))
+    || DEFAULT_ACCURACY;
+}
+
+/**
+ * @param {Entry} entry
+ * @param {number} accuracy
+ */
+export function isAccurate({ method, result }, accuracy) {
+  return (frequencyError(method, result) ?? Infinity) <= accuracy && falseModes(method).length === 0;
+}
+
+/**
+ * @param {Entry[]} entries
+ * @param {(method: Method) => number} cost
+ * @returns {Entry | undefined}
+ */
+const least = (entries, cost) => [...entries].sort((a, b) => cost(a.method) - cost(b.method))[0];
+
+/** @param {Entry} entry */
+function merits({ method, result }) {
+  const gain = stepGain(method, result);
+  const error = frequencyError(method, result);
+  if (method === referenceOf(result) || gain === undefined || error === undefined) return [];
+  return [`Its time step is ${factor(gain)} that of the consistent mass, and its lowest frequencies differ by at most `
+    + `${percent(error)}.`];
+}
+
+/**
+ * @param {Entry} chosen
+ * @param {Entry[]} accurate
+ */
+function longRunAdvice(chosen, accurate) {
+  const deflated = accurate.filter(({ method }) => method.mass === chosen.method.mass && isDeflated(method));
+  const best = least(deflated, (method) => -method.critical_time_step);
+  const deflation = best?.method.deflation;
+  if (!best || isDeflated(chosen.method) || chosen.method.dynamics || !isNumber(deflation?.break_even_time)) return [];
+  return [`For a run longer than t = ${number(deflation.break_even_time, 3)}, deflating `
+    + `${counted(deflation.rank, "outlier")} takes fewer iterations in all: the step grows by another `
+    + `${factor(deflation.step_gain)}.`];
+}
+
+/**
+ * Which of one result's methods to use, and why: the planner's choice if it made one; otherwise, of those within the
+ * accuracy, the one that ran fastest, or with no run to time, the one with the largest step.
+ * @param {Entry[]} entries
+ * @param {number} accuracy
+ * @returns {{entry: Entry, headline: string, reasons: string[]} | undefined}
+ */
+export function recommend(entries, accuracy) {
+  const accurate = entries.filter((entry) => isAccurate(entry, accuracy));
+  const planned = entries.find(({ method }) =>
+    method.plan?.candidates.some(({ verdict, error }) => verdict === "chosen" && isNumber(error))
+    && falseModes(method).length === 0);
+  const timed = accurate.every(({ method }) => method.dynamics);
+  const entry = planned ?? least(accurate, (method) => (timed ? runSeconds(method) ?? 0 : -method.critical_time_step));
+  if (!entry || (!planned && entries.length < 2)) return undefined;
+
+  const { method } = entry;
+  const among = `Of the methods here whose lowest frequencies are within ${percent(accuracy)} of the consistent mass`;
+  const reason = planned
+    ? "The planner checked the candidates below and expects this one to be the cheapest that is accurate enough."
+    : accurate.length === 1
+      ? `No other method here keeps the lowest frequencies within ${percent(accuracy)} of the consistent mass.`
+      : `${among}, it ${timed ? "ran fastest" : "allows the largest time step"}.`;
+  const name = method.mass === "consistent" ? "the consistent mass" : method.mass;
+  const deflation = isDeflated(method) ? `, deflated with rank ${method.deflation?.rank}` : "";
+  return {
+    entry,
+    headline: `Use ${name}${deflation}`,
+    reasons: [reason, ...merits(entry), ...longRunAdvice(entry, accurate)],
+  };
+}

@@ -1,0 +1,163 @@
+// The API's documents, as far as the dashboard reads them (docs/result.md, docs/api.md), and its own shared shapes.
+
+/** A job as the user wrote it. Until the server has checked it, it may hold anything. */
+type JobDocument = Record<string, any>;
+
+interface Problem { title?: string; status?: number; detail?: string; pointer?: string }
+interface Warning { code: string; message: string }
+interface Session { accounts: boolean; name?: string; role?: string }
+interface Example { id: string; name: string; notes?: string; job: JobDocument }
+interface StoredFile { name: string; size: number }
+interface StoredGeometry { id: string; name: string; owner?: string; created: string; summary: Summary }
+
+interface JobRecord {
+  id: string;
+  state: "queued" | "running" | "succeeded" | "failed" | "cancelled";
+  name: string | null;
+  notes: string | null;
+  tags: string[];
+  owner: string | null;
+  progress: number;
+  stage: string | null;
+  created: string;
+  started: string | null;
+  finished: string | null;
+  error: Problem | null;
+  job?: JobDocument;
+  revision?: number;
+}
+
+interface Side { patch: number; side: string }
+interface Condition { type: string; sides: Side[] }
+interface Gluing {
+  tolerance: number;
+  interfaces: { first: Side; second: Side; declared: boolean; gap: number }[];
+  collapsed: Side[];
+}
+
+interface Summary {
+  dofs?: number;
+  dofs_exact?: boolean;
+  memory?: number;
+  dimension: number;
+  space_dimension: number;
+  patches: { degree: number[]; control_points: number[]; rational: boolean }[];
+  gluing?: Gluing;
+  outer?: Side[];
+  conditions?: Condition[];
+  warnings?: Warning[];
+  runs?: number;
+}
+
+interface Cells { corners: number; points: number[]; patch: number[]; side: number[] }
+interface SampledMesh { points: number[]; cells: Cells; borders?: Cells }
+interface Preview extends Summary { mesh: SampledMesh }
+
+interface Fields {
+  mesh: SampledMesh;
+  components: number;
+  methods: {
+    label: string;
+    modes?: { end: "lowest" | "highest"; index: number; eigenvalue: number; values: number[] }[];
+    snapshots?: { time: number; values: number[] }[];
+  }[];
+}
+
+interface Probe { point?: number[] | number; displacement: number[] | number[][]; velocity: number[] | number[][] }
+interface Histories {
+  time: number[];
+  energy: number[];
+  l2_error?: number[];
+  exact_norm?: number[];
+  reference_error?: number[];
+  reference_norm?: number[];
+  probes?: Probe[];
+}
+
+interface Candidate {
+  mass: string;
+  rank?: number;
+  error?: number;
+  error_is_lower_bound?: boolean;
+  cost?: number;
+  verdict: string;
+}
+
+interface Method {
+  label: string;
+  mass: string;
+  solver?: string;
+  lambda_max: number;
+  critical_time_step: number;
+  timings?: Record<string, number>;
+  spectrum?: { lowest?: number[]; highest?: number[]; full?: number[]; fidelity?: number[] };
+  deflation?: {
+    rank: number;
+    scope?: string;
+    target?: string;
+    iterations?: number;
+    cutoff?: number;
+    outliers?: number[];
+    step_gain?: number;
+    iteration_ratio?: number;
+    break_even_time?: number;
+  };
+  plan?: { reason: string; candidates: Candidate[] };
+  sparsity?: { nonzeros: number; bandwidth: number; picture: string[] };
+  dynamics?: { steps: number; time_step: number; final?: { l2_norm?: number; l2_error?: number }; history: Histories };
+}
+
+/** A whole result, a sweep's, or the part of either that has finished. */
+interface Result {
+  version?: string;
+  kernels?: string;
+  storage?: string;
+  threads?: number;
+  dofs?: number;
+  measure?: number;
+  dimension?: number;
+  warnings?: Warning[];
+  timings?: Record<string, number>;
+  defaults?: Record<string, unknown>;
+  gluing?: Gluing;
+  methods?: Method[];
+  runs?: Run[];
+}
+interface Run { values: Record<string, unknown>; result?: Result; error?: Problem }
+
+/** One method of one result, as the plots and tables take it. `color` indexes the palette. */
+interface Entry { label: string; color: number; method: Method; result: Result }
+
+/** One thing on a plot. `x` ascends; a `y` that is not finite is left out. A level spans the plot at y[0]. */
+interface Series {
+  label: string;
+  color: number;
+  kind: "line" | "point" | "marks" | "level";
+  x: ArrayLike<number>;
+  y: ArrayLike<number>;
+  /** The label of the series with which this one is shown and hidden. */
+  parent?: string;
+}
+
+interface Axis {
+  label: string;
+  log?: boolean;
+  integer?: boolean;
+  /** Values that the axis shows, whatever the data. */
+  include?: number[];
+  /** Names for the values 0, 1, 2.. of a parameter that is not a number. */
+  categories?: string[];
+}
+
+interface PlotSpec {
+  /** Unique in the page; names the plot in the address and in downloads. */
+  id: string;
+  title: string;
+  caption?: string;
+  x: Axis;
+  y: Axis;
+  series: Series[];
+}
+
+/** What a view is given. `signal` aborts when the user leaves it. */
+interface ViewContext { root: HTMLElement; session: Session; signal: AbortSignal }

@@ -1,0 +1,126 @@
+// Form controls, each bound to a place in the draft. `data-pointer` lets an error find its field.
+import { NOTATIONS } from "../../analysis/notation.js";
+import { button } from "../../components/controls.js";
+import { el } from "../../lib/dom.js";
+import { capitalised } from "../../lib/format.js";
+import { contains } from "../../lib/pointer.js";
+
+/** @import { Children } from "../../lib/dom.js" */
+/** @import { Draft } from "./draft.js" */
+
+const ERROR_ID = "field-error";
+
+/**
+ * @param {string} pointer
+ * @param {string} label
+ * @param {HTMLElement} control
+ * @param {boolean} [wide]
+ */
+function field(pointer, label, control, wide) {
+  control.dataset.key = pointer;
+  return el("div", { class: `field${wide ? " wide" : ""}`, "data-pointer": pointer },
+    el("label", {}, el("span", {}, label), control));
+}
+
+/**
+ * @param {Draft} draft
+ * @param {string} pointer
+ * @param {string} label
+ * @param {{notation?: keyof NOTATIONS, placeholder?: string, wide?: boolean, blank?: unknown}} options `blank` is
+ *   what an empty field means; by default, that the place is absent.
+ */
+export function textField(draft, pointer, label, { notation = "value", placeholder, wide, blank } = {}) {
+  const { read, write } = NOTATIONS[notation];
+  const value = draft.get(pointer);
+  const input = el("input", {
+    value: value === undefined ? "" : write(value),
+    placeholder,
+    spellcheck: "false",
+    autocomplete: "off",
+    oninput: ({ target }) => draft.set(pointer, target.value.trim() ? read(target.value.trim()) : blank),
+  });
+  return field(pointer, label, input, wide);
+}
+
+/**
+ * @param {Draft} draft
+ * @param {string} pointer
+ * @param {string} label
+ * @param {[string, string][]} choices The first is the default. A value that is not among them is shown as it is.
+ * @param {(value: unknown) => void} change
+ */
+export function selectField(draft, pointer, label, choices, change = (value) => draft.set(pointer, value)) {
+  const value = draft.get(pointer) ?? choices[0][0];
+  /** @type {[unknown, string][]} */
+  const all = choices.some(([choice]) => choice === value)
+    ? choices
+    : [...choices, [value, NOTATIONS.text.write(value)]];
+  const select = el("select", { onchange: ({ target }) => change(all[target.selectedIndex][0]) },
+    all.map(([choice, text]) => el("option", { selected: choice === value }, text)));
+  return field(pointer, label, select);
+}
+
+/**
+ * @param {string} label
+ * @param {boolean} checked
+ * @param {(checked: boolean) => void} change
+ * @param {string} [pointer]
+ */
+export function checkField(label, checked, change, pointer) {
+  const box = el("input", { type: "checkbox", checked, "data-key": label });
+  box.addEventListener("change", () => change(box.checked));
+  return el("div", { class: "field wide", "data-pointer": pointer }, el("label", { class: "inline" }, box, label));
+}
+
+/** @param {Children} children */
+export const grid = (...children) => el("div", { class: "fields" }, ...children);
+
+/**
+ * @param {string} title
+ * @param {string} pointer
+ * @param {Children} children
+ */
+export function section(title, pointer, ...children) {
+  return el("section", { class: "card", "aria-label": title, "data-pointer": pointer },
+    el("h2", {}, title), ...children);
+}
+
+/**
+ * One entry of a list, with a button that removes it.
+ * @param {Draft} draft
+ * @param {string} pointer
+ * @param {string} name
+ * @param {Children} children
+ */
+export function row(draft, pointer, name, ...children) {
+  return el("div", { class: "row", role: "group", "aria-label": name, "data-pointer": pointer }, grid(...children),
+    button("×", () => draft.set(pointer, undefined, true),
+      { class: "quiet remove", "aria-label": `Remove ${name}`, title: "Remove" }));
+}
+
+/**
+ * Shows a problem at the narrowest field or section that holds its place, and removes the one shown before.
+ * @param {HTMLElement} form
+ * @param {Problem | undefined} problem
+ * @returns {HTMLElement | undefined} Where it is shown.
+ */
+export function markProblem(form, problem) {
+  form.querySelector(`#${ERROR_ID}`)?.remove();
+  for (const marked of form.querySelectorAll("[aria-invalid]")) {
+    marked.removeAttribute("aria-invalid");
+    marked.removeAttribute("aria-describedby");
+  }
+  const place = [.../** @type {NodeListOf<HTMLElement>} */ (form.querySelectorAll("[data-pointer]"))]
+    .filter(({ dataset: { pointer } }) => pointer && contains(pointer, problem?.pointer ?? ""))
+    .sort((a, b) => (a.dataset.pointer?.length ?? 0) - (b.dataset.pointer?.length ?? 0)).at(-1);
+  if (!place) return undefined;
+  const message = el("p", { id: ERROR_ID, class: "field-error" }, capitalised(problem?.detail ?? ""));
+  if (place.classList.contains("field")) {
+    place.querySelector("input, select")?.setAttribute("aria-invalid", "true");
+    place.querySelector("input, select")?.setAttribute("aria-describedby", ERROR_ID);
+    place.after(message);
+  } else {
+    place.append(message);
+  }
+  return place;
+}
