@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-enum { MAX_QUADRATURE = 16 };
+enum { MAX_QUADRATURE = 32 };
 
 static iso_matrix *read_matrix(api_reader *r, const cJSON *matrices, const char *key)
 {

@@ -46,7 +46,8 @@ def test_a_standing_wave_follows_its_formula():
 
 
 def test_an_exact_solution_of_zero_is_still_measured():
-    final = run(square(dynamics={"end_time": 1, "initial_velocity": MODE, "exact": 0}))["methods"][0]["dynamics"]["final"]
+    job = square(dynamics={"end_time": 1, "initial_velocity": MODE, "exact": 0})
+    final = run(job)["methods"][0]["dynamics"]["final"]
     assert final["l2_error"] == approx(final["l2_norm"]) and final["l2_norm"] > 0.01
 
 
@@ -70,8 +71,8 @@ def test_methods_share_the_smallest_step_and_measure_their_distance_to_the_refer
     masses = [{"mass": "row-sum"}, {"mass": "block-1"}, {"mass": "consistent"}, {"mass": "block-1"}]
     dynamics = {"end_time": 1, "initial_displacement": MODE}
     alone = run(square(methods=masses, dynamics=dynamics))["methods"]
-    row_sum, reference, consistent, twin = (method["dynamics"] for method in
-                                            run(square(methods=masses, dynamics={**dynamics, "reference": 1}))["methods"])
+    compared = run(square(methods=masses, dynamics={**dynamics, "reference": 1}))["methods"]
+    row_sum, reference, consistent, twin = (method["dynamics"] for method in compared)
     assert row_sum["steps"] == reference["steps"] == consistent["steps"] == alone[2]["dynamics"]["steps"]
     assert "reference_error" not in reference["history"]
     assert max(twin["history"]["reference_error"]) < 1e-12
