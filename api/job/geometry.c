@@ -107,8 +107,6 @@ static const iso_builtin *read_shape_name(api_reader *r, const cJSON *name)
 
 static void check_parameter_names(api_reader *r, const iso_builtin *shape, const cJSON *parameters)
 {
-    if (!shape->parameter_count && cJSON_IsObject(parameters) && parameters->child)
-        api_refuse(r, parameters->child, "the shape \"%s\" has no parameters", shape->name);
     api_text words = {0};
     for (size_t i = 0; i < shape->parameter_count; i++)
         api_text_format(&words, " %s", shape->defaults[i].name);
@@ -192,14 +190,7 @@ static void apply_trim(api_job *job, const cJSON *trim, size_t index)
     if (r->failed) return;
 
     iso_error err;
-    const iso_status status = iso_geometry_trim(job->geometry, &spec, &err);
-    if (status == ISO_OK) return;
-    /* The core's index also counts the trims that a built-in shape brings with it. */
-    const char *within = api_pointer_contains("/trim", err.pointer) ? strchr(err.pointer + sizeof "/trim", '/') : NULL;
-    api_pointer pointer = r->section;
-    api_pointer_extend(&pointer, within ? within : "");
-    err.pointer[0] = '\0';
-    api_accept(r, status, pointer.text, &err);
+    api_accept(r, iso_geometry_trim(job->geometry, &spec, &err), "/geometry", &err);
 }
 
 static void read_gluing(api_job *job, const cJSON *geometry)
