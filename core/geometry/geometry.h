@@ -7,6 +7,9 @@
 
 typedef struct iso_trim iso_trim;
 
+/* As direction[0] of a declared interface: the file does not say how the sides lie on each other. */
+enum { ISO_ANY_ORIENTATION = -1 };
+
 struct iso_geometry {
     const char *format;
     int dim, space_dim;
@@ -17,8 +20,9 @@ struct iso_geometry {
     size_t declared_count, boundary_count;
     iso_interface *declared;
     iso_boundary *boundaries;
-    iso_trim **trims;  /* NULL, or for each patch its trim or NULL */
-    size_t trim_calls; /* of iso_geometry_trim */
+    bool default_boundaries; /* they are the sides of a single patch, not the file's own */
+    iso_trim **trims;        /* NULL, or for each patch its trim or NULL */
+    size_t trim_calls;       /* of iso_geometry_trim */
     iso_warnings warnings;
 };
 
@@ -35,6 +39,12 @@ iso_status iso_geometry_finish(iso_geometry **geometry, iso_status status, iso_e
 
 /* Refuses a map that folds or has no extent, and gives the sign of its Jacobian. The error pointer is a job's. */
 iso_status iso_geometry_check_folds(const iso_geometry *geometry, size_t patch, int *orientation, iso_error *err);
+
+/* The patch's direction that is direction k of a side. */
+static inline int iso_side_direction(int side, int k)
+{
+    return k < side / 2 ? k : k + 1;
+}
 
 /* Short texts for messages, which live until the end of the full expression that asks for them. */
 typedef struct {

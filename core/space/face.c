@@ -15,7 +15,7 @@ static void patch_parameters(const iso_face *face, const iso_patch *patch, const
     const int side = face->side.side;
     u[side / 2] = iso_patch_parameter(patch, side / 2, side % 2 ? 1 - across : across);
     for (int k = 0; k < 2; k++) {
-        const int a = iso_face_direction(side, k);
+        const int a = iso_side_direction(side, k);
         u[a] = iso_patch_parameter(patch, a, k < face->map.dim ? t[k] : 0.5);
     }
 }
@@ -24,8 +24,8 @@ iso_status iso_face_init(iso_face *face, const iso_geometry *geometry, iso_side 
 {
     static const double unit_range[2] = {0, 1}, middle[2] = {0.5, 0.5};
     const iso_patch *patch = &geometry->patches[side.patch];
-    const int normal = side.side / 2, first = iso_face_direction(side.side, 0),
-              second = iso_face_direction(side.side, 1);
+    const int normal = side.side / 2, first = iso_side_direction(side.side, 0),
+              second = iso_side_direction(side.side, 1);
     const size_t stride[3] = {1, (size_t)patch->basis[0].count, (size_t)patch->basis[0].count * patch->basis[1].count};
     *face = (iso_face){.side = side,
                        .map = {.dim = patch->dim - 1,
@@ -113,7 +113,7 @@ unsigned iso_face_collapse(const iso_face *face, double tolerance)
             const double start[2] = {k == 0 ? 0 : t[0], k == 1 ? 0 : t[1]};
             still = iso_vec_distance(iso_face_at(face, t).x, iso_face_at(face, start).x) <= tolerance;
         }
-        if (still) collapse |= 1U << iso_face_direction(face->side.side, k);
+        if (still) collapse |= 1U << iso_side_direction(face->side.side, k);
     }
     return collapse;
 }
@@ -138,9 +138,9 @@ int iso_face_orientation_of(const iso_interface *link, int dim)
 {
     int orientation = 0;
     for (int k = 0; k < dim - 1; k++)
-        orientation |= link->reversed[iso_face_direction(link->first.side, k)] << k;
+        orientation |= link->reversed[iso_side_direction(link->first.side, k)] << k;
     if (dim == 3 &&
-        link->direction[iso_face_direction(link->first.side, 0)] != iso_face_direction(link->second.side, 0))
+        link->direction[iso_side_direction(link->first.side, 0)] != iso_side_direction(link->second.side, 0))
         orientation |= SWAP;
     return orientation;
 }
@@ -151,8 +151,8 @@ iso_interface iso_face_link(const iso_face *a, const iso_face *b, int orientatio
     link.direction[a->side.side / 2] = b->side.side / 2;
     link.reversed[a->side.side / 2] = a->side.side % 2 == b->side.side % 2;
     for (int k = 0; k < 2; k++) {
-        const int direction = iso_face_direction(a->side.side, k);
-        link.direction[direction] = iso_face_direction(b->side.side, image_of(orientation, k));
+        const int direction = iso_side_direction(a->side.side, k);
+        link.direction[direction] = iso_side_direction(b->side.side, image_of(orientation, k));
         link.reversed[direction] = reverses(orientation, k);
     }
     return link;

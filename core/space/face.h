@@ -17,12 +17,6 @@ typedef struct {
 iso_status iso_face_init(iso_face *face, const iso_geometry *geometry, iso_side side, iso_error *err);
 void iso_face_release(iso_face *face);
 
-/* The patch's direction that is direction k of a side. */
-static inline int iso_face_direction(int side, int k)
-{
-    return k < side / 2 ? k : k + 1;
-}
-
 iso_patch_point iso_face_at(const iso_face *face, const double *t);
 /* Whether trimming leaves the point t. */
 iso_status iso_face_kept(const iso_face *face, const iso_geometry *geometry, const double *t, bool *kept,

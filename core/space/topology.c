@@ -135,16 +135,18 @@ static iso_status take_declared(iso_topology *t, const iso_interface *link)
     const double extent = a->face.size > t->tolerance ? fmin(a->face.size, b->face.size) : a->face.depth;
     const double limit = fmax(t->tolerance, DECLARED_GAP * extent);
     iso_status status = ISO_OK;
+    const bool stated = link->direction[0] != ISO_ANY_ORIENTATION;
     int orientation = iso_face_orientation_of(link, t->geometry->dim);
-    double gap = a == b && !orientation ? INFINITY : iso_face_gap(&a->face, &b->face, orientation, limit);
+    double gap = !stated || (a == b && !orientation) ? INFINITY : iso_face_gap(&a->face, &b->face, orientation, limit);
     if (gap > limit) {
         gap = best_fit(&a->face, &b->face, limit, &orientation);
         if (gap > limit && a == b) return iso_refuse(t->err, "/geometry", "the file joins %s to itself", first.text);
         if (gap > limit) return refuse_declared(t, &a->face, &b->face, limit);
-        status = iso_topology_note(t, ISO_NOTE_ORIENTATION,
-                                   "the file joins %s and %s in an orientation in which they do not meet; they are "
-                                   "glued in the one in which they do",
-                                   first.text, second.text);
+        if (stated)
+            status = iso_topology_note(t, ISO_NOTE_ORIENTATION,
+                                       "the file joins %s and %s in an orientation in which they do not meet; they are "
+                                       "glued in the one in which they do",
+                                       first.text, second.text);
     }
     if (status == ISO_OK && gap > t->tolerance)
         status = iso_topology_note(t, ISO_NOTE_GAP,
@@ -205,7 +207,7 @@ static iso_status find_interfaces(iso_topology *t)
 {
     const iso_geometry *geometry = t->geometry;
     iso_status status = ISO_OK;
-    for (size_t b = 0; b < geometry->boundary_count; b++)
+    for (size_t b = 0; !geometry->default_boundaries && b < geometry->boundary_count; b++)
         for (size_t k = 0; k < geometry->boundaries[b].side_count; k++)
             state_of(t, geometry->boundaries[b].sides[k])->listed = true;
     for (size_t k = 0; status == ISO_OK && k < geometry->declared_count; k++)
