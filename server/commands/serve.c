@@ -108,7 +108,7 @@ static bool serve(settings *s, api_problem *problem)
 {
     service *shared = &s->shared;
     executor *runner = NULL;
-    listener l;
+    listener l = {0};
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, no child could be waited for */

@@ -54,7 +54,7 @@ bool listener_open(listener *l, const char *address, bool loopback_only, api_pro
                                   &(struct addrinfo){.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV}, &found);
     if (error) return fail(problem, 400, "cannot listen on %s: %s", address, gai_strerror(error));
     const struct addrinfo *place = found;
-    for (const struct addrinfo *other = found; other; other = other->ai_next)
+    for (const struct addrinfo *other = found->ai_next; other; other = other->ai_next)
         if (other->ai_family == AF_INET && place->ai_family != AF_INET) place = other; /* every client can use it */
 
     l->is_loopback = is_loopback(place->ai_addr);

@@ -98,14 +98,12 @@ bool route_events(request *r)
     if (!stream) return fail_memory(&r->problem);
     *stream = (event_stream){
         .service = r->service, .connection = r->connection, .credentials = r->credentials, .job = r->id, .unsent = ""};
-    const bool found = refresh(stream, &r->problem);
-    if (found)
-        r->response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, 4096, read_events, stream, free_stream);
+    r->response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, 4096, read_events, stream, free_stream);
     if (!r->response) {
         free_stream(stream);
-        return found && fail_memory(&r->problem);
+        return fail_memory(&r->problem);
     }
     r->type = "text/event-stream";
     reply_header(r, "X-Accel-Buffering", "no"); /* or nginx would hold the events back */
-    return true;
+    return refresh(stream, &r->problem);
 }

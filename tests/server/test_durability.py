@@ -1,0 +1,219 @@
+"""Nothing is lost: crashes, restarts, a full disk, backups and old databases."""
+import contextlib
+import http.client
+import os
+import random
+import resource
+import signal
+import sqlite3
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+from support import jobs
+from support.daemon import add_token, assert_whole, is_alive, isodyn, query, until
+
+SCHEMAS = sorted((Path(__file__).parent / "schemas").glob("*.sql"))
+
+
+def kill_worker(pid):
+    with contextlib.suppress(ProcessLookupError):
+        os.kill(pid, signal.SIGKILL)
+
+
+def numbered_job(number):
+    job = jobs.vibrating(100, name=str(number), physics={"type": "wave", "stiffness": 1 + number / 1000})
+    return {**job, "sweep": {"/spectrum/lowest": [1, 2]}} if number % 4 == 0 else job
+
+
+def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
+    chance, daemons, accepted, stop = random.Random(6), [serve("--workers", 2)], [], threading.Event()
+
+    def submit_steadily():
+        deadline = time.monotonic() + 120
+        while not stop.is_set() and len(accepted) < 200 and time.monotonic() < deadline:
+            with contextlib.suppress(OSError, http.client.HTTPException):  # sent again, with the same key
+                client = daemons[-1].sending(Idempotency_Key=str(len(accepted)))
+                accepted.append(client.submit(numbered_job(len(accepted))))
+            time.sleep(0.02)
+
+    load, seen = threading.Thread(target=submit_steadily), set()
+    load.start()
+    try:
+        for _ in range(20):
+            time.sleep(chance.uniform(0, 0.15))
+            if chance.random() < 0.5:
+                daemons[-1].submit(numbered_job(1))
+            workers = daemons[-1].workers()
+            seen.update(workers)
+            if chance.random() < 0.5 and workers:
+                kill_worker(workers[0])
+            else:
+                daemons[-1].kill()
+                daemons.append(serve("--workers", 2))
+    finally:
+        stop.set()
+        load.join()
+
+    daemon = daemons[-1]
+    until(lambda: query(daemon.data, "SELECT count(*) FROM jobs WHERE state IN ('queued', 'running')") == [(0,)])
+    assert len(accepted) == len(set(accepted)) > 5 and seen
+    for number, job_id in enumerate(accepted):
+        result = daemon.result(job_id)
+        for run in result.get("runs", [{"result": result}]):
+            lowest = run["result"]["methods"][0]["spectrum"]["lowest"][0]
+            assert lowest == pytest.approx(9.8696044 * (1 + number / 1000), rel=1e-6)
+    assert query(daemon.data, "SELECT id FROM jobs WHERE runs_ended <> run_count") == []
+    assert query(daemon.data, "SELECT count(*) FROM methods") == query(daemon.data, "SELECT count(*) FROM runs")
+    log = "".join(each.log.read_text() for each in daemons)
+    assert all(log.count(f"job {job_id} succeeded") <= 1 for job_id in accepted)
+    assert not any(map(is_alive, seen))
+    until(lambda: not list((daemon.data / "work").iterdir()))
+    assert_whole(daemon.data)
+
+
+def test_a_job_that_keeps_killing_its_worker_fails_alone(serve):
+    daemon, killed = serve("--workers", 1), []
+    doomed, next_in_line = daemon.submit(jobs.endless()), daemon.submit(jobs.bar())
+    for _ in range(3):
+        killed += until(lambda: [pid for pid in daemon.workers() if pid not in killed])
+        kill_worker(killed[-1])
+    error = daemon.wait(doomed, "failed")["error"]
+    assert error["status"] == 500 and "signal 9" in error["detail"] and "3 tries" in error["detail"]
+    daemon.wait(next_in_line)
+
+
+@pytest.mark.parametrize("ending", ["stop", "kill"])
+def test_unfinished_jobs_run_after_a_restart(serve, ending):
+    daemon = serve("--workers", 1)
+    done = daemon.submit(jobs.bar())
+    result = daemon.result(done)
+    interrupted, waiting = daemon.submit(jobs.endless()), daemon.submit(jobs.bar())
+    for _ in range(4):  # more often than a job may crash
+        [worker] = until(daemon.workers)
+        events = daemon.events(waiting)
+        assert next(events)["state"] == "queued"
+        getattr(daemon, ending)()
+        until(lambda: not is_alive(worker), seconds=10)
+        daemon = serve("--workers", 1)
+        daemon.wait(interrupted, "running")
+    daemon.request("POST", f"jobs/{interrupted}/cancel", status=200)
+    daemon.wait(waiting)
+    assert daemon.result(done) == result
+
+
+def test_workers_get_their_share_of_cores_and_no_token(serve):
+    daemon = serve("--threads", 3, env={"ISODYN_TOKEN": "secret", "OMP_NUM_THREADS": "64"})
+    daemon.submit(jobs.endless())
+    variables = Path(f"/proc/{until(daemon.workers)[0]}/environ").read_text().split("\0")
+    assert sorted(each for each in variables if each.startswith(("ISODYN_TOKEN", "OMP_", "OPENBLAS_NUM"))) == [
+        "OMP_NUM_THREADS=3", "OMP_THREAD_LIMIT=3", "OPENBLAS_NUM_THREADS=1"]
+
+
+def test_a_second_daemon_is_refused_on_the_same_data_or_port(serve, tmp_path):
+    daemon = serve()
+    assert "already serving" in isodyn("serve", "--listen", "127.0.0.1:0", "--data", daemon.data, status=1).stderr
+    address = daemon.url.removeprefix("http://")
+    assert "in use" in isodyn("serve", "--listen", address, "--data", tmp_path / "other", status=1).stderr
+    daemon.wait(daemon.submit(jobs.bar()))
+
+
+def test_a_limit_on_file_sizes_is_a_full_disk(serve):
+    daemon = serve()
+    kept = daemon.submit(jobs.bar())
+    result = daemon.result(kept)
+    limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (20_000, limits[1]))
+    assert "disk is full" in daemon.request("POST", "jobs", jobs.bar(), 507).json["detail"]
+    assert daemon.result(kept) == result
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, limits)
+    daemon.wait(daemon.submit(jobs.bar()))
+    assert_whole(daemon.data)
+
+
+def test_a_full_disk_fails_what_does_not_fit_and_keeps_the_rest(serve, tmp_path):
+    private = ["unshare", "--map-root-user", "--mount"]
+    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", tmp_path], capture_output=True).returncode:
+        pytest.skip("this user may not mount a small disk")
+    (tmp_path / "data").mkdir()
+    # The disk exists for the daemon alone.
+    script = 'mount -t tmpfs -o size=6m none "$0/data" && exec "$@"'
+    daemon = serve(prefix=[*private, "sh", "-c", script, tmp_path])
+    kept = daemon.submit(jobs.bar())
+    result = daemon.result(kept)
+    for samples in (25_000, 150_000):  # too large for the database, and too large for the worker's record
+        error = daemon.wait(daemon.submit(jobs.vibrating(4000, samples=samples)), "failed")["error"]
+        assert error["status"] == 507, error
+    padded = jobs.square(geometry={"text": "# padding\n" * 20_000 + jobs.square_file()})
+    accepted = []
+    while (reply := daemon.request("POST", "jobs", padded)).status == 201:
+        accepted.append(reply.json["id"])
+        assert len(accepted) < 40
+        daemon.wait(accepted[-1], "succeeded", "failed")
+    assert reply.status == 507 and "disk is full" in reply.json["detail"]
+    assert daemon.result(kept) == result
+    for job_id in accepted:
+        daemon.request("DELETE", f"jobs/{job_id}", status=204)
+    daemon.wait(daemon.submit(jobs.bar()))
+    subprocess.run(["nsenter", "--target", str(daemon.process.pid), "--user", "--mount", "--preserve-credentials",
+                    "cp", "-r", daemon.data, tmp_path / "copy"], check=True)
+    assert_whole(tmp_path / "copy")
+
+
+def test_a_backup_of_a_live_server_restores(serve, tmp_path):
+    token = add_token(tmp_path / "data", "ada")
+    live = serve("--workers", 1).using(token)
+    done = live.submit(jobs.vibrating(1, export=["matrices"], name="kept"))
+    live.wait(done)
+    key = live.request("POST", f"jobs/{done}/shares").json["key"]
+    running, waiting = live.submit(jobs.endless()), live.submit(jobs.bar())
+    live.wait(running, "running")
+    isodyn("backup", tmp_path / "copy", "--data", live.data)
+    assert "not empty" in isodyn("backup", tmp_path / "copy", "--data", live.data, status=2).stderr
+    paths = [f"jobs/{done}{under}" for under in ("", "/result", "/history.csv", "/files/K.mtx", f"?share={key}")]
+    before = [live.request("GET", path, status=200).body for path in paths]
+    live.request("DELETE", f"jobs/{done}", status=204)
+    live.stop()
+
+    restored = serve("--workers", 2, data=tmp_path / "copy").using(token)
+    assert [restored.request("GET", path, status=200).body for path in paths] == before
+    assert [job["id"] for job in restored.get("jobs?q=kept")["jobs"]] == [done]
+    restored.wait(running, "running")
+    restored.wait(waiting)
+    assert_whole(restored.data)
+
+
+def load(dump, data):
+    data.mkdir()
+    with contextlib.closing(sqlite3.connect(data / "isodyn.db")) as db:
+        db.executescript(dump.read_text())
+
+
+@pytest.mark.parametrize("dump", SCHEMAS, ids=lambda dump: dump.stem)
+def test_every_released_schema_opens_and_ends_up_like_a_new_one(serve, tmp_path, dump):
+    load(dump, tmp_path / "data")
+    daemon, fresh = serve(), serve(data=tmp_path / "fresh")
+    assert daemon.result("1")["methods"][0]["spectrum"]["lowest"][0] == pytest.approx(9.8696044, rel=1e-6)
+    assert b"probe0_velocity" in daemon.request("GET", "jobs/1/history.csv").body
+    assert [job["id"] for job in daemon.get("jobs?q=finished&tag=old")["jobs"]] == ["1"]
+    assert len(daemon.result("2")["runs"]) == 2, "it was queued"
+    assert daemon.result(daemon.submit(jobs.square(geometry={"id": "1"})))["dofs"] == 16
+    for sql in ("SELECT name, sql FROM sqlite_schema ORDER BY name", "PRAGMA user_version"):
+        assert query(daemon.data, sql) == query(fresh.data, sql)
+    assert query(fresh.data, "PRAGMA user_version") == [(len(SCHEMAS),)], "each version has its dump"
+    assert_whole(daemon.data)
+
+
+@pytest.mark.parametrize("change, complaint", [("PRAGMA user_version = 999", "newer isodyn"),
+                                               ("PRAGMA application_id = 1", "not an isodyn database")])
+def test_a_database_that_is_not_understood_is_refused_untouched(tmp_path, change, complaint):
+    data = tmp_path / "data"
+    load(SCHEMAS[-1], data)
+    query(data, change)
+    before = (data / "isodyn.db").read_bytes()
+    for command in (["serve", "--listen", "127.0.0.1:0"], ["token", "add", "ada"]):
+        assert complaint in isodyn(*command, "--data", data, status=1).stderr
+    assert (data / "isodyn.db").read_bytes() == before
