@@ -108,11 +108,12 @@ bool route_cancel_job(request *r)
 bool route_delete_job(request *r)
 {
     database *db = store_write(r->service->data);
-    jobs_delete(db, r->id);
+    const bool leaves_gaps = jobs_delete(db, r->id);
     if (!store_end(db, &r->problem)) return false;
     queue_announce(r->service->queue, r->id, "deleted");
     const path folder = store_job_folder(r->service->data, r->id);
     folder_remove(folder.text);
+    if (leaves_gaps) store_shrink(r->service->data);
     r->status = 204;
     return true;
 }

@@ -116,8 +116,9 @@ bool jobs_cancel(database *db, int64_t id)
     return true;
 }
 
-void jobs_delete(database *db, int64_t id)
+bool jobs_delete(database *db, int64_t id)
 {
     jobs_state(db, id);
     sql_run(db, "DELETE FROM jobs WHERE id = ?", "l", id);
+    return sql_run(db, "SELECT freelist_count > 1000 FROM pragma_freelist_count", "");
 }

@@ -125,7 +125,7 @@ void schema_prepare(database *db, const char *file)
 {
     int64_t version = checked_version(db, file);
     if (db->failed) sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    if (version == 0) sql_script(db, "PRAGMA auto_vacuum = FULL"); /* deleting a job gives the space back */
+    if (version == 0) sql_script(db, "PRAGMA auto_vacuum = INCREMENTAL"); /* see store_shrink */
     sql_script(db, "PRAGMA journal_mode = WAL");
     while (!db->failed && version < LATEST)
         version = migrate_once(db, file);

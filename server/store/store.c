@@ -1,9 +1,13 @@
 #include "sql.h"
 
+#include "server/base/clock.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <math.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/statvfs.h>
@@ -24,9 +28,13 @@ static bool take_lock(store *s, api_problem *problem)
 {
     const path name = path_format("%s/lock", s->folder.text);
     s->lock_file = open(name.text, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (s->lock_file >= 0 && flock(s->lock_file, LOCK_EX | LOCK_NB) == 0) return true;
-    if (errno == EWOULDBLOCK) return fail(problem, 409, "another isodyn is already serving %s", s->folder.text);
-    return fail_errno(problem, "cannot lock %s", name.text);
+    /* A daemon that was killed just now may take a moment to let go. */
+    for (int tries = 0; tries < 20; tries++) {
+        if (s->lock_file >= 0 && flock(s->lock_file, LOCK_EX | LOCK_NB) == 0) return true;
+        if (errno != EWOULDBLOCK) return fail_errno(problem, "cannot lock %s", name.text);
+        clock_sleep(0.025);
+    }
+    return fail(problem, 409, "another isodyn is already serving %s", s->folder.text);
 }
 
 static bool connect_to(store *s, database *db, const char *file, api_problem *problem)
@@ -36,7 +44,8 @@ static bool connect_to(store *s, database *db, const char *file, api_problem *pr
         return fail(problem, 500, "cannot open %s: %s", file, sqlite3_errmsg(db->handle));
     sqlite3_busy_timeout(db->handle, 30000);
     if (db == &s->writer) schema_prepare(db, file);
-    sql_script(db, "PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 16000000");
+    /* Overwriting what is deleted would need as much room in the log, just when the disk may be full. */
+    sql_script(db, "PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST; PRAGMA journal_size_limit = 16000000");
     if (db->failed) *problem = db->problem;
     return !db->failed;
 }
@@ -176,12 +185,38 @@ path store_run_folder(const store *s, int64_t job, int position)
     return path_format("%s/files/%" PRId64 "/%d", s->folder.text, job, position);
 }
 
-bool store_has_room(const store *s, size_t bytes, api_problem *problem)
+/* Moves a few pages from the end of the database into its gaps, and empties the log. True if more can be gained. */
+static bool shrink_once(store *s)
+{
+    static const char unused[] = "SELECT freelist_count FROM pragma_freelist_count";
+    api_problem ignored;
+    pthread_mutex_lock(&s->writing);
+    database *db = &s->writer;
+    const int64_t before = sql_run(db, unused, "");
+    sql_script(db, "PRAGMA wal_checkpoint(TRUNCATE); PRAGMA incremental_vacuum(200); PRAGMA wal_checkpoint(TRUNCATE)");
+    const int64_t after = sql_run(db, unused, "");
+    return store_end(db, &ignored) && after > 0 && after < before;
+}
+
+void store_shrink(store *s)
+{
+    while (shrink_once(s))
+        sched_yield(); /* lets other writers in */
+}
+
+static double available_bytes(const store *s)
 {
     struct statvfs disk;
-    if (statvfs(s->folder.text, &disk) != 0 || disk.f_blocks == 0) return true; /* a write will tell */
-    const double available = (double)disk.f_bavail * (double)disk.f_frsize;
-    return available >= SPARE_BYTES + 2.0 * (double)bytes || /* once in the log and once in the database */
+    if (statvfs(s->folder.text, &disk) != 0 || disk.f_blocks == 0) return INFINITY; /* a write will tell */
+    return (double)disk.f_bavail * (double)disk.f_frsize;
+}
+
+bool store_has_room(store *s, size_t bytes, api_problem *problem)
+{
+    const double needed = SPARE_BYTES + 2.0 * (double)bytes; /* once in the log and once in the database */
+    if (available_bytes(s) >= needed) return true;
+    store_shrink(s);
+    return available_bytes(s) >= needed ||
            fail(problem, 507, "the server's disk is full (%.1f MB free); delete some jobs or make room, then try again",
-                available / 0x1p20);
+                available_bytes(s) / 0x1p20);
 }

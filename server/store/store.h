@@ -42,7 +42,9 @@ path store_job_folder(const store *s, int64_t job);
 path store_run_folder(const store *s, int64_t job, int position);
 
 /* Refuses new data of this size unless room would remain to record failures and to delete jobs. */
-bool store_has_room(const store *s, size_t bytes, api_problem *problem);
+bool store_has_room(store *s, size_t bytes, api_problem *problem);
+/* Gives the space of deleted rows back to the disk, in steps so small that they work on a full one. */
+void store_shrink(store *s);
 /* Copies a store, which may be in use, to a new folder. */
 bool store_back_up(store *s, const char *target, api_problem *problem);
 

@@ -192,7 +192,7 @@ def load(dump, data):
         db.executescript(dump.read_text())
 
 
-@pytest.mark.parametrize("dump", SCHEMAS, ids=lambda dump: dump.stem)
+@pytest.mark.parametrize("dump", SCHEMAS, ids=[dump.stem for dump in SCHEMAS])
 def test_every_released_schema_opens_and_ends_up_like_a_new_one(serve, tmp_path, dump):
     load(dump, tmp_path / "data")
     daemon, fresh = serve(), serve(data=tmp_path / "fresh")

@@ -99,3 +99,5 @@ def test_large_jobs_and_results_pass_through_a_small_daemon(serve):
     assert len(daemon.request("GET", f"jobs/{job_id}/result", status=200).body) > 15e6
     assert daemon.request("GET", f"jobs/{job_id}/history.csv", status=200).body.count(b"\n") > 200_000
     assert daemon.peak_megabytes() < 60
+    daemon.request("DELETE", f"jobs/{job_id}", status=204)
+    assert sum(path.stat().st_size for path in daemon.data.glob("isodyn.db*")) < 1e6, "the space is given back"
