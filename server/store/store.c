@@ -13,7 +13,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { READERS = 6, SPARE_BYTES = 2 << 20 };
+enum { READERS = 6, SPARE_BYTES = 2 << 20, BUSY_MILLISECONDS = 30000 };
 
 struct store {
     path folder, work;
@@ -42,7 +42,7 @@ static bool connect_to(store *s, database *db, const char *file, api_problem *pr
     db->owner = s;
     if (sqlite3_open_v2(file, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL))
         return fail(problem, 500, "cannot open %s: %s", file, sqlite3_errmsg(db->handle));
-    sqlite3_busy_timeout(db->handle, 30000);
+    sqlite3_busy_timeout(db->handle, BUSY_MILLISECONDS);
     if (db == &s->writer) schema_prepare(db, file);
     /* Overwriting what is deleted would need as much room in the log, just when the disk may be full. */
     sql_script(db, "PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST; PRAGMA journal_size_limit = 16000000");
@@ -193,7 +193,9 @@ static bool shrink_once(store *s)
     pthread_mutex_lock(&s->writing);
     database *db = &s->writer;
     const int64_t before = sql_run(db, unused, "");
+    sqlite3_busy_timeout(db->handle, 50); /* a long read, such as a backup, is not worth holding the writers up for */
     sql_script(db, "PRAGMA wal_checkpoint(TRUNCATE); PRAGMA incremental_vacuum(200); PRAGMA wal_checkpoint(TRUNCATE)");
+    sqlite3_busy_timeout(db->handle, BUSY_MILLISECONDS);
     const int64_t after = sql_run(db, unused, "");
     return store_end(db, &ignored) && after > 0 && after < before;
 }
