@@ -86,9 +86,22 @@ static void bounded_step(const search *s, const double *u, const iso_patch_point
     }
 }
 
+static candidate advance(const search *s, const candidate *from, const double *step, double length,
+                         iso_patch_point *point)
+{
+    candidate next;
+    for (int a = 0; a < 3; a++)
+        next.u[a] = from->u[a] + length * step[a];
+    iso_bounds_clamp(&s->element.range, next.u, next.u);
+    measure(s, &next, point);
+    return next;
+}
+
+/* Far from a curved patch, whole steps overshoot or creep. A step promises to lower the squared distance by the square
+ * of its move; where it does not, the parabola through what it did gives a better length. */
 static void descend(const search *s, candidate *c)
 {
-    iso_patch_point point;
+    iso_patch_point point, other_point;
     measure(s, c, &point);
     for (int iteration = 0; iteration < MAX_STEPS && c->distance > s->round_off; iteration++) {
         double step[3], move[3] = {0};
@@ -96,14 +109,20 @@ static void descend(const search *s, candidate *c)
         for (int a = 0; a < 3; a++)
             for (int k = 0; k < 3; k++)
                 move[k] += step[a] * point.tangent[a][k];
-        if (iso_vec_norm(move) <= 1e-6 * c->distance) return;
-        candidate next = {.distance = INFINITY};
-        for (int halving = 0; !(next.distance < c->distance); halving++) {
+        const double promise = iso_vec_dot(move, move), before = c->distance * c->distance;
+        if (promise <= 1e-12 * before) return;
+        candidate next = advance(s, c, step, 1, &point);
+        const double length = promise / (next.distance * next.distance - before + 2 * promise);
+        if (length > 0 && fabs(length - 1) > 0.2) {
+            const candidate other = advance(s, c, step, length, &other_point);
+            if (other.distance < next.distance) {
+                next = other;
+                point = other_point;
+            }
+        }
+        for (int halving = 1; !(next.distance < c->distance); halving++) {
             if (halving == MAX_HALVINGS) return;
-            for (int a = 0; a < 3; a++)
-                next.u[a] = c->u[a] + ldexp(step[a], -halving);
-            iso_bounds_clamp(&s->element.range, next.u, next.u);
-            measure(s, &next, &point);
+            next = advance(s, c, step, ldexp(1, -halving), &point);
         }
         *c = next;
     }
