@@ -40,7 +40,7 @@ static const foreign_format foreign_formats[] = {
 static bool is_iges(const char *text, size_t size)
 {
     return size >= 80 && !memchr(text, '\n', 80) && (text[72] == 'S' || text[72] == 'G') &&
-           (text[73] == ' ' || text[73] == '0') && text[74] == text[73] && text[79] == '1' && !memchr(text, '#', 1);
+           (text[73] == ' ' || text[73] == '0') && text[74] == text[73] && text[79] == '1' && text[0] != '#';
 }
 
 static iso_status refuse_foreign(const char *text, size_t size, iso_error *err)

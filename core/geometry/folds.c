@@ -137,7 +137,7 @@ static void search_from(scan *s, const sample *start)
 static void compare_neighbours(scan *s, int i)
 {
     const sample *here = &s->grid[i];
-    for (int a = 0, stride = 1; a < s->patch->dim; stride *= s->n[a++]) {
+    for (int a = 0, stride = 1; a < ISO_MAX_DIM; stride *= s->n[a++]) {
         const int place = i / stride % s->n[a];
         int back = 1;
         while (back < place && s->grid[i - back * stride].size >= 0 && !is_clear(s, &s->grid[i - back * stride]))

@@ -8,7 +8,7 @@
 /* Knots, as fractions of their range, and ratios of weights that differ by less are rounded copies of each other. */
 #define ROUNDING 1e-5
 
-enum { SWAP = 4 };
+enum { SWAP = 4, MOST_LOCATED = 500 };
 
 static void patch_parameters(const iso_face *face, const iso_patch *patch, const double *t, double across, double *u)
 {
@@ -47,6 +47,7 @@ iso_status iso_face_init(iso_face *face, const iso_geometry *geometry, iso_side 
     iso_patch_point inside;
     patch_parameters(face, patch, middle, 0.5, u);
     iso_patch_evaluate(patch, u, &inside);
+    memcpy(face->behind, inside.x, sizeof face->behind);
     face->depth = 2 * iso_vec_distance(inside.x, face->centre);
     return ISO_OK;
 }
@@ -89,13 +90,18 @@ double iso_face_locate(const iso_face *face, const double *x, double reach, doub
     return distance;
 }
 
+static size_t samples_along(const iso_basis *basis, int extra)
+{
+    return basis->degree ? (2 * (size_t)basis->degree + extra) * (basis->count - basis->degree) + 1 : 1;
+}
+
 /* Empty spans are sampled too, which repeats a point but needs no list of the others. */
 bool iso_face_sample(const iso_face *face, int extra, size_t i, double *t)
 {
     t[0] = t[1] = 0.5;
     for (int k = 0; k < face->map.dim && k < 2; k++) {
         const iso_basis *basis = &face->map.basis[k];
-        const size_t steps = 2 * (size_t)basis->degree + extra, count = steps * (basis->count - basis->degree) + 1;
+        const size_t steps = 2 * (size_t)basis->degree + extra, count = samples_along(basis, extra);
         const double *knot = basis->knots + basis->degree + i % count / steps;
         t[k] = fraction(basis, knot[0] + (knot[1] - knot[0]) * (double)(i % count % steps) / (double)steps);
         i /= count;
@@ -131,7 +137,7 @@ static bool reverses(int orientation, int k)
 
 static int inverse_of(int orientation)
 {
-    return orientation & SWAP ? SWAP | reverses(orientation, 0) << 1 | reverses(orientation, 1) : orientation;
+    return orientation & SWAP ? SWAP + 2 * reverses(orientation, 0) + reverses(orientation, 1) : orientation;
 }
 
 int iso_face_orientation_of(const iso_interface *link, int dim)
@@ -220,7 +226,8 @@ double iso_face_separation(const iso_face *a, const iso_face *b, double reach)
     double largest = 0, t[2], foot[2];
     for (int turn = 0; turn < 2; turn++) {
         const iso_face *from = turn ? b : a, *to = turn ? a : b;
-        for (size_t i = 0; largest < reach && iso_face_sample(from, 1, i, t); i++)
+        const size_t stride = samples_along(&from->map.basis[0], 1) * samples_along(&from->map.basis[1], 1) / MOST_LOCATED + 1;
+        for (size_t i = 0; largest < reach && iso_face_sample(from, 1, i, t); i += stride)
             largest = fmax(largest, iso_face_locate(to, iso_face_at(from, t).x, reach, foot));
     }
     return largest;

@@ -9,7 +9,7 @@ typedef struct {
     iso_side side;
     iso_patch map; /* borrows its knots */
     iso_bounds box;
-    double centre[3];
+    double centre[3], behind[3]; /* the middle of the face, and of its patch */
     double size;  /* the diagonal of the box */
     double depth; /* about the patch's extent behind the face */
 } iso_face;

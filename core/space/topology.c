@@ -81,6 +81,22 @@ static iso_status describe_side(iso_topology *t, size_t i)
                       side.patch, iso_bounds_diagonal(&box), iso_side_name(side.side)[0], t->tolerance);
 }
 
+/* Patches lie on the same side of their interface if crossing it turns the Jacobian's sign round. In a larger space
+ * there are no two sides, and only a copy of a patch is noticed. */
+static bool overlaps(const iso_topology *t, const iso_face *a, const iso_face *b, const iso_interface *link)
+{
+    const int dim = t->geometry->dim;
+    if (dim < t->geometry->space_dim)
+        return a->side.patch != b->side.patch && iso_vec_distance(a->behind, b->behind) <= t->tolerance;
+    bool turned = t->space->patches[a->side.patch].orientation != t->space->patches[b->side.patch].orientation;
+    for (int i = 0; i < dim && i < ISO_MAX_DIM; i++) {
+        turned ^= link->reversed[i];
+        for (int j = 0; j < i; j++)
+            turned ^= link->direction[j] > link->direction[i];
+    }
+    return turned && !t->geometry->trims;
+}
+
 static iso_status glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap,
                        bool declared)
 {
@@ -93,11 +109,14 @@ static iso_status glue(iso_topology *t, iso_side_state *a, iso_side_state *b, in
     iso_interface *links = iso_array_grow(space->interfaces, space->interface_count, sizeof *links);
     if (!links) return iso_no_memory(t->err, "the interfaces");
     space->interfaces = links;
-    links[space->interface_count] = iso_face_link(&a->face, &b->face, orientation, gap);
-    links[space->interface_count++].declared = declared;
+    iso_interface *link = &links[space->interface_count++];
+    *link = iso_face_link(&a->face, &b->face, orientation, gap);
+    link->declared = declared;
     a->glued = b->glued = true;
     t->sides[group_of(t, b)].group = group_of(t, a);
-    return ISO_OK;
+    if (a->collapsed || !overlaps(t, &a->face, &b->face, link)) return ISO_OK;
+    return iso_topology_note(t, ISO_NOTE_OVERLAP, "%s and %s are glued, but the patches lie on top of each other there",
+                             iso_phrase_side(a->face.side).text, iso_phrase_side(b->face.side).text);
 }
 
 /* The least gap up to `limit` over the orientations; infinity if there is none. A side may lie on itself, folded. */
@@ -203,6 +222,20 @@ static iso_status try_pair(void *context, size_t other)
                              iso_phrase_side(a->face.side).text, iso_phrase_side(b->face.side).text, gap, t->tolerance);
 }
 
+/* A pole that rounding has opened would be a tiny hole, with a boundary of its own. */
+static iso_status note_open_pole(iso_topology *t, size_t i)
+{
+    const iso_side_state *side = &t->sides[i];
+    const double near = 100 * t->tolerance;
+    if (side->glued || side->collapsed) return ISO_OK;
+    const unsigned nearly = iso_face_collapse(&side->face, near);
+    if (!nearly || !(nearly & ~iso_face_collapse(&t->sides[i ^ 1].face, 100 * near))) return ISO_OK;
+    return iso_topology_note(t, ISO_NOTE_NEAR,
+                             "%s collapses to within %.3g but not within the tolerance %.3g, so it stays part of the "
+                             "boundary; raise glue_tolerance to merge it",
+                             iso_phrase_side(side->face.side).text, fmin(near, side->face.size), t->tolerance);
+}
+
 static iso_status find_interfaces(iso_topology *t)
 {
     const iso_geometry *geometry = t->geometry;
@@ -219,6 +252,8 @@ static iso_status find_interfaces(iso_topology *t)
         if (!t->sides[i].collapsed) status = iso_box_tree_visit(t->tree, t->count, face->centre, p.reach, try_pair, &p);
     }
     if (status == ISO_OK) status = iso_topology_check_contacts(t);
+    for (size_t i = 0; status == ISO_OK && i < t->count; i++)
+        status = note_open_pole(t, i);
     for (int kind = 0; status == ISO_OK && kind < ISO_NOTE_KINDS; kind++)
         if (t->notes[kind] > MOST_NOTES)
             status = iso_warn(&t->space->warnings, t->err, note_codes[kind], "and %zu more sides of the same kind",

@@ -126,13 +126,12 @@ static layers layers_along(const iso_patch *patch, int direction)
 
 /* At a knot repeated more than `degree` times, one piece ends in the layer `left` and the next starts in `right`.
  * Scales the weights of what follows, which leaves the map as it is, and tells whether the two layers then agree. */
-static bool join_pieces(iso_patch *patch, layers net, size_t left, size_t right)
+static bool join_pieces(iso_patch *patch, layers net, size_t left, size_t right, double tolerance)
 {
-    const iso_bounds box = iso_patch_bounds(patch);
     const double scale = patch->points[left * net.inner][3] / patch->points[right * net.inner][3];
     for (size_t o = 0; o < net.outer; o++) {
         double(*points)[4] = patch->points + o * net.count * net.inner;
-        for (size_t i = right * net.inner; i < net.count * net.inner; i++)
+        for (size_t i = right * net.inner; scale != 1 && i < net.count * net.inner; i++)
             for (int c = 0; c < 4; c++)
                 points[i][c] *= scale;
         for (size_t i = 0; i < net.inner; i++) {
@@ -140,7 +139,7 @@ static bool join_pieces(iso_patch *patch, layers net, size_t left, size_t right)
             double x[3], y[3];
             iso_vec_project(end, x);
             iso_vec_project(start, y);
-            if (!(iso_vec_distance(x, y) <= SAME_POINT * iso_bounds_diagonal(&box) &&
+            if (!(iso_vec_distance(x, y) <= tolerance &&
                   fabs(end[3] - start[3]) <= SAME_POINT * end[3]))
                 return false;
         }
@@ -154,13 +153,15 @@ static iso_status clamp_knots(iso_patch *patch, int a, iso_basis *to, iso_error 
     const iso_basis *from = &patch->basis[a];
     const int p = from->degree;
     const double *t = from->knots, low = t[p], high = t[from->count];
+    const iso_bounds box = iso_patch_bounds(patch);
+    const double tolerance = SAME_POINT * iso_bounds_diagonal(&box);
     for (int k = 0; k <= p; k++)
         to->knots[to->count++] = low;
     for (int i = p, repeats = 1; t[i] < high; i += repeats) {
         for (repeats = 1; t[i + repeats] == t[i];)
             repeats++;
         if (t[i] == low) continue;
-        if (repeats > p && !join_pieces(patch, layers_along(patch, a), i - 1, i + repeats - p - 1)) {
+        if (repeats > p && !join_pieces(patch, layers_along(patch, a), i - 1, i + repeats - p - 1, tolerance)) {
             iso_error_set(err, "",
                           "the knot %g is repeated %d times at degree %d and the map is discontinuous there; split "
                           "the patch in two",

@@ -100,6 +100,9 @@ static void seams_and_poles_are_merged(void **state)
         assert_true(disk->collapsed_count == 1 && disk->collapsed[0].side == 2 && disk->outer_count == 1);
         expect_glued(disk, 1, 16 * 4 + 1, 1e-12);
     }
+    iso_space *pinhole = space_of(ring_from(1e-6), spec);
+    assert_true(pinhole->outer_count == 2 && has_warning(&pinhole->warnings, "near-gap", "v0 of patch 0 collapses"));
+    free_space(pinhole);
     spec.no_glue = true;
     expect_glued(space_of(ring_from(1), spec), 0, 17 * 5, 0);
 }
@@ -227,6 +230,13 @@ static void overlaps_are_reported(void **state)
     iso_space *space = space_of(geometry_of(patches, 2), uniform_spec(1, 1));
     assert_true(has_warning(&space->warnings, "overlapping-patches", "inside patch 1"));
     free_space(space);
+    for (int tilt = 0; tilt < 2; tilt++) {
+        const test_patch twice[] = {parallelepiped(2, NUMBERS(0, 0, 0), (const double[][3]){{1, 0, tilt}, {0, 1}}),
+                                    parallelepiped(2, NUMBERS(0, 0, 0), (const double[][3]){{0, 1}, {1, 0, tilt}})};
+        space = space_of(geometry_of(twice, 2), uniform_spec(1, 1));
+        assert_true(has_warning(&space->warnings, "overlapping-patches", "on top of each other"));
+        free_space(space);
+    }
 }
 
 static void thin_plates_corners_and_wedges_are_not_contacts(void **state)
