@@ -226,7 +226,8 @@ double iso_face_separation(const iso_face *a, const iso_face *b, double reach)
     double largest = 0, t[2], foot[2];
     for (int turn = 0; turn < 2; turn++) {
         const iso_face *from = turn ? b : a, *to = turn ? a : b;
-        const size_t stride = samples_along(&from->map.basis[0], 1) * samples_along(&from->map.basis[1], 1) / MOST_LOCATED + 1;
+        const size_t stride =
+            samples_along(&from->map.basis[0], 1) * samples_along(&from->map.basis[1], 1) / MOST_LOCATED + 1;
         for (size_t i = 0; largest < reach && iso_face_sample(from, 1, i, t); i += stride)
             largest = fmax(largest, iso_face_locate(to, iso_face_at(from, t).x, reach, foot));
     }

@@ -10,8 +10,8 @@ typedef struct {
     iso_patch map; /* borrows its knots */
     iso_bounds box;
     double centre[3], behind[3]; /* the middle of the face, and of its patch */
-    double size;  /* the diagonal of the box */
-    double depth; /* about the patch's extent behind the face */
+    double size;                 /* the diagonal of the box */
+    double depth;                /* about the patch's extent behind the face */
 } iso_face;
 
 iso_status iso_face_init(iso_face *face, const iso_geometry *geometry, iso_side side, iso_error *err);

@@ -139,9 +139,7 @@ static bool join_pieces(iso_patch *patch, layers net, size_t left, size_t right,
             double x[3], y[3];
             iso_vec_project(end, x);
             iso_vec_project(start, y);
-            if (!(iso_vec_distance(x, y) <= tolerance &&
-                  fabs(end[3] - start[3]) <= SAME_POINT * end[3]))
-                return false;
+            if (!(iso_vec_distance(x, y) <= tolerance && fabs(end[3] - start[3]) <= SAME_POINT * end[3])) return false;
         }
     }
     return true;

@@ -183,7 +183,7 @@ static void single_patches_number_their_sides(void **state)
         "1 1\n1\n2\n0 0 1 1\n0 5\n1 1\n",
         "1 2 1\n1\n2\n0 0 1 1\n0 6\n0 8\n1 2\n",
         ("<Geometry type='BSpline'><Basis><KnotVector degree='1'>0 0 1 1</KnotVector></Basis>"
-        "<coefs geoDim='3'>0 0 0 0 3 4</coefs></Geometry>"),
+         "<coefs geoDim='3'>0 0 0 0 3 4</coefs></Geometry>"),
     };
     for (size_t k = 0; k < COUNT(segments); k++) {
         iso_geometry *geometry = read_file(encoded(segments[k], "UTF-8", false));
