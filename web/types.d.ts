@@ -63,7 +63,7 @@ interface Fields {
   }[];
 }
 
-interface Probe { point?: number[] | number; displacement: number[] | number[][]; velocity: number[] | number[][] }
+interface Probe { point: number[]; displacement: number[] | number[][]; velocity: number[] | number[][] }
 interface Histories {
   time: number[];
   energy: number[];

@@ -14,7 +14,7 @@ export const COMPONENT_NAMES = ["x", "y", "z"];
 
 /** @param {Probe} probe */
 export function probeName({ point }) {
-  return Array.isArray(point) ? `(${point.map((value) => number(value)).join(", ")})` : `unknown ${point}`;
+  return `(${point.map((value) => number(value, 6)).join(", ")})`;
 }
 
 /**

@@ -25,7 +25,7 @@ function parts(text) {
 function item(text) {
   if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number.isFinite(Number(text)) ? Number(text) : text;
   try {
-    return /^[[{]/.test(text) ? JSON.parse(text) : text;
+    return /^([[{]|(null|true|false)$)/.test(text) ? JSON.parse(text) : text;
   } catch {
     return text;
   }

@@ -37,7 +37,7 @@ const METRICS = [
   {
     id: "lumping",
     label: "Frequency error from lumping",
-    caption: "The largest relative error of the lowest ten frequencies, against the consistent mass in the same run.",
+    caption: "The worst relative error of up to ten lowest frequencies, against the consistent mass in the same run.",
     value: (method, result) => (method === referenceOf(result) ? undefined : frequencyError(method, result)),
   },
   { id: "frequency", label: "First frequency ω", value: fundamental },

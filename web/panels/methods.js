@@ -41,7 +41,7 @@ function tradeOff(entries, accuracy) {
   return points.length < 2 ? undefined : {
     id: "trade-off",
     title: "Accuracy against time step",
-    caption: "Further right takes fewer steps; lower is closer to the consistent mass in the lowest ten frequencies.",
+    caption: "Best is bottom right: large steps, with the lowest frequencies close to those of the consistent mass.",
     x: { label: "Critical time step", log: wide },
     y: { label: "Frequency error (%)", include: [0] },
     series: [...points, { label: `${percent(accuracy)} error`, color: -1, kind: "level", x: [], y: [100 * accuracy] }],
@@ -84,7 +84,7 @@ function methodsCard(entries, accuracy) {
     { title: "Solves", cell: ({ method }) => duration(method.timings?.solves) },
     { title: "Largest λ", cell: ({ method }) => number(method.lambda_max, 6) },
   ], entries), hint(measured
-    ? "Step gain and frequency error are relative to the consistent mass."
+    ? "Gain and error are against the consistent mass; the error is the worst of up to ten lowest frequencies."
     : "To measure each method's frequency error, include the consistent mass and ask for the lowest eigenvalues.",
   stepped && " Time covers set-up and stepping; errors are those at the end time."));
 }

@@ -38,9 +38,10 @@ export async function openShareDialog(job, session) {
   }
 
   async function create() {
-    const address = new URL((await write("POST", path)).url);
-    // Behind a proxy, the address that the browser uses is the one that a colleague can reach.
-    const link = newLink(`${location.origin}${location.pathname}${address.search}${location.hash}`);
+    const { host, origin, pathname, search } = new URL((await write("POST", path)).url);
+    // Another host is the server's public address. With the same one, the browser knows better what a proxy added.
+    const base = host === location.host ? location.origin + location.pathname : origin + pathname;
+    const link = newLink(base + search + location.hash);
     fill(fresh, link.element);
     await Promise.all([link.copy(), list()]);
   }

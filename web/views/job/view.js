@@ -6,7 +6,7 @@ import {
 } from "../../components/controls.js";
 import { progressBar, stateBadge, timeTaken } from "../../components/status.js";
 import { href, option, segments, shareKey } from "../../lib/address.js";
-import { read } from "../../lib/api.js";
+import { pause, read } from "../../lib/api.js";
 import { el, fill, region, setTitle } from "../../lib/dom.js";
 import { capitalised, counted, moment } from "../../lib/format.js";
 import { follow, isActive, jobName, readResult } from "../../lib/jobs.js";
@@ -18,6 +18,9 @@ import { tagLinks } from "../jobs.js";
 import { jobActions } from "./actions.js";
 
 /** @import { Tab } from "../../panels/tabs.js" */
+
+/** The least time between two drawings of a partial result. */
+const REDRAW_MS = 300;
 
 /** @param {Run[]} runs */
 function failedRuns(runs) {
@@ -86,6 +89,7 @@ class JobPage {
         ]);
         this.drawMeta();
         this.body.redraw();
+        if (isActive(this.job)) await pause(REDRAW_MS, signal);
       }
     } finally {
       this.loading = false;

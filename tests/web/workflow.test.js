@@ -1,0 +1,191 @@
+// One user on a server with no accounts: from a file to a comparison, and looking after jobs.
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+import { assertCurves, hasPoints, modeNumbers, readPlot } from "./drawing.js";
+import {
+  assertClose, button, Daemon, download, eventually, figure, launchBrowser, link, tableRows, visit,
+} from "./harness.js";
+import { ENDLESS, RECTANGLE_FILE, SQUARE } from "./jobs.js";
+
+describe("the workflow", () => {
+  const daemon = new Daemon();
+  let browser;
+  before(async () => {
+    await daemon.start();
+    browser = await launchBrowser();
+  });
+  after(() => Promise.all([browser?.close(), daemon.remove()]));
+
+  const open = (path, options, body) => visit(browser, `${daemon.url}/#${path}`, options, body);
+  const draftOf = async (page) => JSON.parse(await page.getByLabel("The job as JSON").inputValue());
+
+  async function submit(page) {
+    await button(page, "Run the job").click();
+    await link(page, "Downloads").waitFor();
+    return /jobs\/(\w+)/.exec(page.url())[1];
+  }
+
+  it("goes from a dropped file to advice and plots that show the result's values", () => open("/", {}, async (page) => {
+    await page.getByText("There are no jobs yet").waitFor();
+    assert.equal(await page.locator(".examples a").count(), (await daemon.call("/examples")).examples.length);
+    const dataTransfer = await page.evaluateHandle((bytes) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([new Uint8Array(bytes)], "rectangle.txt"));
+      return transfer;
+    }, [...RECTANGLE_FILE]);
+    await page.dispatchEvent(".drop-zone", "drop", { dataTransfer });
+    const unknowns = await page.locator("dt:text-is('Unknowns') + dd").textContent();
+
+    const { dofs, methods } = await daemon.call(`/jobs/${await submit(page)}/result`);
+    assert.equal(unknowns, dofs.toLocaleString("en-US"));
+    assertClose(methods[0].spectrum.lowest[0], 1.25 * Math.PI ** 2, 1e-6);
+    await page.getByText(`Use ${methods.at(-1).mass}`).waitFor();
+    (await tableRows(page, "Methods")).forEach((row, i) =>
+      assertClose(Number(row["Critical step"]), methods[i].critical_time_step, 1e-3));
+
+    await link(page, "Spectra").click();
+    const lowest = (convert) =>
+      methods.map(({ spectrum }) => [modeNumbers(spectrum.lowest), spectrum.lowest.map(convert)]);
+    await assertCurves(figure(page, "Lowest modes"), lowest((value) => value));
+    const highest = await readPlot(figure(page, "Highest modes"));
+    const { outliers, cutoff } = methods.find(({ deflation }) => deflation?.rank).deflation;
+    const top = modeNumbers(outliers, dofs - outliers.length);
+    assert.ok(highest.dots.some((dots) => hasPoints(highest, dots, top, outliers)), "the outliers are not marked");
+    const level = highest.pixel(dofs, cutoff)[1];
+    assert.ok(highest.lines.some((line) => line.every(([, y]) => Math.abs(y - level) < 1.5)), "there is no cutoff");
+
+    await button(page, "Ratio to consistent").click();
+    await assertCurves(figure(page, "Lowest modes"),
+      lowest((value, i) => Math.sqrt(value / methods[0].spectrum.lowest[i])));
+    await button(page, "Frequency ω").click();
+    await button(page, "Logarithmic").click();
+    await page.reload();
+    await assertCurves(figure(page, "Lowest modes"), lowest(Math.sqrt), { logY: true });
+
+    await link(page, "Downloads").click();
+    assert.match(String(await download(link(page, "modes-0.vtu"))), /<VTKFile/);
+    assert.deepEqual(JSON.parse(await download(link(page, "Result (JSON)"))).methods, methods);
+    assert.match(String(await download(link(page, "Spectra (CSV)"))), /row-sum/);
+    await link(page, "New job").click();
+    await link(page, "rectangle.txt").waitFor();
+  }));
+
+  it("keeps the form and the JSON in step, and puts an error at its field", async () => {
+    const job = { ...SQUARE, discretization: { degree: 2, subdivisions: 8, quadrature: 5 }, solves: 3 };
+    await open(`/new?from=${await daemon.run(job)}`, { refusals: /^422 .*(validate|jobs)$/ }, async (page) => {
+      const [degree, source] = [page.getByLabel("Spline degree"), page.getByLabel("The job as JSON")];
+      await page.getByLabel("Subdivisions", { exact: true }).fill("6, 3");
+      const edited = { ...job, discretization: { ...job.discretization, subdivisions: [6, 3] } };
+      assert.deepEqual(await draftOf(page), edited);
+
+      await degree.fill("99");
+      await button(page, "Run the job").click();
+      await page.locator("[aria-invalid]:focus").waitFor();
+      assert.equal(await degree.getAttribute("aria-invalid"), "true");
+      assert.match(await page.locator(`#${await degree.getAttribute("aria-describedby")}`).textContent(), /99/);
+
+      await button(page, "JSON").click();
+      await source.fill("{ \"name\": ");
+      await page.getByRole("region", { name: "Check" }).getByText("JSON").waitFor();
+      await source.fill(JSON.stringify({ ...edited, name: "From the JSON" }));
+      await button(page, "Form").click();
+      assert.equal(await degree.inputValue(), "2");
+      await page.getByLabel("Step through time").check();
+      await eventually(async () => assert.match(await page.evaluate(() => history.state.draft), /end_time/));
+      await page.reload();
+      assert.equal(await page.getByLabel("Name", { exact: true }).inputValue(), "From the JSON");
+
+      const draft = await draftOf(page);
+      assert.deepEqual((await daemon.call(`/jobs/${await submit(page)}`)).job, draft);
+      await link(page, "Dynamics").waitFor();
+    });
+  });
+
+  it("frees and loads the side that is clicked, or chosen from the list", async () => {
+    await open(`/new?from=${await daemon.run(SQUARE)}`, {}, async (page) => {
+      const canvas = page.getByRole("application", { name: "The geometry" });
+      const { x, y, width, height } = await canvas.boundingBox();
+      async function clickSide(name, [right, up]) {
+        await eventually(async () => {
+          for (let reach = height / 2 - 5; reach > 0; reach -= 20) {
+            await page.mouse.move(x + width / 2 + right * reach, y + height / 2 - up * reach);
+            if (await page.getByText(`Patch 0, side ${name}`).first().isVisible()) return;
+          }
+          assert.fail(`side ${name} is not where it belongs`);
+        });
+        await page.mouse.down();
+        await page.mouse.up();
+      }
+      await clickSide("u0", [-1, 0]);
+      await button(page, "Load").click();
+      await clickSide("v1", [0, 1]);
+      await page.getByText("List the sides").click();
+      await page.getByLabel("Patch 0, side v0").selectOption("Loaded");
+      const sides = (...names) => names.map((side) => ({ patch: 0, side }));
+      await eventually(async () => assert.deepEqual((await draftOf(page)).boundary,
+        [{ type: "dirichlet", on: sides("u1") }, { type: "neumann", on: sides("v1", "v0"), value: 1 }]));
+    });
+  });
+
+  it("says why a file cannot be used", () => open("/new", { refusals: /^422 .*geometries$/ }, async (page) => {
+    const file = { name: "a.txt", mimeType: "text/plain", buffer: Buffer.from("?") };
+    await page.locator("[type=file]").setInputFiles(file);
+    await page.getByText("a.txt cannot be used").waitFor();
+  }));
+
+  it("shows each method as it finishes, outlasts a restart of the server, and cancels", async () => {
+    const { id } = await daemon.call("/jobs", ENDLESS);
+    await open(`/jobs/${id}/spectra`, { refusals: /^(ERR_\w+|503) / }, async (page) => {
+      await button(figure(page, "Whole spectrum"), "row-sum").waitFor();
+      await page.getByRole("progressbar").waitFor();
+      assert.equal(await button(page, "consistent").count(), 0);
+
+      await daemon.stop();
+      await page.getByText("connection to the server is lost").waitFor();
+      await daemon.start();
+      await page.getByText("connection to the server is lost").waitFor({ state: "hidden" });
+      await button(page, "Cancel Endless").click();
+      await page.getByText("The job was cancelled").waitFor();
+    });
+  });
+
+  it("lists new jobs, and filters, compares, renames and deletes them", () => open("/jobs", {}, async (page) => {
+    const ids = [];
+    for (const [name, subdivisions] of [["Coarse", 4], ["Fine", 12]]) {
+      ids.push(await daemon.run({ ...SQUARE, name, tags: ["pair"], discretization: { degree: 2, subdivisions } }));
+      await page.getByLabel(`Compare ${name}`).check();
+    }
+    const listed = (names) =>
+      eventually(async () => assert.deepEqual(await page.locator("a.name").allTextContents(), names));
+    await page.getByLabel("Search jobs").fill("Coar");
+    await listed(["Coarse"]);
+    await button(page, "Compare 2").click();
+    await link(page, "Spectra").click();
+    const results = await Promise.all(ids.map((id) => daemon.call(`/jobs/${id}/result`)));
+    await assertCurves(figure(page, "Lowest modes"),
+      results.flatMap(({ methods }) => methods.map(({ spectrum: { lowest } }) => [modeNumbers(lowest), lowest])));
+    await button(page, "Fine · row-sum").waitFor();
+
+    await link(page, "Fine").click();
+    await button(page, "Rename or tag").click();
+    await page.getByLabel("Name", { exact: true }).fill("Finer");
+    await page.getByLabel("Tags, separated").fill("pair, kept");
+    await page.keyboard.press("Enter");
+    await link(page, "kept").click();
+    await listed(["Finer"]);
+    await button(page, "Delete Finer").click();
+    await button(page.getByRole("dialog"), "Delete").click();
+    await page.getByText("No job matches").waitFor();
+    await page.getByLabel("Tag", { exact: true }).fill("pair");
+    await listed(["Coarse"]);
+  }));
+
+  it("pages through a long list", async () => {
+    for (let i = 0; i < 27; i++) await daemon.call("/jobs", { ...SQUARE, name: `Run ${i}`, tags: ["many"] });
+    await open("/jobs?tag=many", {}, async (page) => {
+      await link(page, "Older →").click();
+      await link(page, "Run 0").waitFor();
+      assert.deepEqual(await page.locator("a.name").allTextContents(), ["Run 1", "Run 0"]);
+    });
+  });
+});
