@@ -135,6 +135,7 @@ interface Series {
   kind: "line" | "point" | "marks" | "level";
   x: ArrayLike<number>;
   y: ArrayLike<number>;
+  dashed?: boolean;
   /** The label of the series with which this one is shown and hidden. */
   parent?: string;
 }

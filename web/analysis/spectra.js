@@ -54,8 +54,10 @@ function seriesOf({ label, color, method, result }, part, quantity, place) {
   const convert = converter(result, part, quantity);
   const x = values.map((_, i) => place(i, values.length, result.dofs ?? values.length));
   const y = values.map(convert);
+  // Methods with one mass share most of their spectrum. Dashes let the first show through.
+  const dashed = result.methods?.find(({ mass }) => mass === method.mass) !== method;
   /** @type {Series[]} */
-  const series = [{ label, color, kind: "line", x, y }];
+  const series = [{ label, color, kind: "line", x, y, dashed }];
   /** @type {(name: string, kind: Series["kind"], xs: number[], ys: number[]) => unknown} */
   const annotate = (name, kind, xs, ys) =>
     ys.length && series.push({ label: `${label}: ${name}`, parent: label, color, kind, x: xs, y: ys });

@@ -86,7 +86,8 @@ function labelPoints({ ctx, bbox }, series, x, y) {
   const placed = [];
   ctx.save();
   Object.assign(ctx, { font: `${12 * devicePixelRatio}px ${FONT}`, fillStyle: themeColor("text"), textAlign: "left" });
-  ctx.textBaseline = "middle";
+  Object.assign(ctx, { textBaseline: "middle", strokeStyle: themeColor("surface"), lineWidth: 4, lineJoin: "round" });
+  ctx.setLineDash([]);
   for (const point of series.filter(({ kind }) => kind === "point")) {
     const [across, up] = [x.position(point.x[0]), y.position(point.y[0])];
     if (!(across >= 0 && across <= 1 && up >= 0 && up <= 1)) continue;
@@ -100,6 +101,7 @@ function labelPoints({ ctx, bbox }, series, x, y) {
       other.left < box.right + line / 2 && box.left < other.right + line / 2 && Math.abs(other.top - box.top) < line);
     while (collides()) box.top += step;
     placed.push(box);
+    ctx.strokeText(point.label, box.left, box.top);
     ctx.fillText(point.label, box.left, box.top);
   }
   ctx.restore();

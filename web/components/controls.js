@@ -139,7 +139,7 @@ export const empty = (text) => el("p", { class: "card empty" }, text);
 
 /**
  * A series' sample in a legend or a table.
- * @param {Pick<Series, "kind" | "color">} series
+ * @param {Pick<Series, "kind" | "color" | "dashed">} series
  */
 export function swatch(series) {
   const element = el("span", { class: `swatch ${series.kind}${seriesDash(series).length ? " dashed" : ""}` });

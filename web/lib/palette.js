@@ -1,7 +1,7 @@
 // Colours. Those of the theme and the series are defined in style/theme.css; canvases read them from there.
 
 const SERIES_COLORS = 7;
-const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
+const DASHES = [[], [7, 5], [3, 3], [9, 3, 2, 3]];
 
 /** Blue through white to red, for signed values; and viridis, for magnitudes. Both suit colour-blind readers. */
 const SCALES = {
@@ -22,10 +22,11 @@ export const seriesColorName = (index) => (index < 0 ? "muted" : `series-${index
 
 /**
  * Once the colours have all been used, they come round again with dashes.
- * @param {Pick<Series, "kind" | "color">} series
+ * @param {Pick<Series, "kind" | "color" | "dashed">} series
  */
-export function seriesDash({ kind, color }) {
-  return kind === "level" ? [4, 4] : DASHES[Math.floor(color / SERIES_COLORS) % DASHES.length];
+export function seriesDash({ kind, color, dashed }) {
+  if (kind === "level") return [2, 3];
+  return kind === "line" ? DASHES[(Math.floor(color / SERIES_COLORS) + Number(dashed ?? 0)) % DASHES.length] : [];
 }
 
 /**
