@@ -22,6 +22,13 @@ iso_status iso_machine_afford(const iso_machine *machine, double bytes, const ch
  * changing size would make OpenMP end and start threads. */
 int iso_machine_parts(const iso_machine *machine, double nanoseconds);
 
+/* The same for a pass over vectors of this length. It is split sooner than its own cost would justify, since the
+ * product before it has left each range in the cache of one thread. */
+static inline int iso_vector_parts(const iso_machine *machine, size_t n)
+{
+    return iso_machine_parts(machine, 3.0 * (double)n);
+}
+
 /* Calls work(context, part) for every part, side by side. OpenMP keeps its threads between calls. */
 void iso_parallel(int parts, void (*work)(void *context, int part), void *context);
 

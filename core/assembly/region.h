@@ -1,0 +1,57 @@
+/* What is integrated over: a patch or one of its sides, with a tensor Gauss rule and the rules of its cut cells. */
+#ifndef ISO_REGION_H
+#define ISO_REGION_H
+
+#include "core/operators/box.h"
+#include "core/space/space.h"
+#include "core/trim/cut.h"
+
+enum { ISO_WHOLE_PATCH = -1 };
+
+/* The B-splines that do not vanish at each point of an axis. */
+typedef struct {
+    int order;
+    int *first;       /* for each point */
+    double *shape[2]; /* values and derivatives: [point][order] */
+} iso_table;
+
+/* Across a side, and in a direction that the patch lacks, there is one point and one function. */
+typedef struct {
+    int elements, gauss, points;
+    double *weight;
+    double *u;
+    iso_table solution, map;
+} iso_axis;
+
+typedef struct {
+    int patch, side, dim, space_dim;
+    const iso_patch *map;
+    const iso_patch_space *space;
+    int functions[ISO_MAX_DIM]; /* of the whole patch */
+    iso_axis axis[ISO_MAX_DIM];
+    iso_cut *cut; /* NULL unless the patch is trimmed */
+} iso_region;
+
+/* With `extra` more Gauss points than the job's rule. Release it even after a failure. */
+iso_status iso_region_init(iso_region *region, const iso_space *space, iso_side where, int extra, iso_error *err);
+void iso_region_release(iso_region *region);
+/* A region for every patch. */
+iso_status iso_regions_create(const iso_space *space, int extra, iso_region **out, iso_error *err);
+void iso_regions_free(iso_region *regions, size_t count);
+
+iso_box iso_region_elements(const iso_region *region);
+/* Those of one of `parts` slabs, which are stacked in the last direction. */
+iso_box iso_region_slab(const iso_region *region, int parts, int part);
+/* The functions that do not vanish on some elements. */
+iso_box iso_region_functions(const iso_region *region, iso_box elements);
+iso_cell_state iso_region_state(const iso_region *region, const int *element);
+double iso_region_point_count(const iso_region *region);
+/* The weights of a rational basis on some functions. The caller frees them; NULL means no memory. */
+double *iso_region_weights(const iso_region *region, iso_box box);
+
+static inline int iso_first_function(const iso_axis *axis, int element)
+{
+    return axis->solution.first[(size_t)element * axis->gauss];
+}
+
+#endif

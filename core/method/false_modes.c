@@ -1,0 +1,116 @@
+/* Lumping adds mass, and most to functions that the domain barely holds. Those can sink into the low spectrum as modes
+ * that the model does not have. Their fidelity u'Mu / u'Pu gives them away. */
+#include "core/method/method.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double ROUGHLY = 1e-4;        /* the tolerance that is enough to judge fidelity */
+static const double LONGEST_CHECK = 120e9; /* model nanoseconds spent unasked */
+static const double LONGEST_ADVICE = 1e9;  /* and on each mass that might be a safe one */
+
+iso_status iso_low_modes_find(iso_method *m, int count, double tolerance, iso_low_modes *out, iso_error *err)
+{
+    const size_t n = m->pencil.n;
+    *out = (iso_low_modes){{.machine = m->pencil.machine, .n = n}, iso_doubles(count)};
+    double *image = iso_doubles(n);
+    const iso_status status = image && out->fidelity
+                                  ? iso_eigen_lowest(&m->pencil, count, tolerance, m->info.lambda_max, &out->modes, err)
+                                  : iso_no_memory(err, "a spectrum");
+    for (int k = 0; status == ISO_OK && k < count; k++) { /* u'Pu is 1 */
+        const double *u = out->modes.u + k * out->modes.pitch;
+        iso_operator_apply(m->model->mass, u, image);
+        out->fidelity[k] = iso_dot(n, u, image);
+    }
+    free(image);
+    return status;
+}
+
+void iso_low_modes_release(iso_low_modes *low)
+{
+    iso_modes_release(&low->modes);
+    free(low->fidelity);
+    low->fidelity = NULL;
+}
+
+/* Further up, and in the upper part of a tiny spectrum, true modes lose fidelity too. */
+static int judged_count(size_t n)
+{
+    return n / 4 < ISO_CHECKED_MODES ? (int)(n + 3) / 4 : ISO_CHECKED_MODES;
+}
+
+int iso_first_false_mode(const iso_low_modes *low)
+{
+    const int most = judged_count(low->modes.n);
+    for (int k = 0, judged = 0; k < low->modes.count && judged < most; k++) {
+        if (low->fidelity[k] < ISO_FALSE_MODE) return k;
+        judged += low->modes.values[k] != 0;
+    }
+    return -1;
+}
+
+/* Enough for the judged modes after the rigid ones of a free body. */
+static int guarded_count(const iso_model *model)
+{
+    return iso_min(judged_count(model->dofs) + model->components * (model->components + 1) / 2, (int)model->dofs);
+}
+
+/* A mass that cannot be examined is not called safe. */
+static bool is_safe(const iso_method *m, const int *bands)
+{
+    const int count = guarded_count(m->model);
+    iso_method *other;
+    iso_low_modes low = {0};
+    iso_error ignored;
+    const bool safe = iso_method_begin(m->model, &m->spec, bands, &other, &ignored) == ISO_OK &&
+                      iso_eigen_lowest_cost(&other->pencil, count, 0) < LONGEST_ADVICE &&
+                      iso_low_modes_find(other, count, ROUGHLY, &low, &ignored) == ISO_OK &&
+                      iso_first_false_mode(&low) < 0;
+    iso_low_modes_release(&low);
+    iso_method_free(other);
+    return safe;
+}
+
+static void name_safe_mass(const iso_method *m, char name[ISO_MASS_NAME])
+{
+    int ladder[ISO_MAX_LADDER][ISO_MAX_DIM], rung = 0;
+    const int last = iso_mass_ladder(m->model, ladder) - 1;
+    while (rung < last && (iso_lumps_more(ladder[rung], m->info.bands) || !is_safe(m, ladder[rung])))
+        rung++;
+    iso_mass_name(ladder[rung], iso_max(m->model->dim, 1), name);
+}
+
+iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_error *err)
+{
+    static const char code[] = "spurious-low-modes";
+    const int first = iso_first_false_mode(low);
+    if (first < 0 || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
+    for (size_t k = 0; k < m->warnings.count; k++)
+        if (!strcmp(m->warnings.items[k].code, code)) return ISO_OK;
+    char safe[ISO_MASS_NAME];
+    name_safe_mass(m, safe);
+    return iso_warn(
+        &m->warnings, err, code,
+        "%s lumping makes up low modes on this mesh: mode %d, at lambda = %.4g, has a fidelity of %.2g, where a "
+        "true one has nearly 1. The %s mass is safe here.",
+        m->info.mass, first, low->modes.values[first], low->fidelity[first], safe);
+}
+
+iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
+{
+    if (!m->mass->cut || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
+    const int count = guarded_count(m->model);
+    if (iso_eigen_lowest_cost(&m->pencil, count, m->info.lambda_max) > LONGEST_CHECK)
+        return iso_warn(
+            &m->warnings, err, "low-modes-unchecked",
+            "%s lumping can make up low modes on a trimmed mesh, and this one is too large to check unasked; "
+            "ask for the `lowest` spectrum, or try a coarser mesh first",
+            m->info.mass);
+    const double start = iso_now();
+    iso_low_modes low;
+    iso_status status = iso_low_modes_find(m, count, ROUGHLY, &low, err);
+    if (status == ISO_OK) status = iso_warn_of_false_modes(m, &low, err);
+    iso_low_modes_release(&low);
+    m->info.eigen_seconds += iso_now() - start;
+    return status;
+}

@@ -1,0 +1,245 @@
+#include "core/method/method.h"
+
+#include "core/base/expression.h"
+#include "core/planner/planner.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static iso_status check_direction_scope(const iso_model *model, const iso_method_spec *spec, iso_error *err)
+{
+    const iso_geometry *geometry = model->space->geometry;
+    const char *fault = geometry->patch_count > 1 ? "this model has several patches"
+                        : geometry->trims         ? "this model is trimmed"
+                        : model->components > 1   ? "elasticity couples the directions"
+                                                  : NULL;
+    if (fault)
+        return iso_refuse(err, "/scope",
+                          "deflation by direction needs a separable problem, and %s; use the global scope", fault);
+    if (spec->auto_mass || !iso_bands_all(spec->bands, model->dim, 0))
+        return iso_refuse(err, "/scope",
+                          "deflation by direction needs the consistent mass of a separable problem; use "
+                          "\"mass\": \"consistent\", or the global scope");
+    return ISO_OK;
+}
+
+static iso_status check_deflation(const iso_model *model, const iso_method_spec *spec, iso_error *err)
+{
+    const iso_deflation *d = &spec->deflation;
+    if (d->rank < ISO_AUTO_RANK) return iso_refuse(err, "/rank", "the rank is %d; it must not be negative", d->rank);
+    if (!(d->tolerance >= 0 && d->tolerance < 1))
+        return iso_refuse(err, "/tolerance", "the tolerance is %g; it must lie between 0 and 1", d->tolerance);
+    if (d->target == ISO_TARGET_GENERAL) {
+        const iso_status status = iso_expression_check(d->g ? d->g : "", "lambda cutoff", err);
+        if (status != ISO_OK) return iso_within(err, status, "/target/g");
+    }
+    if (d->scope == ISO_SCOPE_GLOBAL)
+        return d->rank > 0 && model->stage != ISO_CHECKED ? iso_require_rank(d->rank, model->dofs, "the model", err)
+                                                          : ISO_OK;
+    if (!model->space) return iso_refuse(err, "/scope", "matrices have no patches or directions; use the global scope");
+    if (d->rank == ISO_AUTO_RANK)
+        return iso_refuse(err, "/rank",
+                          "only the global scope chooses its rank; give a number for each patch or direction");
+    if (d->target != ISO_TARGET_DEFAULT && d->target != ISO_TARGET_STIFFNESS)
+        return iso_refuse(err, "/target",
+                          "deflation by patch or direction scales the stiffness; scaling the mass needs "
+                          "the global scope");
+    return d->scope == ISO_SCOPE_DIRECTION ? check_direction_scope(model, spec, err) : ISO_OK;
+}
+
+iso_status iso_method_check(const iso_model *model, const iso_method_spec *spec, iso_error *err)
+{
+    for (int a = 0; !spec->auto_mass && a < iso_max(model->dim, 1); a++) {
+        if (spec->bands[a] < 0)
+            return iso_refuse(err, "/mass", "band %d is %d; it must not be negative", a, spec->bands[a]);
+        if (model->dim == 0 && spec->bands[a] > 1)
+            return iso_refuse(err, "/mass", "bands need the `shape` of the matrices");
+    }
+    if (!(spec->accuracy >= 0 && spec->accuracy < 1))
+        return iso_refuse(err, "/accuracy", "the accuracy is %g; it must lie between 0 and 1", spec->accuracy);
+    if (!(spec->tolerance >= 0 && spec->tolerance < 1))
+        return iso_refuse(err, "", "the tolerance is %g; it must lie between 0 and 1", spec->tolerance);
+    const iso_status status = check_deflation(model, spec, err);
+    return status == ISO_OK ? ISO_OK : iso_within(err, status, "/deflation");
+}
+
+double iso_steps(const iso_horizon *horizon, double lambda_max)
+{
+    const double step = (horizon->safety > 0 ? horizon->safety : 0.85) * (2 / sqrt(lambda_max));
+    if (!(horizon->end_time > 0)) return 1 / step;
+    return fmax(ceil(horizon->time_step > 0 ? horizon->end_time / horizon->time_step - 1e-9 : horizon->end_time / step),
+                1);
+}
+
+/* A mass that cannot be factorised is the job's to change. */
+static iso_status blame_mass(const iso_method *m, iso_status status, iso_error *err)
+{
+    if (status != ISO_ENUMERIC) return status == ISO_EINPUT ? iso_within(err, status, "/mass") : status;
+    const iso_model *model = m->model;
+    const char *cause = !model->space      ? "its entries do not suit this lumping; use row-sum"
+                        : model->mass->cut ? "slivers of cut cells make its functions dependent; lump more, lower the "
+                                             "degree or move the mesh slightly"
+                                           : "use at least degree + 1 quadrature points";
+    return iso_refuse(err, "/mass", "the %s mass is not positive definite in double precision: %s", m->info.mass,
+                      cause);
+}
+
+iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const int *bands, iso_method **out,
+                            iso_error *err)
+{
+    const double start = iso_now();
+    iso_method *m = *out = calloc(1, sizeof *m);
+    if (!m) return iso_no_memory(err, "a method");
+    m->model = model;
+    m->spec = *spec;
+    m->deflation.outliers = (iso_modes){.machine = &model->machine, .n = model->dofs};
+    memcpy(m->info.bands, bands, iso_max(model->dim, 1) * sizeof *bands);
+    iso_mass_name(m->info.bands, iso_max(model->dim, 1), m->info.mass);
+    iso_status status = iso_model_lump(model, m->info.bands, &m->mass, err);
+    if (status == ISO_OK) status = iso_pencil_init(&m->pencil, model->stiffness, m->mass, model->dim, err);
+    m->info.lumping_seconds = iso_now() - start;
+    if (status == ISO_OK) return ISO_OK;
+    status = blame_mass(m, status, err);
+    iso_method_free(m);
+    *out = NULL;
+    return status;
+}
+
+double iso_method_solves(const iso_method *m)
+{
+    return 200 + (m->spec.horizon.end_time > 0 ? iso_steps(&m->spec.horizon, 8 * m->pencil.typical) : 0);
+}
+
+static iso_status factorise(iso_method *m, iso_error *err)
+{
+    const double start = iso_now();
+    const iso_status status = iso_pencil_factorise(&m->pencil, iso_method_solves(m), err);
+    m->info.factor_seconds += iso_now() - start;
+    return status == ISO_OK ? ISO_OK : blame_mass(m, status, err);
+}
+
+iso_status iso_method_estimate(iso_method *m, double tolerance, iso_error *err)
+{
+    iso_status status = factorise(m, err);
+    const double start = iso_now();
+    if (status == ISO_OK) status = iso_eigen_bound(&m->pencil, tolerance, &m->info.lambda_max, err);
+    m->info.eigen_seconds += iso_now() - start;
+    if (status == ISO_OK && !(m->info.lambda_max > 1e-12 * m->pencil.typical))
+        return iso_refuse(err, "", "every mode of this model is rigid, so it has no critical time step");
+    return status;
+}
+
+/* The paper counts an iteration of the eigensolver as one time step. */
+static iso_status report_deflation(iso_method *m, iso_error *err)
+{
+    const iso_deflation_run *run = &m->deflation;
+    iso_method_info *info = &m->info;
+    info->outlier_count = run->outliers.count;
+    if (!(m->outliers = iso_doubles(info->outlier_count))) return iso_no_memory(err, "a deflation");
+    for (size_t k = 0; k < info->outlier_count; k++)
+        m->outliers[k] = run->outliers.values[info->outlier_count - 1 - k];
+    info->undeflated_lambda_max = info->outlier_count ? run->outliers.values[0] : info->lambda_max;
+    info->lambda_max = run->lambda_max;
+    info->rank = run->spec.rank;
+    info->cutoff = run->cutoff;
+    info->step_gain = fmax(sqrt(info->undeflated_lambda_max / info->lambda_max), 1);
+
+    const iso_horizon unit = {.safety = m->spec.horizon.safety}, whole = {m->spec.horizon.end_time, unit.safety, 0};
+    const double saved = iso_steps(&unit, info->undeflated_lambda_max) - iso_steps(&unit, info->lambda_max);
+    if (saved > 0) info->break_even_time = (double)run->iterations / saved;
+    if (whole.end_time > 0)
+        info->iteration_ratio = (iso_steps(&whole, info->lambda_max) + (double)run->iterations) /
+                                iso_steps(&whole, info->undeflated_lambda_max);
+    return ISO_OK;
+}
+
+static iso_status deflate(iso_method *m, iso_error *err)
+{
+    iso_deflation_run *run = &m->deflation;
+    iso_status status = ISO_OK;
+    if (run->spec.rank == ISO_AUTO_RANK) status = iso_choose_rank(m, err);
+    if (status != ISO_OK || run->spec.rank == 0) {
+        iso_modes_release(&run->outliers);
+        return status;
+    }
+    status = run->spec.scope == ISO_SCOPE_GLOBAL  ? iso_deflate_globally(&m->pencil, run, err)
+             : run->spec.scope == ISO_SCOPE_PATCH ? iso_deflate_by_patch(&m->pencil, run, err)
+                                                  : iso_deflate_by_direction(m->model, &m->pencil, run, err);
+    return status == ISO_OK ? report_deflation(m, err) : iso_within(err, status, "/deflation");
+}
+
+iso_status iso_method_finish(iso_method *m, iso_error *err)
+{
+    if (m->bounded) return ISO_OK;
+    const iso_deflation *spec = &m->spec.deflation;
+    m->deflation.spec = *spec;
+    m->deflation.bound_tolerance = m->spec.tolerance;
+    m->info.iteration_ratio = m->info.break_even_time = NAN;
+    m->info.step_gain = 1;
+    /* A global deflation of known rank finds the undeflated lambda_max on its way. */
+    iso_status status = spec->rank > 0 && spec->scope == ISO_SCOPE_GLOBAL
+                            ? factorise(m, err)
+                            : iso_method_estimate(m, m->spec.tolerance, err);
+    m->info.undeflated_lambda_max = m->info.cutoff = m->info.lambda_max;
+    const double start = iso_now();
+    if (status == ISO_OK) status = deflate(m, err);
+    m->info.eigen_seconds += iso_now() - start;
+    m->bounded = status == ISO_OK;
+    return status;
+}
+
+static iso_method_spec with_defaults(iso_method_spec spec)
+{
+    iso_deflation *d = &spec.deflation;
+    if (spec.accuracy == 0) spec.accuracy = 0.01;
+    if (spec.tolerance == 0) spec.tolerance = 1e-6;
+    if (d->tolerance == 0) d->tolerance = 1e-3;
+    if (d->target == ISO_TARGET_DEFAULT)
+        d->target = d->scope == ISO_SCOPE_GLOBAL ? ISO_TARGET_MASS : ISO_TARGET_STIFFNESS;
+    return spec;
+}
+
+iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso_method **out, iso_error *err)
+{
+    *out = NULL;
+    if (model->stage != ISO_ASSEMBLED) return iso_refuse(err, "", "the model is not assembled");
+    const iso_method_spec spec = with_defaults(*given);
+    iso_method *m = NULL;
+    iso_status status = iso_method_check(model, given, err);
+    if (status == ISO_OK)
+        status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, spec.bands, &m, err);
+    if (status == ISO_OK) status = iso_method_finish(m, err);
+    if (status == ISO_OK && !spec.auto_mass) status = iso_guard_low_modes(m, err);
+    if (status == ISO_OK)
+        *out = m;
+    else
+        iso_method_free(m);
+    return status;
+}
+
+iso_method_info iso_method_describe(const iso_method *m)
+{
+    iso_method_info info = m->info;
+    info.solver = m->pencil.solver->name;
+    info.critical_time_step = 2 / sqrt(info.lambda_max);
+    info.target = m->spec.deflation.target;
+    info.iterations = m->deflation.iterations;
+    info.outliers = m->outliers;
+    info.candidates = m->candidates;
+    info.reason = m->reason;
+    info.warning_count = m->warnings.count;
+    info.warnings = m->warnings.items;
+    return info;
+}
+
+void iso_method_free(iso_method *m)
+{
+    if (!m) return;
+    iso_pencil_release(&m->pencil);
+    iso_modes_release(&m->deflation.outliers);
+    iso_operator_free(m->mass);
+    free(m->outliers);
+    free(m->warnings.items);
+    free(m);
+}

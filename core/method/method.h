@@ -1,0 +1,57 @@
+/* The inside of a method, and the stages that build one. */
+#ifndef ISO_METHOD_H
+#define ISO_METHOD_H
+
+#include "core/deflation/deflation.h"
+#include "core/lumping/lumping.h"
+
+enum { ISO_CHECKED_MODES = 10, ISO_MAX_LADDER = 16 };
+#define ISO_FALSE_MODE 0.25 /* a mode with less fidelity than this is lumping's invention */
+
+struct iso_method {
+    iso_model *model;
+    iso_method_spec spec; /* with the defaults filled in */
+    iso_operator *mass;
+    iso_pencil pencil;
+    iso_deflation_run deflation;
+    iso_method_info info;
+    bool bounded; /* info.lambda_max is final, and the deflation in place */
+    double *outliers;
+    iso_candidate candidates[ISO_MAX_LADDER];
+    char reason[320];
+    iso_warnings warnings;
+};
+
+/* Lumps the mass. The error pointer is relative to the method, here and below. */
+iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const int *bands, iso_method **out,
+                            iso_error *err);
+/* About how many solves with P the method will see. */
+double iso_method_solves(const iso_method *m);
+/* Factorises P, and sets info.lambda_max to a bound for the undeflated pencil. */
+iso_status iso_method_estimate(iso_method *m, double tolerance, iso_error *err);
+/* Chooses the rank if it is open, deflates, and bounds the result. */
+iso_status iso_method_finish(iso_method *m, iso_error *err);
+
+/* The number of steps; with no end time, those in a unit of time. */
+double iso_steps(const iso_horizon *horizon, double lambda_max);
+
+/* The lowest modes, and the fidelity u'Mu / u'Pu of each. Release them even after a failure. */
+typedef struct {
+    iso_modes modes;
+    double *fidelity;
+} iso_low_modes;
+iso_status iso_low_modes_find(iso_method *m, int count, double tolerance, iso_low_modes *out, iso_error *err);
+void iso_low_modes_release(iso_low_modes *low);
+/* The first mode that lumping made up; negative if there is none. */
+int iso_first_false_mode(const iso_low_modes *low);
+/* Warns, once, if there is one. */
+iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_error *err);
+/* Looks for them unasked, where they are likely: on a lumped trimmed model. */
+iso_status iso_guard_low_modes(iso_method *m, iso_error *err);
+
+/* The masses worth trying on a model, from the most lumped to the consistent one. Returns how many. */
+int iso_mass_ladder(const iso_model *model, int ladder[ISO_MAX_LADDER][ISO_MAX_DIM]);
+/* Whether `bands` lump at least as much as `than` in every direction, so that its mass is the larger. */
+bool iso_lumps_more(const int *bands, const int *than);
+
+#endif

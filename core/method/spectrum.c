@@ -1,0 +1,94 @@
+#include "core/method/method.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* An eigenvector's sign is arbitrary; its largest entry is made positive. */
+static void keep_mode(const iso_model *model, const double *u, double *field)
+{
+    size_t largest = 0;
+    for (size_t i = 1; i < model->dofs; i++)
+        if (fabs(u[i]) > 1.000001 * fabs(u[largest])) largest = i;
+    iso_model_field(model, u, model->dofs, field);
+    if (u[largest] < 0) iso_scale(iso_model_field_size(model), -1, field);
+}
+
+static void keep_modes(const iso_model *model, const iso_modes *modes, bool descending, iso_spectrum *s)
+{
+    for (size_t k = 0; k < s->count; k++)
+        s->values[descending ? s->count - 1 - k : k] = modes->values[k];
+    for (size_t k = 0; k < s->mode_count; k++)
+        keep_mode(model, modes->u + k * modes->pitch, s->modes + k * iso_model_field_size(model));
+}
+
+static iso_status lowest(iso_method *m, double tolerance, iso_spectrum *s, iso_error *err)
+{
+    iso_low_modes low;
+    iso_status status = iso_low_modes_find(m, (int)s->count, tolerance, &low, err);
+    if (status == ISO_OK) status = iso_warn_of_false_modes(m, &low, err);
+    if (status == ISO_OK) {
+        keep_modes(m->model, &low.modes, false, s);
+        s->fidelity = low.fidelity;
+        low.fidelity = NULL;
+    }
+    iso_low_modes_release(&low);
+    return status;
+}
+
+/* Global deflation piles its modes up at the cutoff. They are known, so the search starts from them. */
+static iso_status highest(iso_method *m, double tolerance, iso_spectrum *s, iso_error *err)
+{
+    iso_modes modes = {.machine = m->pencil.machine, .n = m->pencil.n};
+    iso_status status = iso_deflated_modes(&m->pencil, &m->deflation, &modes, err);
+    if (status == ISO_OK) status = iso_eigen_highest(&m->pencil, (int)s->count, tolerance, false, &modes, err);
+    if (status == ISO_OK) keep_modes(m->model, &modes, true, s);
+    iso_modes_release(&modes);
+    return status;
+}
+
+static iso_status compute(iso_method *m, const iso_spectrum_spec *spec, iso_spectrum *s, iso_error *err)
+{
+    const size_t n = m->model->dofs, field = iso_model_field_size(m->model);
+    const bool full = spec->part == ISO_FULL;
+    if (full && n > ISO_MAX_FULL_SPECTRUM)
+        return iso_refuse(err, "",
+                          "the full spectrum is for up to %d unknowns, and the model has %zu; ask for `lowest` "
+                          "and `highest`",
+                          ISO_MAX_FULL_SPECTRUM, n);
+    if (!full && spec->count > n)
+        return iso_refuse(err, "", "%zu eigenvalues are asked for, and the model has %zu", spec->count, n);
+    s->count = full ? n : spec->count;
+    s->mode_count = full ? 0 : spec->modes < s->count ? spec->modes : s->count;
+    const iso_status status =
+        iso_machine_afford(m->pencil.machine, 8.0 * (double)s->mode_count * (double)field, "the modes", "", err);
+    if (status != ISO_OK) return status;
+    s->values = iso_doubles(s->count);
+    s->modes = iso_doubles(s->mode_count * field);
+    if (!s->values || !s->modes) return iso_no_memory(err, "a spectrum");
+    if (s->count == 0) return ISO_OK;
+    if (full) return iso_eigen_dense(&m->pencil, s->values, NULL, err);
+    return (spec->part == ISO_LOWEST ? lowest : highest)(m, spec->tolerance > 0 ? spec->tolerance : 1e-6, s, err);
+}
+
+iso_status iso_method_spectrum(iso_method *m, const iso_spectrum_spec *spec, iso_spectrum **out, iso_error *err)
+{
+    static const char *const names[] = {[ISO_LOWEST] = "lowest", [ISO_HIGHEST] = "highest", [ISO_FULL] = "full"};
+    const double start = iso_now();
+    iso_spectrum *s = calloc(1, sizeof *s);
+    const iso_status status = s ? compute(m, spec, s, err) : iso_no_memory(err, "a spectrum");
+    m->info.eigen_seconds += iso_now() - start;
+    *out = status == ISO_OK ? s : NULL;
+    if (status == ISO_OK) return ISO_OK;
+    iso_spectrum_free(s);
+    return iso_within(err, status, "/%s", names[spec->part]);
+}
+
+void iso_spectrum_free(iso_spectrum *spectrum)
+{
+    if (!spectrum) return;
+    free(spectrum->values);
+    free(spectrum->fidelity);
+    free(spectrum->modes);
+    free(spectrum);
+}

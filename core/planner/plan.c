@@ -1,0 +1,243 @@
+/* A best-first search over the ladder of masses. Each has a cost that starts as a bound from below; the cheapest is
+ * taken a stage further, until one that is proved accurate is still the cheapest. */
+#include "core/planner/accuracy.h"
+#include "core/planner/planner.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Model nanoseconds. A check this short is always made, so that the result can show each error. With no end time
+ * there is no run to weigh a check against, and it may take longer. */
+static const double FREE_CHECK = 5e7, CHECK_WITHOUT_RUN = 2e10;
+static const double ROUGH_BOUND = 0.03;
+
+typedef enum { LUMPED, ESTIMATED, CLOSED } stage;
+
+typedef struct {
+    int bands[ISO_MAX_DIM];
+    iso_method *method; /* NULL once it is out of the running */
+    stage stage;
+    iso_effort effort;
+    iso_forecast forecast;
+    iso_frequencies frequencies;
+    iso_candidate report;
+} rung;
+
+typedef struct {
+    const iso_method_spec *spec;
+    int count;
+    rung rungs[ISO_MAX_LADDER], *consistent;
+    iso_yardstick yardstick;
+} planner;
+
+static bool has_run(const planner *p)
+{
+    return p->spec->horizon.end_time > 0;
+}
+
+static void close_rung(rung *r, const char *verdict)
+{
+    r->stage = CLOSED;
+    r->report.verdict = verdict;
+    iso_method_free(r->method);
+    r->method = NULL;
+}
+
+/* Until a mass has been factorised, the eigenvalues of any larger one bound its own from below. */
+static double cost_of(const planner *p, const rung *r)
+{
+    if (r->stage != LUMPED) return r->report.cost;
+    double lambda = r->method->pencil.typical;
+    for (const rung *other = p->rungs; other < p->rungs + p->count; other++)
+        if (iso_lumps_more(other->bands, r->bands)) lambda = fmax(lambda, other->forecast.lambda_max);
+    const double step = iso_step_cost(r->method->pencil.stiffness, r->effort.solve);
+    return (has_run(p) ? r->effort.setup : 0) + iso_run_cost(&p->spec->horizon, lambda, step);
+}
+
+/* A lumping that these matrices do not admit is passed over; any other failure ends the search. */
+static iso_status pass_over(const planner *p, rung *r, iso_status status, const iso_error *err)
+{
+    if (status != ISO_EINPUT || strcmp(err->pointer, "/mass") != 0) return status;
+    r->report.cost = r->report.error = NAN;
+    close_rung(r, "unchecked");
+    for (const rung *other = p->rungs; r == p->consistent && other < r; other++)
+        if (other->method) return ISO_OK;
+    return r == p->consistent ? status : ISO_OK;
+}
+
+static iso_status estimate(planner *p, rung *r, iso_error *err)
+{
+    const iso_status status = iso_method_estimate(r->method, ROUGH_BOUND, err);
+    if (status != ISO_OK) return pass_over(p, r, status, err);
+    r->stage = ESTIMATED;
+    r->forecast = iso_forecast_rank(r->method, r->method->info.lambda_max, iso_pencil_step_cost(&r->method->pencil));
+    r->report.rank = r->forecast.rank;
+    r->report.cost = r->forecast.cost;
+    return ISO_OK;
+}
+
+static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
+{
+    int ladder[ISO_MAX_LADDER][ISO_MAX_DIM];
+    p->count = iso_mass_ladder(model, ladder);
+    p->consistent = &p->rungs[p->count - 1];
+    for (int k = 0; k < p->count; k++) {
+        rung *r = &p->rungs[k];
+        memcpy(r->bands, ladder[k], sizeof r->bands);
+        r->report = (iso_candidate){.error = r == p->consistent ? 0 : NAN, .verdict = "dearer"};
+        iso_mass_name(r->bands, iso_max(model->dim, 1), r->report.mass);
+        const iso_status status = pass_over(p, r, iso_method_begin(model, p->spec, r->bands, &r->method, err), err);
+        if (status != ISO_OK) return status;
+        if (r->method) r->effort = iso_solver_effort(r->method->mass, iso_method_solves(r->method));
+    }
+    return ISO_OK;
+}
+
+/* The consistent problem is solved outright if that is cheap beside the run. It also has to be for another code's
+ * matrices, whose lumped mass need not be the larger. */
+static iso_status measure_all(planner *p, iso_error *err)
+{
+    iso_method *consistent = p->consistent->method;
+    if (!consistent) return ISO_OK;
+    const double cost = iso_eigen_lowest_cost(&consistent->pencil, ISO_CHECKED_MODES, 0);
+    const double run = has_run(p) ? cost_of(p, p->consistent) : 0;
+    if (consistent->model->space && cost > fmax(FREE_CHECK, 0.03 * run)) return ISO_OK;
+    iso_status status = iso_yardstick_solve(&p->yardstick, consistent, err);
+    if (status == ISO_ENUMERIC) return ISO_OK; /* slivers can defeat it; the lumped modes still bound the error */
+    for (rung *r = p->rungs; status == ISO_OK && r < p->consistent; r++) {
+        if (!r->method) continue;
+        status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
+        r->report.error_is_lower_bound = true;
+        r->report.cost = cost_of(p, r);
+        if (r->report.error > p->spec->accuracy) close_rung(r, "inaccurate");
+    }
+    return status;
+}
+
+/* The consistent mass needs no check, so a check must be able to save more than it costs. */
+static iso_status is_worth_checking(planner *p, const rung *r, bool *worth, iso_error *err)
+{
+    const double check = iso_eigen_lowest_cost(&r->method->pencil, ISO_CHECKED_MODES, r->method->info.lambda_max);
+    *worth = !p->consistent->method || check < (has_run(p) ? FREE_CHECK : CHECK_WITHOUT_RUN);
+    if (*worth || !has_run(p)) return ISO_OK;
+    const bool may_matter = check >= cost_of(p, p->consistent) - r->report.cost && p->consistent->stage == LUMPED;
+    const iso_status status = may_matter ? estimate(p, p->consistent, err) : ISO_OK;
+    *worth = !p->consistent->method || check < cost_of(p, p->consistent) - r->report.cost;
+    return status;
+}
+
+/* An automatic rank stays far from the low modes. One that the user gave need not, and is checked with the mass. */
+static iso_status check(planner *p, rung *r, bool *accurate, iso_error *err)
+{
+    bool worth, has_false_modes = false;
+    iso_status status = is_worth_checking(p, r, &worth, err);
+    if (status == ISO_OK && !worth) close_rung(r, "unchecked");
+    if (status != ISO_OK || !worth) return status;
+    if (p->spec->deflation.rank > 0) status = iso_method_finish(r->method, err);
+    if (status == ISO_OK) status = iso_examine(&p->yardstick, r->method, &r->frequencies, &has_false_modes, err);
+    if (status != ISO_OK) return status;
+    r->report.error_is_lower_bound = false;
+    *accurate = !has_false_modes && iso_frequency_error(&p->yardstick, &r->frequencies) <= p->spec->accuracy;
+    if (!*accurate) close_rung(r, has_false_modes ? "spurious" : "inaccurate");
+    return ISO_OK;
+}
+
+static iso_status search(planner *p, rung **winner, iso_error *err)
+{
+    for (;;) {
+        rung *best = NULL;
+        for (rung *r = p->rungs; r < p->rungs + p->count; r++) {
+            if (!r->method) continue;
+            r->report.cost = cost_of(p, r);
+            if (!best || r->report.cost <= best->report.cost) best = r;
+        }
+        if (!best)
+            return iso_refuse(err, "/mass",
+                              "no lumped mass keeps the accuracy %g, and the consistent one is not positive "
+                              "definite in double precision; lower the degree or move the mesh slightly",
+                              p->spec->accuracy);
+        bool accurate = best == p->consistent && best->stage == ESTIMATED;
+        iso_status status = ISO_OK;
+        if (best->stage == LUMPED)
+            status = estimate(p, best, err);
+        else if (!accurate)
+            status = check(p, best, &accurate, err);
+        *winner = best;
+        if (status != ISO_OK || accurate) return status;
+    }
+}
+
+static void explain(const planner *p, const rung *winner, iso_method *m)
+{
+    char name[64];
+    snprintf(name, sizeof name, m->info.rank ? "%s with rank %d" : "%s", m->info.mass, m->info.rank);
+    bool rejected = false, unchecked = false;
+    for (const rung *r = p->rungs; r < p->consistent; r++) {
+        unchecked = unchecked || (!strcmp(r->report.verdict, "unchecked") && !isnan(r->report.cost));
+        rejected = rejected || (r->stage == CLOSED && r->report.cost < winner->report.cost);
+    }
+    const double percent = 100 * p->spec->accuracy;
+    if (winner != p->consistent)
+        snprintf(m->reason, sizeof m->reason,
+                 "%s is the cheapest mass that keeps the lowest %d frequencies within %g%%: "
+                 "its error is %.2g%%",
+                 name, winner->frequencies.count, percent, 100 * winner->report.error);
+    else if (unchecked)
+        snprintf(m->reason, sizeof m->reason,
+                 "%s: checking the accuracy of a lumped mass would cost more than it could save", name);
+    else if (rejected)
+        snprintf(m->reason, sizeof m->reason, "%s: every cheaper mass moves a low frequency by more than %g%%", name,
+                 percent);
+    else
+        snprintf(m->reason, sizeof m->reason, "%s is exact, and no lumped mass would be cheaper here", name);
+}
+
+/* Deflation by patch, or of a very high rank, can move the low modes of the consistent mass too. */
+static iso_status check_last_resort(planner *p, rung *r, iso_error *err)
+{
+    bool has_false_modes;
+    iso_status status = iso_examine(&p->yardstick, r->method, &r->frequencies, &has_false_modes, err);
+    const double error = iso_frequency_error(&p->yardstick, &r->frequencies);
+    if (status != ISO_OK || !(error > p->spec->accuracy)) return status;
+    return iso_warn(&r->method->warnings, err, "accuracy-not-met",
+                    "this deflation moves a low frequency by %.2g%% even with the consistent mass; lower its rank",
+                    100 * error);
+}
+
+static void report(planner *p, rung *winner)
+{
+    iso_method *m = winner->method;
+    winner->report.verdict = "chosen";
+    winner->report.rank = m->info.rank;
+    for (int k = 0; k < p->count; k++) {
+        rung *r = &p->rungs[k];
+        if (r->frequencies.count) r->report.error = iso_frequency_error(&p->yardstick, &r->frequencies);
+        m->candidates[k] = r->report;
+        m->candidates[k].cost *= 1e-9;
+    }
+    m->info.candidate_count = p->count;
+    explain(p, winner, m);
+}
+
+iso_status iso_plan(iso_model *model, const iso_method_spec *spec, iso_method **out, iso_error *err)
+{
+    const double start = iso_now();
+    planner p = {.spec = spec};
+    rung *winner = NULL;
+    iso_status status = lump_all(&p, model, err);
+    if (status == ISO_OK) status = measure_all(&p, err);
+    if (status == ISO_OK) status = search(&p, &winner, err);
+    for (rung *r = p.rungs; r < p.rungs + p.count; r++)
+        if (r != winner) iso_method_free(r->method);
+    if (status == ISO_OK) status = iso_method_finish(winner->method, err);
+    if (status == ISO_OK && winner == p.consistent && spec->deflation.rank > 0)
+        status = check_last_resort(&p, winner, err);
+    iso_low_modes_release(&p.yardstick.modes);
+    *out = winner ? winner->method : NULL;
+    if (status != ISO_OK) return status;
+    report(&p, winner);
+    iso_method_info *info = &winner->method->info;
+    info->planning_seconds = iso_now() - start - info->lumping_seconds - info->factor_seconds - info->eigen_seconds;
+    return ISO_OK;
+}
