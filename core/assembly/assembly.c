@@ -47,12 +47,12 @@ static iso_status add_batch(void *context, iso_batch *batch, iso_error *err)
 
 static iso_status sweep_slab(worker *w, iso_batch *batch, int part, iso_error *err)
 {
-    const iso_region *region = w->job->region;
-    const int last = region->dim - 1;
-    const iso_axis *axis = &region->axis[last];
-    const iso_box slab = iso_region_slab(region, w->parts, part);
+    const iso_domain *domain = w->job->domain;
+    const int last = domain->dim - 1;
+    const iso_axis *axis = &domain->axis[last];
+    const iso_box slab = iso_domain_slab(domain, w->parts, part);
     const int end = slab.first[last] + slab.size[last];
-    iso_box rows = iso_region_functions(region, slab), before = slab;
+    iso_box rows = iso_domain_functions(domain, slab), before = slab;
     if (end < axis->elements) rows.size[last] = iso_first_function(axis, end) - rows.first[last];
     w->rows = iso_box_meet(rows, w->job->box);
 
@@ -71,7 +71,7 @@ static void work(void *context, int part)
     iso_error *err = &w->outcome.error;
     iso_batch batch = {.kernels = w->job->kernels, .gradients = w->stencils[ISO_STIFFNESS] != NULL};
     iso_status status = iso_material_init(&w->material, w->job->physics, err);
-    if (status == ISO_OK) status = iso_batch_attach(&batch, w->job->region, err);
+    if (status == ISO_OK) status = iso_batch_attach(&batch, w->job->domain, err);
     if (status == ISO_OK) status = iso_contraction_init(&w->contraction, &batch, err);
     if (status == ISO_OK) status = sweep_slab(w, &batch, part, err);
     w->outcome.status = status;
@@ -83,9 +83,9 @@ static void work(void *context, int part)
 static iso_status fill_stencils(const iso_assembly *job, iso_stencil *const *stencils, double *measure, iso_error *err)
 {
     enum { FEWEST_SHARED_POINTS = 20000 };
-    const iso_axis *last = &job->region->axis[job->region->dim - 1];
+    const iso_axis *last = &job->domain->axis[job->domain->dim - 1];
     const int most =
-        iso_region_point_count(job->region) < FEWEST_SHARED_POINTS ? 1 : last->elements / last->solution.order;
+        iso_domain_point_count(job->domain) < FEWEST_SHARED_POINTS ? 1 : last->elements / last->solution.order;
     const int parts = iso_max(iso_min(job->threads, most), 1);
     worker *workers = calloc(parts, sizeof *workers);
     if (!workers) return iso_no_memory(err, "assembly");
@@ -103,7 +103,7 @@ static iso_status fill_stencils(const iso_assembly *job, iso_stencil *const *ste
 /* From the functions B_i / w to weights[i] B_i / w. */
 static iso_status apply_weights(const iso_assembly *job, iso_stencil *const *stencils, iso_error *err)
 {
-    double *weights = iso_region_weights(job->region, job->box);
+    double *weights = iso_domain_weights(job->domain, job->box);
     if (!weights) return iso_no_memory(err, "assembly");
     for (iso_form form = 0; form < ISO_FORMS; form++)
         if (stencils[form]) iso_stencil_scale(stencils[form], weights);
@@ -113,15 +113,15 @@ static iso_status apply_weights(const iso_assembly *job, iso_stencil *const *ste
 
 iso_status iso_assemble(const iso_assembly *job, iso_block *mass, iso_block *stiffness, double *measure, iso_error *err)
 {
-    const iso_region *region = job->region;
+    const iso_domain *domain = job->domain;
     iso_block *blocks[] = {[ISO_MASS] = mass, [ISO_STIFFNESS] = stiffness};
     iso_kronecker *products[ISO_FORMS] = {NULL};
     iso_stencil *stencils[ISO_FORMS] = {NULL};
     iso_status status = ISO_OK;
-    if (job->separate && stiffness && !region->cut && !region->space->weights)
-        status = iso_separate(region, job->kernels, job->physics, job->box, products, measure, err);
+    if (job->separate && stiffness && !domain->cut && !domain->space->weights)
+        status = iso_separate(domain, job->kernels, job->physics, job->box, products, measure, err);
 
-    const iso_axis *axis = region->axis;
+    const iso_axis *axis = domain->axis;
     const int reach[] = {axis[0].solution.order - 1, axis[1].solution.order - 1, axis[2].solution.order - 1};
     for (iso_form form = 0; form < ISO_FORMS && blocks[form]; form++) {
         blocks[form]->kronecker = products[form];
@@ -130,10 +130,10 @@ iso_status iso_assemble(const iso_assembly *job, iso_block *mass, iso_block *sti
             iso_stencil_create(job->box.size, reach, form == ISO_MASS ? 1 : job->components);
         if (!stencils[form]) status = iso_no_memory(err, "the matrices");
     }
-    if (status == ISO_OK && !(mass->guide = iso_parametric_mass(region, job->box)))
+    if (status == ISO_OK && !(mass->guide = iso_parametric_mass(domain, job->box)))
         status = iso_no_memory(err, "the matrices");
     if (status == ISO_OK && (stencils[ISO_MASS] || stencils[ISO_STIFFNESS]))
         status = fill_stencils(job, stencils, measure, err);
-    if (status == ISO_OK && region->space->weights) status = apply_weights(job, stencils, err);
+    if (status == ISO_OK && domain->space->weights) status = apply_weights(job, stencils, err);
     return status;
 }

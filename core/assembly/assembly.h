@@ -1,4 +1,4 @@
-/* The matrices of one region. */
+/* The matrices of one domain. */
 #ifndef ISO_ASSEMBLY_H
 #define ISO_ASSEMBLY_H
 
@@ -6,7 +6,7 @@
 #include "core/operators/operator.h"
 
 typedef struct {
-    const iso_region *region;
+    const iso_domain *domain;
     const iso_physics *physics;
     iso_box box;    /* the functions to keep */
     int components; /* of the stiffness; the mass is scalar */

@@ -37,9 +37,9 @@ static void carve(iso_batch *b, size_t work, size_t shapes)
         b->shape[a] = take(&next, shapes);
 }
 
-iso_status iso_batch_attach(iso_batch *b, const iso_region *region, iso_error *err)
+iso_status iso_batch_attach(iso_batch *b, const iso_domain *domain, iso_error *err)
 {
-    const iso_axis *axis = region->axis;
+    const iso_axis *axis = domain->axis;
     const int wanted[] = {TILE_LENGTH / axis[0].gauss, iso_max(TILE_SECTION / (axis[1].gauss * axis[2].gauss), 2), 1};
     size_t points = 1, work = 1, local = 1;
     for (int a = 0; a < ISO_MAX_DIM; a++) {
@@ -48,12 +48,12 @@ iso_status iso_batch_attach(iso_batch *b, const iso_region *region, iso_error *e
         work *= (size_t)b->tile[a] * iso_max(axis[a].gauss, iso_max(axis[a].solution.order, axis[a].map.order));
         local *= axis[a].solution.order;
     }
-    b->region = region;
+    b->domain = domain;
     /* An odd number of cache lines keeps the arrays in different cache sets. */
     b->capacity =
-        iso_round_up(region->cut && points < ISO_CUT_POINTS ? ISO_CUT_POINTS : points, 2 * ISO_LANES) + ISO_LANES;
+        iso_round_up(domain->cut && points < ISO_CUT_POINTS ? ISO_CUT_POINTS : points, 2 * ISO_LANES) + ISO_LANES;
     work = iso_round_up(work, ISO_LANES);
-    const size_t shapes = region->cut ? ISO_CUT_POINTS * local : 0;
+    const size_t shapes = domain->cut ? ISO_CUT_POINTS * local : 0;
     const size_t size = POINT_ARRAYS * b->capacity + 2 * work + ISO_OPERATORS * shapes;
     if (size > b->memory_size) {
         free(b->memory);
@@ -70,11 +70,11 @@ void iso_batch_release(iso_batch *batch)
     free(batch->memory);
 }
 
-static iso_box elements_of(const iso_region *region, iso_box points)
+static iso_box elements_of(const iso_domain *domain, iso_box points)
 {
     iso_box elements;
     for (int a = 0; a < ISO_MAX_DIM; a++) {
-        const int gauss = region->axis[a].gauss;
+        const int gauss = domain->axis[a].gauss;
         elements.first[a] = points.first[a] / gauss;
         elements.size[a] = (points.first[a] + points.size[a] - 1) / gauss + 1 - elements.first[a];
     }
@@ -83,7 +83,7 @@ static iso_box elements_of(const iso_region *region, iso_box points)
 
 static void set_weights(iso_batch *b)
 {
-    const iso_axis *axis = b->region->axis;
+    const iso_axis *axis = b->domain->axis;
     const int *first = b->points.first, *size = b->points.size;
     for (int q0 = 0; q0 < size[0]; q0++) {
         for (int q2 = 0; q2 < size[2]; q2++) {
@@ -99,10 +99,10 @@ static void set_weights(iso_batch *b)
 /* A tile of a trimmed patch holds whole elements. Those that are cut have rules of their own. */
 static void clear_trimmed_weights(iso_batch *b, iso_box elements)
 {
-    const iso_axis *axis = b->region->axis;
+    const iso_axis *axis = b->domain->axis;
     const iso_box nodes = {{0}, {axis[0].gauss, axis[1].gauss, axis[2].gauss}};
     ISO_FOR_BOX (e, elements) {
-        if (iso_region_state(b->region, e) == ISO_CELL_INSIDE) continue;
+        if (iso_domain_state(b->domain, e) == ISO_CELL_INSIDE) continue;
         double *corner = b->measure + iso_batch_index(b, (e[0] - elements.first[0]) * nodes.size[0],
                                                       (e[1] - elements.first[1]) * nodes.size[1], 0);
         ISO_FOR_BOX (q, nodes)
@@ -112,13 +112,13 @@ static void clear_trimmed_weights(iso_batch *b, iso_box elements)
 
 iso_status iso_batch_load(iso_batch *b, iso_box points, iso_error *err)
 {
-    const iso_box elements = elements_of(b->region, points);
+    const iso_box elements = elements_of(b->domain, points);
     b->cell = NULL;
     b->points = points;
     b->count = iso_volume(points.size);
-    b->functions = iso_region_functions(b->region, elements);
+    b->functions = iso_domain_functions(b->domain, elements);
     set_weights(b);
-    if (b->region->cut) clear_trimmed_weights(b, elements);
+    if (b->domain->cut) clear_trimmed_weights(b, elements);
     iso_batch_map_tile(b);
     return iso_batch_metric(b, err);
 }
@@ -127,7 +127,7 @@ static void set_cut_shapes(iso_batch *b, size_t point, const double *u)
 {
     double shape[ISO_MAX_DIM][2][ISO_MAX_DEGREE + 1];
     for (int a = 0; a < ISO_MAX_DIM; a++) {
-        const iso_basis *basis = &b->region->space->basis[a];
+        const iso_basis *basis = &b->domain->space->basis[a];
         shape[a][0][0] = 1;
         shape[a][1][0] = 0;
         if (b->functions.size[a] > 1)
@@ -135,7 +135,7 @@ static void set_cut_shapes(iso_batch *b, size_t point, const double *u)
     }
     const int *size = b->functions.size;
     for (int a = b->gradients ? 0 : ISO_VALUE; a < ISO_OPERATORS; a++) {
-        if (a >= b->region->dim && a != ISO_VALUE) continue;
+        if (a >= b->domain->dim && a != ISO_VALUE) continue;
         double *out = b->shape[a] + point * iso_volume(size);
         for (int k = 0; k < size[2]; k++)
             for (int j = 0; j < size[1]; j++)
@@ -148,10 +148,10 @@ static iso_status load_cut(iso_batch *b, const iso_cut_cell *cell, size_t first,
 {
     b->cell = cell;
     b->count = cell->rule.count - first < ISO_CUT_POINTS ? cell->rule.count - first : ISO_CUT_POINTS;
-    b->functions = iso_region_functions(b->region, (iso_box){{cell->cell[0], cell->cell[1], cell->cell[2]}, {1, 1, 1}});
+    b->functions = iso_domain_functions(b->domain, (iso_box){{cell->cell[0], cell->cell[1], cell->cell[2]}, {1, 1, 1}});
     for (size_t q = 0; q < b->count; q++) {
         iso_patch_point at;
-        iso_patch_evaluate(b->region->map, cell->rule.points[first + q], &at);
+        iso_patch_evaluate(b->domain->map, cell->rule.points[first + q], &at);
         b->measure[q] = cell->rule.weights[first + q];
         b->w[q] = at.w;
         for (int i = 0; i < 3; i++) {
@@ -180,16 +180,16 @@ iso_box iso_batch_tile_points(const iso_batch *b, iso_box elements, const int *t
     for (int a = 0; a < ISO_MAX_DIM; a++) { /* tiles of nearly equal size */
         const long first = (long)elements.size[a] * tile[a] / tiles.size[a];
         const long end = (long)elements.size[a] * (tile[a] + 1) / tiles.size[a];
-        points.first[a] = (elements.first[a] + (int)first) * b->region->axis[a].gauss;
-        points.size[a] = (int)(end - first) * b->region->axis[a].gauss;
+        points.first[a] = (elements.first[a] + (int)first) * b->domain->axis[a].gauss;
+        points.size[a] = (int)(end - first) * b->domain->axis[a].gauss;
     }
     return points;
 }
 
-static bool has_whole_element(const iso_region *region, iso_box elements)
+static bool has_whole_element(const iso_domain *domain, iso_box elements)
 {
     ISO_FOR_BOX (e, elements)
-        if (iso_region_state(region, e) == ISO_CELL_INSIDE) return true;
+        if (iso_domain_state(domain, e) == ISO_CELL_INSIDE) return true;
     return false;
 }
 
@@ -200,12 +200,12 @@ iso_status iso_batch_sweep(iso_batch *b, iso_box elements, iso_batch_visitor *vi
     const iso_box turned = {{0}, {tiles.size[2], tiles.size[1], tiles.size[0]}};
     ISO_FOR_BOX (t, turned) { /* direction 2 fastest: successive tiles then share most of their rows */
         const iso_box points = iso_batch_tile_points(b, elements, (int[]){t[2], t[1], t[0]});
-        if (!has_whole_element(b->region, elements_of(b->region, points))) continue;
+        if (!has_whole_element(b->domain, elements_of(b->domain, points))) continue;
         status = iso_batch_load(b, points, err);
         if (status == ISO_OK) status = visit(context, b, err);
         if (status != ISO_OK) return status;
     }
-    const iso_cut *cut = b->region->cut;
+    const iso_cut *cut = b->domain->cut;
     for (size_t k = 0; cut && k < cut->cut_count; k++) {
         const iso_cut_cell *cell = &cut->cells[k];
         if (!iso_box_contains(&elements, cell->cell)) continue;
@@ -220,7 +220,7 @@ iso_status iso_batch_sweep(iso_batch *b, iso_box elements, iso_batch_visitor *vi
 iso_place iso_batch_place(const iso_batch *b, size_t point)
 {
     iso_place place;
-    for (int i = 0, used = 0; i < b->region->space_dim; i++)
+    for (int i = 0, used = 0; i < b->domain->space_dim; i++)
         used += snprintf(place.text + used, sizeof place.text - used, "%s%c = %.6g", i ? ", " : "", "xyz"[i],
                          b -> x[i][point]);
     return place;

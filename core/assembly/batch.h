@@ -1,12 +1,12 @@
 /* Quadrature points that are treated together, with the map evaluated on them: a tile of the tensor rule, or some
- * points of a cut cell. Every integral is a sweep of batches over a region.
+ * points of a cut cell. Every integral is a sweep of batches over a domain.
  *
  * In a tile, direction 1 runs fastest, then 2, then 0. Each contraction with a univariate table is then a combination
  * of long rows, with one transposition on the way. */
 #ifndef ISO_BATCH_H
 #define ISO_BATCH_H
 
-#include "core/assembly/region.h"
+#include "core/assembly/domain.h"
 #include "core/kernels/kernels.h"
 
 /* D_a is the derivative in direction a, and D_ISO_VALUE the function itself. */
@@ -16,7 +16,7 @@ enum { ISO_CUT_POINTS = 128 }; /* the most in a batch from a cut cell */
 typedef struct {
     const iso_kernels *kernels;
     bool gradients; /* whether to compute `gradient` and all of `shape` */
-    const iso_region *region;
+    const iso_domain *domain;
     int tile[ISO_MAX_DIM]; /* elements in the largest tile */
     size_t capacity;       /* of each array below */
 
@@ -37,8 +37,8 @@ typedef struct {
     size_t memory_size;
 } iso_batch;
 
-/* Start from (iso_batch){kernels, gradients}. A batch may move on to another region. */
-iso_status iso_batch_attach(iso_batch *batch, const iso_region *region, iso_error *err);
+/* Start from (iso_batch){kernels, gradients}. A batch may move on to another domain. */
+iso_status iso_batch_attach(iso_batch *batch, const iso_domain *domain, iso_error *err);
 void iso_batch_release(iso_batch *batch);
 
 /* Loads points that lie within one tile. A map that is singular or folded at one of them is refused. */

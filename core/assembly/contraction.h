@@ -24,7 +24,7 @@ typedef struct {
     double *products;
 } iso_pairs_of_axis;
 
-/* Work space for one thread and one region. */
+/* Work space for one thread and one domain. */
 typedef struct {
     iso_pairs_of_axis axis[ISO_MAX_DIM];
     double *along, *turned, *across, *result; /* the stages of sum factorisation */

@@ -8,7 +8,7 @@ static void form_local_matrix(iso_contraction *c, const iso_batch *batch, const 
                               iso_coefficient which)
 {
     int operators[ISO_OPERATORS];
-    const int count = iso_form_operators(which.form, batch->region, operators);
+    const int count = iso_form_operators(which.form, batch->domain, operators);
     const int size = (int)iso_volume(batch->functions.size);
     for (int k = 0; k < count; k++) {
         which.a = operators[k];

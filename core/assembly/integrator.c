@@ -39,8 +39,8 @@ static iso_status equip(worker *w, const iso_integrand *spec, iso_error *err)
 iso_status iso_integrator_create(const iso_integrand *spec, iso_integrator **out, iso_error *err)
 {
     double points = 0;
-    for (size_t r = 0; r < spec->region_count; r++)
-        points += iso_region_point_count(&spec->regions[r]);
+    for (size_t r = 0; r < spec->domain_count; r++)
+        points += iso_domain_point_count(&spec->domains[r]);
     /* Sharing costs each thread a vector to clear and to add. */
     const int parts = points < 5000 + (double)spec->unknown_count / 8 ? 1 : spec->machine->threads;
     iso_integrator *it = *out = calloc(1, sizeof *it + parts * sizeof *it->workers);
@@ -130,19 +130,19 @@ static iso_status add_squares(void *context, iso_batch *b, iso_error *err)
     return ISO_OK;
 }
 
-/* Many regions are dealt out whole; a few are cut into slabs. */
+/* Many domains are dealt out whole; a few are cut into slabs. */
 static void sweep_part(void *context, int part)
 {
     iso_integrator *it = context;
     worker *w = &it->workers[part];
-    const bool whole = it->spec.region_count >= 4 * (size_t)it->parts;
+    const bool whole = it->spec.domain_count >= 4 * (size_t)it->parts;
     iso_status status = ISO_OK;
     w->squares = (iso_norms){0};
     if (part > 0 && w->load) memset(w->load, 0, it->spec.unknown_count * sizeof *w->load);
-    for (size_t r = whole ? part : 0; status == ISO_OK && r < it->spec.region_count; r += whole ? it->parts : 1) {
-        const iso_region *region = &it->spec.regions[r];
-        const iso_box elements = whole ? iso_region_elements(region) : iso_region_slab(region, it->parts, part);
-        status = iso_batch_attach(&w->batch, region, &w->outcome.error);
+    for (size_t r = whole ? part : 0; status == ISO_OK && r < it->spec.domain_count; r += whole ? it->parts : 1) {
+        const iso_domain *domain = &it->spec.domains[r];
+        const iso_box elements = whole ? iso_domain_elements(domain) : iso_domain_slab(domain, it->parts, part);
+        status = iso_batch_attach(&w->batch, domain, &w->outcome.error);
         if (status == ISO_OK) status = iso_batch_sweep(&w->batch, elements, it->visit, w, &w->outcome.error);
     }
     w->outcome.status = status;

@@ -1,16 +1,16 @@
-/* Integrals of a user's function over some regions: load vectors and norms. */
+/* Integrals of a user's function over some domains: load vectors and norms. */
 #ifndef ISO_INTEGRATOR_H
 #define ISO_INTEGRATOR_H
 
-#include "core/assembly/region.h"
+#include "core/assembly/domain.h"
 #include "core/kernels/machine.h"
 
 typedef struct iso_integrator iso_integrator;
 
 typedef struct {
     const iso_machine *machine;
-    size_t region_count;
-    const iso_region *regions;
+    size_t domain_count;
+    const iso_domain *domains;
     int components;
     const char *text[ISO_MAX_DIM]; /* for each component, in x, y, z and t; NULL is zero */
     const iso_physics *density;    /* if not NULL, a load is weighted by its density */
@@ -19,7 +19,7 @@ typedef struct {
     size_t unknown_count;
 } iso_integrand;
 
-/* The regions and the numbering must outlive it. Errors in the function have an empty pointer. */
+/* The domains and the numbering must outlive it. Errors in the function have an empty pointer. */
 iso_status iso_integrator_create(const iso_integrand *integrand, iso_integrator **out, iso_error *err);
 void iso_integrator_free(iso_integrator *integrator);
 bool iso_integrator_depends_on_time(const iso_integrator *integrator);

@@ -119,12 +119,12 @@ iso_status iso_material_evaluate(iso_material *m, const iso_batch *b, iso_error 
     return status;
 }
 
-int iso_form_operators(iso_form form, const iso_region *region, int operators[ISO_OPERATORS])
+int iso_form_operators(iso_form form, const iso_domain *domain, int operators[ISO_OPERATORS])
 {
     int count = 0;
-    for (int a = 0; form == ISO_STIFFNESS && a < region->dim; a++)
+    for (int a = 0; form == ISO_STIFFNESS && a < domain->dim; a++)
         operators[count++] = a;
-    if (form == ISO_MASS || (region->space->weights && region->map->rational)) operators[count++] = ISO_VALUE;
+    if (form == ISO_MASS || (domain->space->weights && domain->map->rational)) operators[count++] = ISO_VALUE;
     return count;
 }
 
@@ -154,6 +154,6 @@ void iso_material_coefficient(const iso_material *m, const iso_batch *b, iso_coe
         add_product(b->count, m->lambda, b->gradient[c.near][c.a], b->gradient[c.far][c.b], false, out);
         add_product(b->count, m->mu, b->gradient[c.far][c.a], b->gradient[c.near][c.b], true, out);
     }
-    for (int i = 0; c.near == c.far && i < b->region->space_dim; i++)
+    for (int i = 0; c.near == c.far && i < b->domain->space_dim; i++)
         add_product(b->count, m->mu, b->gradient[i][c.a], b->gradient[i][c.b], elastic || i > 0, out);
 }

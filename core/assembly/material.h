@@ -22,7 +22,7 @@ void iso_material_release(iso_material *material);
 iso_status iso_material_evaluate(iso_material *material, const iso_batch *batch, iso_error *err);
 
 /* Lists the D_a that a form uses, and returns how many. */
-int iso_form_operators(iso_form form, const iso_region *region, int operators[ISO_OPERATORS]);
+int iso_form_operators(iso_form form, const iso_domain *domain, int operators[ISO_OPERATORS]);
 
 /* One C_ab, for the components `near` (of the test function) and `far`. */
 typedef struct {

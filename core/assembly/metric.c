@@ -83,10 +83,10 @@ static void solid_metric(const iso_batch *shared, double *jacobian)
 
 static void side_metric(const iso_batch *b, double *jacobian)
 {
-    const int across = b->region->side / 2;
-    if (b->region->dim == 3) surface_metric(b, (across + 1) % 3, (across + 2) % 3, jacobian);
-    if (b->region->dim == 2) curve_metric(b, 1 - across, false, jacobian);
-    for (size_t q = 0; b->region->dim == 1 && q < b->count; q++)
+    const int across = b->domain->side / 2;
+    if (b->domain->dim == 3) surface_metric(b, (across + 1) % 3, (across + 2) % 3, jacobian);
+    if (b->domain->dim == 2) curve_metric(b, 1 - across, false, jacobian);
+    for (size_t q = 0; b->domain->dim == 1 && q < b->count; q++)
         jacobian[q] = 1;
 }
 
@@ -101,7 +101,7 @@ static void clear_gradients(const iso_batch *b, size_t q)
 /* grad (B / w) = (grad B - B grad w / w) / w */
 static void make_rational(const iso_batch *b)
 {
-    const iso_region *r = b->region;
+    const iso_domain *r = b->domain;
     for (size_t q = 0; q < b->count; q++) {
         const double inverse = b->denominator[q] = 1 / b->w[q];
         for (int i = 0; b->gradients && i < r->space_dim; i++) {
@@ -117,7 +117,7 @@ static void make_rational(const iso_batch *b)
 
 iso_status iso_batch_metric(iso_batch *b, iso_error *err)
 {
-    const iso_region *r = b->region;
+    const iso_domain *r = b->domain;
     const bool whole = r->side == ISO_WHOLE_PATCH, is_signed = whole && r->dim == r->space_dim;
     double *jacobian = b->spare[0];
     if (!whole)

@@ -61,7 +61,7 @@ static bool find_miss(search *s, iso_coefficient *which, int *pivot)
 {
     const iso_batch *b = &s->batch;
     int operators[ISO_OPERATORS];
-    const int count = iso_form_operators(which->form, b->region, operators);
+    const int count = iso_form_operators(which->form, b->domain, operators);
     for (int k = 0; k < count; k++) {
         which->a = which->b = operators[k];
         iso_material_coefficient(&s->material, b, *which, s->diagonal[k]);
@@ -88,7 +88,7 @@ static bool find_miss(search *s, iso_coefficient *which, int *pivot)
 
 static iso_status trace_line(search *s, iso_coefficient which, const int *pivot, int a, double *line, iso_error *err)
 {
-    const iso_axis *axis = &s->batch.region->axis[a];
+    const iso_axis *axis = &s->batch.domain->axis[a];
     iso_box points = {{pivot[0], pivot[1], pivot[2]}, {1, 1, 1}};
     for (points.first[a] = 0; points.first[a] < axis->points; points.first[a] += points.size[a]) {
         points.size[a] = iso_min(s->batch.tile[a] * axis->gauss, axis->points - points.first[a]);
@@ -113,7 +113,7 @@ static iso_status add_cross(search *s, iso_coefficient which, const int *pivot, 
     *c = (cross){.a = which.a, .b = which.b};
     iso_status status = ISO_OK;
     for (int a = 0; status == ISO_OK && a < ISO_MAX_DIM; a++) {
-        c->line[a] = iso_doubles(s->batch.region->axis[a].points);
+        c->line[a] = iso_doubles(s->batch.domain->axis[a].points);
         status = c->line[a] ? trace_line(s, which, pivot, a, c->line[a], err) : iso_no_memory(err, "assembly");
     }
     form->count++;
@@ -123,7 +123,7 @@ static iso_status add_cross(search *s, iso_coefficient which, const int *pivot, 
 /* Goes round the tiles until all of them in a row have needed no new term. */
 static iso_status approximate(search *s, double *measure, iso_error *err)
 {
-    const iso_box elements = iso_region_elements(s->batch.region), tiles = iso_batch_tiles(&s->batch, elements);
+    const iso_box elements = iso_domain_elements(s->batch.domain), tiles = iso_batch_tiles(&s->batch, elements);
     int tile[ISO_MAX_DIM] = {0}, pivot[ISO_MAX_DIM];
     size_t agreed = 0;
     *measure = 0;
@@ -148,11 +148,11 @@ static iso_status approximate(search *s, double *measure, iso_error *err)
 }
 
 /* The factor of one term in one direction: the sum over the points of line * D B_i * D B_j. */
-static void integrate_factor(const iso_region *region, iso_box box, int a, const double *line, bool left, bool right,
+static void integrate_factor(const iso_domain *domain, iso_box box, int a, const double *line, bool left, bool right,
                              iso_kronecker *k, int term)
 {
-    const iso_table *t = &region->axis[a].solution;
-    for (int q = 0; q < region->axis[a].points; q++) {
+    const iso_table *t = &domain->axis[a].solution;
+    for (int q = 0; q < domain->axis[a].points; q++) {
         const int first = t->first[q] - box.first[a];
         const int low = iso_max(0, -first), end = iso_min(t->order, box.size[a] - first);
         const double *row = t->shape[left] + (size_t)q * t->order, *column = t->shape[right] + (size_t)q * t->order;
@@ -162,10 +162,10 @@ static void integrate_factor(const iso_region *region, iso_box box, int a, const
     }
 }
 
-static iso_kronecker *integrate_crosses(const iso_region *region, iso_box box, const cross *crosses, int count,
+static iso_kronecker *integrate_crosses(const iso_domain *domain, iso_box box, const cross *crosses, int count,
                                         int terms)
 {
-    const iso_axis *axis = region->axis;
+    const iso_axis *axis = domain->axis;
     const int reach[] = {axis[0].solution.order - 1, axis[1].solution.order - 1, axis[2].solution.order - 1};
     iso_kronecker *k = iso_kronecker_create(box.size, reach, terms);
     int term = 0;
@@ -174,40 +174,40 @@ static iso_kronecker *integrate_crosses(const iso_region *region, iso_box box, c
             const int left = turn ? c->b : c->a, right = turn ? c->a : c->b;
             k->direction[term] = left == right && left != ISO_VALUE ? left : ISO_MIXED_TERM;
             for (int a = 0; a < ISO_MAX_DIM; a++)
-                integrate_factor(region, box, a, c->line[a], left == a, right == a, k, term);
+                integrate_factor(domain, box, a, c->line[a], left == a, right == a, k, term);
         }
     }
     return k;
 }
 
-iso_kronecker *iso_parametric_mass(const iso_region *region, iso_box box)
+iso_kronecker *iso_parametric_mass(const iso_domain *domain, iso_box box)
 {
     const cross weights = {
-        ISO_VALUE, ISO_VALUE, {region->axis[0].weight, region->axis[1].weight, region->axis[2].weight}};
-    return integrate_crosses(region, box, &weights, 1, 1);
+        ISO_VALUE, ISO_VALUE, {domain->axis[0].weight, domain->axis[1].weight, domain->axis[2].weight}};
+    return integrate_crosses(domain, box, &weights, 1, 1);
 }
 
 /* A term costs a band product in each direction, and a stencil their product. The stencil also has to come from
  * memory, so a few more operations are worth it. */
-static int affordable_terms(const iso_region *region)
+static int affordable_terms(const iso_domain *domain)
 {
     int term = 0, stencil = 1;
-    for (int a = 0; a < region->dim; a++) {
-        term += 2 * region->axis[a].solution.order - 1;
-        stencil *= 2 * region->axis[a].solution.order - 1;
+    for (int a = 0; a < domain->dim; a++) {
+        term += 2 * domain->axis[a].solution.order - 1;
+        stencil *= 2 * domain->axis[a].solution.order - 1;
     }
-    return iso_min(iso_max(stencil / term, region->dim), ISO_MAX_TERMS);
+    return iso_min(iso_max(stencil / term, domain->dim), ISO_MAX_TERMS);
 }
 
-iso_status iso_separate(const iso_region *region, const iso_kernels *kernels, const iso_physics *physics, iso_box box,
+iso_status iso_separate(const iso_domain *domain, const iso_kernels *kernels, const iso_physics *physics, iso_box box,
                         iso_kronecker *out[ISO_FORMS], double *measure, iso_error *err)
 {
     const bool wave = physics->equation == ISO_WAVE;
     search s = {.batch = {.kernels = kernels, .gradients = wave},
-                .forms = {[ISO_MASS] = {.possible = true, .most_terms = iso_min(affordable_terms(region), 4)},
-                          [ISO_STIFFNESS] = {.possible = wave, .most_terms = affordable_terms(region)}}};
+                .forms = {[ISO_MASS] = {.possible = true, .most_terms = iso_min(affordable_terms(domain), 4)},
+                          [ISO_STIFFNESS] = {.possible = wave, .most_terms = affordable_terms(domain)}}};
     iso_status status = iso_material_init(&s.material, physics, err);
-    if (status == ISO_OK) status = iso_batch_attach(&s.batch, region, err);
+    if (status == ISO_OK) status = iso_batch_attach(&s.batch, domain, err);
     if (status == ISO_OK && !(s.rest = iso_doubles((ISO_OPERATORS + 1) * s.batch.capacity)))
         status = iso_no_memory(err, "assembly");
     for (int a = 0; status == ISO_OK && a < ISO_OPERATORS; a++)
@@ -217,7 +217,7 @@ iso_status iso_separate(const iso_region *region, const iso_kernels *kernels, co
     for (iso_form f = 0; f < ISO_FORMS; f++) {
         const candidate *form = &s.forms[f];
         if (status == ISO_OK && form->possible &&
-            !(out[f] = integrate_crosses(region, box, form->crosses, form->count, form->terms)))
+            !(out[f] = integrate_crosses(domain, box, form->crosses, form->count, form->terms)))
             status = iso_no_memory(err, "assembly");
         for (int k = 0; k < form->count * ISO_MAX_DIM; k++)
             free(form->crosses[k / ISO_MAX_DIM].line[k % ISO_MAX_DIM]);

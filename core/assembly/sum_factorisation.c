@@ -19,7 +19,7 @@ iso_status iso_contraction_init(iso_contraction *c, const iso_batch *batch, iso_
     size_t pairs[ISO_MAX_DIM], points[ISO_MAX_DIM], local = 1;
     bool allocated = true;
     for (int a = 0; a < ISO_MAX_DIM; a++) {
-        const iso_axis *axis = &batch->region->axis[a];
+        const iso_axis *axis = &batch->domain->axis[a];
         const size_t order = axis->solution.order;
         int widest = 0; /* the most functions on a tile */
         for (int e = 0; e + batch->tile[a] <= axis->elements; e++)
@@ -34,9 +34,9 @@ iso_status iso_contraction_init(iso_contraction *c, const iso_batch *batch, iso_
     const size_t row = iso_round_up(pairs[0], ISO_LANES), section = points[1] * points[2];
     c->along = iso_doubles(pairs[0] * section);
     c->turned = iso_doubles(row * section);
-    c->across = iso_doubles((batch->region->dim == 3 ? KINDS : 1) * points[2] * pairs[1] * row);
+    c->across = iso_doubles((batch->domain->dim == 3 ? KINDS : 1) * points[2] * pairs[1] * row);
     c->result = iso_doubles(row);
-    if (batch->region->cut) {
+    if (batch->domain->cut) {
         c->weighted = iso_doubles(ISO_CUT_POINTS * local);
         c->local = iso_doubles(local * local);
         allocated = allocated && c->weighted && c->local;
@@ -60,7 +60,7 @@ static void list_pairs(iso_pairs_of_axis *list, const iso_batch *batch, int a)
     const int start = batch->points.first[a], points = batch->points.size[a];
     if (list->first_point == start && list->point_count == points) return;
     *list = (iso_pairs_of_axis){start, points, 0, list->pairs, list->products};
-    const iso_table *t = &batch->region->axis[a].solution;
+    const iso_table *t = &batch->domain->axis[a].solution;
     const int *first = t->first + start, low = batch->functions.first[a], end = low + batch->functions.size[a];
     double *next = list->products;
     for (int shift = 1 - t->order; shift < t->order; shift++) {
@@ -146,7 +146,7 @@ void iso_contract_tile(iso_contraction *c, const iso_batch *batch, const iso_mat
         upper++;
 
     int operators[ISO_OPERATORS], kinds = 0;
-    const int count = iso_form_operators(which.form, batch->region, operators);
+    const int count = iso_form_operators(which.form, batch->domain, operators);
     bool started[KINDS] = {false};
     for (int k = 0; k < count * count; k++) {
         which.a = operators[k / count];

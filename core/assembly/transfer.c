@@ -31,7 +31,7 @@ static void to_points(iso_batch *b, const iso_table *const *table, const iso_box
 
 static void map_coordinate(iso_batch *b, int coordinate, int derivative, double *out)
 {
-    const iso_region *r = b->region;
+    const iso_domain *r = b->domain;
     const iso_table *const tables[] = {&r->axis[0].map, &r->axis[1].map, &r->axis[2].map};
     const int counts[] = {r->map->basis[0].count, r->map->basis[1].count, r->map->basis[2].count};
     iso_box box;
@@ -51,7 +51,7 @@ static void map_coordinate(iso_batch *b, int coordinate, int derivative, double 
 
 void iso_batch_map_tile(iso_batch *b)
 {
-    const iso_region *r = b->region;
+    const iso_domain *r = b->domain;
     const size_t count = b->count;
     double *inverse = b->denominator;
     if (r->map->rational) {
@@ -92,7 +92,7 @@ void iso_batch_map_tile(iso_batch *b)
 
 static void divide_by_weight_function(const iso_batch *b, double *values)
 {
-    for (size_t q = 0; b->region->space->weights && q < b->count; q++)
+    for (size_t q = 0; b->domain->space->weights && q < b->count; q++)
         values[q] *= b->denominator[q];
 }
 
@@ -103,7 +103,7 @@ static iso_rows cut_shapes(const iso_batch *b)
 
 void iso_batch_interpolate(iso_batch *b, const double *coefficients, double *values)
 {
-    const iso_region *r = b->region;
+    const iso_domain *r = b->domain;
     double *next = b->work[0];
     ISO_FOR_BOX (i, b->functions) {
         const ptrdiff_t local = iso_flat(r->functions, i[0], i[1], i[2]);
@@ -120,7 +120,7 @@ void iso_batch_interpolate(iso_batch *b, const double *coefficients, double *val
 /* Contracts `slabs` stacks of rows, one row for each point of direction a, with each function of that direction. */
 static void test_direction(const iso_batch *b, int a, int slabs, ptrdiff_t length, const double *from, double *to)
 {
-    const iso_table *t = &b->region->axis[a].solution;
+    const iso_table *t = &b->domain->axis[a].solution;
     const int *first = t->first + b->points.first[a], points = b->points.size[a], functions = b->functions.size[a];
     double shape[(ISO_MAX_DEGREE + 1) * ISO_MAX_GAUSS];
     for (int k = 0, low = 0; k < functions; k++) {
@@ -138,7 +138,7 @@ static void test_direction(const iso_batch *b, int a, int slabs, ptrdiff_t lengt
 
 void iso_batch_test(iso_batch *b, double *values, const int *unknown, double *out)
 {
-    const iso_region *r = b->region;
+    const iso_domain *r = b->domain;
     const int *f = b->functions.size, *q = b->points.size;
     divide_by_weight_function(b, values);
     if (b->cell) {

@@ -119,7 +119,7 @@ static iso_status require_separable(const iso_model *model, const iso_pencil *p,
     const iso_kronecker *k = p->stiffness->blocks->kronecker, *mass = p->mass->blocks->kronecker;
     if (!iso_operator_is_plain(p->mass))
         return refuse_scope("this patch is glued to itself or has a collapsed side", err);
-    if (model->regions->space->weights) return refuse_scope("a rational basis is not treated as one", err);
+    if (model->domains->space->weights) return refuse_scope("a rational basis is not treated as one", err);
     unsigned seen = 0;
     for (int t = 0; k && t < k->term_count; t++)
         seen |= k->direction[t] == ISO_MIXED_TERM ? ~0U : 1U << k->direction[t];

@@ -19,7 +19,7 @@ typedef struct term {
 typedef struct side_list {
     struct side_list *next;
     size_t count;
-    iso_region *regions;
+    iso_domain *domains;
 } side_list;
 
 struct iso_forcing {
@@ -62,7 +62,7 @@ void iso_forcing_free(iso_forcing *f)
     }
     for (side_list *s = f->sides, *next; s; s = next) {
         next = s->next;
-        iso_regions_free(s->regions, s->count);
+        iso_domains_free(s->domains, s->count);
         free(s);
     }
     free(f->unknown);
@@ -78,13 +78,13 @@ iso_status iso_forcing_sides(iso_forcing *f, const iso_side *sides, size_t count
 {
     side_list *list = calloc(1, sizeof *list);
     if (!list) return iso_no_memory(err, "a boundary load");
-    *list = (side_list){f->sides, count, calloc(count + 1, sizeof(iso_region))};
+    *list = (side_list){f->sides, count, calloc(count + 1, sizeof(iso_domain))};
     f->sides = list;
-    iso_status status = list->regions ? ISO_OK : iso_no_memory(err, "a boundary load");
+    iso_status status = list->domains ? ISO_OK : iso_no_memory(err, "a boundary load");
     for (size_t k = 0; status == ISO_OK && k < count; k++)
-        status = iso_region_init(&list->regions[k], f->model->space, sides[k], 0, err);
+        status = iso_domain_init(&list->domains[k], f->model->space, sides[k], 0, err);
     out->count = count;
-    out->regions = list->regions;
+    out->domains = list->domains;
     return status;
 }
 
@@ -115,8 +115,8 @@ iso_status iso_forcing_add(iso_forcing *f, const iso_load *load, const iso_suppo
     for (size_t k = 0; k < load->count; k++) {
         const iso_term *given = &load->terms[k];
         iso_integrand integrand = {.machine = &m->machine,
-                                   .region_count = support->count,
-                                   .regions = support->regions,
+                                   .domain_count = support->count,
+                                   .domains = support->domains,
                                    .components = m->components,
                                    .density = support->by_density ? &m->physics : NULL,
                                    .function_count = iso_model_field_size(m) / m->components,

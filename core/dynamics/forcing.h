@@ -15,7 +15,7 @@ bool iso_forcing_is_empty(const iso_forcing *f);
 
 typedef struct {
     size_t count;
-    const iso_region *regions;
+    const iso_domain *domains;
     unsigned components; /* those that a vector's entries stand for, as bits */
     unsigned acting;     /* those of them to act on */
     bool by_density;

@@ -22,19 +22,19 @@ static void add_coupled(const iso_motion *m, const iso_entries *a, double factor
         out[a->column[e]] += factor * a->value[e] * driven[a->row[e] - m->dofs];
 }
 
-static iso_status add_side_mass(iso_motion *m, const iso_model *model, const iso_region *region, int component,
+static iso_status add_side_mass(iso_motion *m, const iso_model *model, const iso_domain *domain, int component,
                                 iso_error *err)
 {
-    const iso_box box = iso_region_functions(region, iso_region_elements(region));
+    const iso_box box = iso_domain_functions(domain, iso_domain_elements(domain));
     iso_block *block = &m->boundary_mass->blocks[m->boundary_mass->block_count++];
-    *block = (iso_block){.patch = region->patch,
+    *block = (iso_block){.patch = domain->patch,
                          .component = component,
                          .box = box,
-                         .unknown = iso_model_unknowns(model, region->patch, box, component, 1)};
+                         .unknown = iso_model_unknowns(model, domain->patch, box, component, 1)};
     if (!block->unknown) return iso_no_memory(err, "boundary values");
     for (size_t i = 0; i < iso_volume(box.size); i++)
         block->unknown[i] = iso_max(block->unknown[i] - (int)m->dofs, ISO_ABSENT);
-    const iso_assembly job = {region, &(iso_physics){0}, box, 1, false, model->machine.kernels, 1};
+    const iso_assembly job = {domain, &(iso_physics){0}, box, 1, false, model->machine.kernels, 1};
     double measure;
     return iso_assemble(&job, block, NULL, &measure, err);
 }
@@ -53,7 +53,7 @@ static iso_status add_condition(iso_motion *m, const iso_model *model, size_t in
     iso_status status = iso_forcing_sides(m->values, sides, count, &support, err);
     free(sides);
     for (size_t k = 0; status == ISO_OK && k < count; k++)
-        status = add_side_mass(m, model, &support.regions[k], component, err);
+        status = add_side_mass(m, model, &support.domains[k], component, err);
     char pointer[48];
     snprintf(pointer, sizeof pointer, "/boundary/%zu/value", index);
     if (status == ISO_OK && count)

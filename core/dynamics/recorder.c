@@ -18,9 +18,9 @@ static size_t most_samples(const iso_recorder *r)
     if (spec->reference) return spec->reference->sample_count;
     if (spec->samples) return spec->samples;
     if (!measures_samples(spec)) return spec->probe_count ? 100001 : 10001;
-    double points = r->regions ? 0 : (double)r->model->dofs;
-    for (size_t p = 0; r->regions && p < r->model->space->geometry->patch_count; p++)
-        points += iso_region_point_count(&r->regions[p]) * r->model->components;
+    double points = r->domains ? 0 : (double)r->model->dofs;
+    for (size_t p = 0; r->domains && p < r->model->space->geometry->patch_count; p++)
+        points += iso_domain_point_count(&r->domains[p]) * r->model->components;
     return 1 + (size_t)fmin(fmax(5e6 / points, 4), 1000);
 }
 
@@ -28,10 +28,10 @@ static iso_status set_up_norms(iso_recorder *r, iso_error *err)
 {
     const iso_model *m = r->model;
     if (!m->space) return ISO_OK;
-    iso_status status = iso_regions_create(m->space, NORM_EXTRA_POINTS, &r->regions, err);
+    iso_status status = iso_domains_create(m->space, NORM_EXTRA_POINTS, &r->domains, err);
     iso_integrand integrand = {.machine = &m->machine,
-                               .region_count = m->space->geometry->patch_count,
-                               .regions = r->regions,
+                               .domain_count = m->space->geometry->patch_count,
+                               .domains = r->domains,
                                .components = m->components,
                                .function_count = m->space->function_count};
     if (status == ISO_OK) status = iso_integrator_create(&integrand, &r->plain, err);
@@ -96,7 +96,7 @@ void iso_recorder_release(iso_recorder *r)
 {
     iso_integrator_free(r->exact);
     iso_integrator_free(r->plain);
-    if (r->regions) iso_regions_free(r->regions, r->model->space->geometry->patch_count);
+    if (r->domains) iso_domains_free(r->domains, r->model->space->geometry->patch_count);
     free(r->probes);
     free(r->field);
     free(r->spare);

@@ -12,7 +12,7 @@ typedef struct {
     size_t every;            /* steps between samples */
     size_t sample, snapshot; /* the next ones */
     iso_probe *probes;
-    iso_region *regions; /* with two more Gauss points than the job's rule */
+    iso_domain *domains; /* with two more Gauss points than the job's rule */
     iso_integrator *exact, *plain;
     double *field, *spare;
 } iso_recorder;

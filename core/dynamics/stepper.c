@@ -7,7 +7,7 @@
 static iso_support whole_model(const iso_model *model, bool by_density)
 {
     const unsigned all = (1U << model->components) - 1;
-    return (iso_support){model->space ? model->space->geometry->patch_count : 0, model->regions, all, all, by_density};
+    return (iso_support){model->space ? model->space->geometry->patch_count : 0, model->domains, all, all, by_density};
 }
 
 static iso_status gather_loads(iso_stepper *s, const iso_load *source, iso_error *err)

@@ -1,6 +1,6 @@
 /* Vector primitives. The including file defines WIDTH, the doubles in a vector, and TARGET, a function attribute. */
-#ifndef ISO_VECTOR_H
-#define ISO_VECTOR_H
+#ifndef ISO_KERNEL_VECTOR_H
+#define ISO_KERNEL_VECTOR_H
 
 #include "core/kernels/kernels.h"
 

@@ -64,7 +64,7 @@ void iso_mass_name(const int *bands, int dim, char name[ISO_MASS_NAME])
     else if (iso_bands_all(bands, dim, last))
         snprintf(name, ISO_MASS_NAME, "banded-%d", last);
     else if (dim == 3 && bands[0] == 0 && bands[1] <= 1 && last == 1)
-        snprintf(name, ISO_MASS_NAME, "hierarchical-%d", 1 + bands[1]);
+        snprintf(name, ISO_MASS_NAME, "hierarchical-%d", bands[1] ? 2 : 1);
     else if (iso_bands_all(bands, dim - 1, 0))
         snprintf(name, ISO_MASS_NAME, "block-%d", last);
     else if (dim == 2)

@@ -50,7 +50,7 @@ static void assemble_patches(void *context, int part)
     for (size_t b = part; w->outcome.status == ISO_OK && b < m->stiffness->block_count; b += w->parts) {
         iso_block *stiffness = &m->stiffness->blocks[b], *mass = &m->mass->blocks[b * m->components];
         const bool large = m->stiffness->block_count == 1 || iso_volume(mass->box.size) >= SMALLEST_SEPARATED;
-        const iso_assembly job = {&m->regions[mass->patch],
+        const iso_assembly job = {&m->domains[mass->patch],
                                   &m->physics,
                                   mass->box,
                                   m->components,
@@ -82,9 +82,9 @@ static iso_status measure_fixed_patches(iso_model *m, iso_error *err)
     iso_status status = ISO_OK;
     for (size_t p = 0; status == ISO_OK && p < m->space->geometry->patch_count; p++) {
         if (iso_volume(m->patches[p].box.size)) continue;
-        status = iso_batch_attach(&batch, &m->regions[p], err);
+        status = iso_batch_attach(&batch, &m->domains[p], err);
         if (status == ISO_OK)
-            status = iso_batch_sweep(&batch, iso_region_elements(&m->regions[p]), add_measure, &m->measure, err);
+            status = iso_batch_sweep(&batch, iso_domain_elements(&m->domains[p]), add_measure, &m->measure, err);
     }
     iso_batch_release(&batch);
     return status;
@@ -135,11 +135,11 @@ static iso_status fold_patches(const iso_model *m, const iso_operator *from, con
     iso_operator *to = iso_operator_create(&m->machine, m->dofs, from->block_count);
     iso_status status = to ? ISO_OK : iso_no_memory(err, "the lumped mass");
     for (const iso_block *block = from->blocks; status == ISO_OK && block < from->blocks + from->block_count; block++) {
-        const iso_region *region = &m->regions[block->patch];
+        const iso_domain *domain = &m->domains[block->patch];
         const iso_box window = m->patches[block->patch].free_box[block->component];
         if (!iso_volume(window.size)) continue;
-        const bool weighted = region->space->weights && !iso_bands_all(bands, m->dim, 1);
-        double *weights = weighted ? iso_region_weights(region, block->box) : NULL;
+        const bool weighted = domain->space->weights && !iso_bands_all(bands, m->dim, 1);
+        double *weights = weighted ? iso_domain_weights(domain, block->box) : NULL;
         status = weighted && !weights
                      ? iso_no_memory(err, "the lumped mass")
                      : iso_fold_block(block, window, bands, weights, &to->blocks[to->block_count++], err);

@@ -116,7 +116,7 @@ void iso_model_free(iso_model *m)
         free(m->patches[p].active);
     for (size_t k = 0; m->selections && k < m->condition_count; k++)
         free(m->selections[k].sides);
-    iso_regions_free(m->regions, patches);
+    iso_domains_free(m->domains, patches);
     iso_space_free(m->space);
     const void *arrays[] = {m->patches,         m->selections,        m->unknown,       m->warnings.items,
                             m->physics.density, m->physics.stiffness, m->physics.young, m->physics.poisson};
@@ -163,7 +163,7 @@ iso_model_info iso_model_describe(const iso_model *m)
         const iso_basis *basis = space->patches[p].basis;
         info.elements += (size_t)iso_basis_breaks(basis, NULL) * iso_basis_breaks(basis + 1, NULL) *
                          iso_basis_breaks(basis + 2, NULL);
-        if (m->regions && m->regions[p].cut) info.cut_elements += m->regions[p].cut->cut_count;
+        if (m->domains && m->domains[p].cut) info.cut_elements += m->domains[p].cut->cut_count;
     }
     return info;
 }

@@ -5,7 +5,7 @@
 #ifndef ISO_MODEL_H
 #define ISO_MODEL_H
 
-#include "core/assembly/region.h"
+#include "core/assembly/domain.h"
 #include "core/solvers/solver.h"
 
 enum { ISO_ABSENT = -1, ISO_SIDES = 2 * ISO_MAX_DIM, ISO_NO_CONDITION = -1 };
@@ -41,7 +41,7 @@ struct iso_model {
     const iso_condition *conditions;
     iso_selection *selections;
     iso_model_patch *patches;
-    iso_region *regions;
+    iso_domain *domains;
     int *unknown; /* [component][function] */
 };
 

@@ -1,6 +1,6 @@
 /* Boxes of multi-indices. The first direction runs fastest. */
-#ifndef ISO_BOX_H
-#define ISO_BOX_H
+#ifndef ISO_INDEX_BOX_H
+#define ISO_INDEX_BOX_H
 
 #include "core/base/numbers.h"
 #include "isodyn/base.h"

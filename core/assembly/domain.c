@@ -1,4 +1,4 @@
-#include "core/assembly/region.h"
+#include "core/assembly/domain.h"
 
 #include "core/base/numbers.h"
 
@@ -56,30 +56,30 @@ static bool lay_across(iso_axis *axis, const iso_basis *basis, bool far_end)
     return true;
 }
 
-iso_status iso_region_init(iso_region *region, const iso_space *space, iso_side where, int extra, iso_error *err)
+iso_status iso_domain_init(iso_domain *domain, const iso_space *space, iso_side where, int extra, iso_error *err)
 {
     const iso_geometry *geometry = space->geometry;
-    *region = (iso_region){.patch = where.patch,
+    *domain = (iso_domain){.patch = where.patch,
                            .side = where.side,
                            .dim = geometry->dim,
                            .space_dim = geometry->space_dim,
                            .map = &geometry->patches[where.patch],
                            .space = &space->patches[where.patch]};
-    const iso_basis *basis = region->space->basis;
+    const iso_basis *basis = domain->space->basis;
     int gauss[ISO_MAX_DIM];
     for (int a = 0; a < ISO_MAX_DIM; a++) {
-        iso_axis *axis = &region->axis[a];
-        const bool across = a >= region->dim || (where.side != ISO_WHOLE_PATCH && where.side / 2 == a);
-        gauss[a] = a < region->dim ? iso_min(region->space->quadrature[a] + extra, ISO_MAX_GAUSS) : 1;
-        region->functions[a] = basis[a].count;
+        iso_axis *axis = &domain->axis[a];
+        const bool across = a >= domain->dim || (where.side != ISO_WHOLE_PATCH && where.side / 2 == a);
+        gauss[a] = a < domain->dim ? iso_min(domain->space->quadrature[a] + extra, ISO_MAX_GAUSS) : 1;
+        domain->functions[a] = basis[a].count;
         if (!(across ? lay_across(axis, &basis[a], where.side == 2 * a + 1) : lay_along(axis, &basis[a], gauss[a])) ||
-            !tabulate(axis, &region->map->basis[a], &axis->map))
+            !tabulate(axis, &domain->map->basis[a], &axis->map))
             return iso_no_memory(err, "quadrature tables");
     }
     if (!iso_geometry_trim_of(geometry, where.patch)) return ISO_OK;
     const iso_status status = where.side == ISO_WHOLE_PATCH
-                                  ? iso_cut_create(geometry, where.patch, basis, gauss, &region->cut, err)
-                                  : iso_cut_create_side(geometry, where, basis, gauss, &region->cut, err);
+                                  ? iso_cut_create(geometry, where.patch, basis, gauss, &domain->cut, err)
+                                  : iso_cut_create_side(geometry, where, basis, gauss, &domain->cut, err);
     return status == ISO_OK ? ISO_OK : iso_within(err, status, "/geometry");
 }
 
@@ -90,57 +90,57 @@ static void release_table(iso_table *table)
     free(table->shape[1]);
 }
 
-void iso_region_release(iso_region *region)
+void iso_domain_release(iso_domain *domain)
 {
-    for (iso_axis *axis = region->axis; axis < region->axis + ISO_MAX_DIM; axis++) {
+    for (iso_axis *axis = domain->axis; axis < domain->axis + ISO_MAX_DIM; axis++) {
         free(axis->u);
         free(axis->weight);
         release_table(&axis->solution);
         release_table(&axis->map);
     }
-    iso_cut_free(region->cut);
-    *region = (iso_region){0};
+    iso_cut_free(domain->cut);
+    *domain = (iso_domain){0};
 }
 
-iso_status iso_regions_create(const iso_space *space, int extra, iso_region **out, iso_error *err)
+iso_status iso_domains_create(const iso_space *space, int extra, iso_domain **out, iso_error *err)
 {
     const size_t count = space->geometry->patch_count;
-    iso_region *regions = calloc(count, sizeof *regions);
-    iso_status status = regions ? ISO_OK : iso_no_memory(err, "quadrature tables");
+    iso_domain *domains = calloc(count, sizeof *domains);
+    iso_status status = domains ? ISO_OK : iso_no_memory(err, "quadrature tables");
     for (size_t p = 0; status == ISO_OK && p < count; p++)
-        status = iso_region_init(&regions[p], space, (iso_side){(int)p, ISO_WHOLE_PATCH}, extra, err);
-    if (status != ISO_OK) iso_regions_free(regions, count);
-    *out = status == ISO_OK ? regions : NULL;
+        status = iso_domain_init(&domains[p], space, (iso_side){(int)p, ISO_WHOLE_PATCH}, extra, err);
+    if (status != ISO_OK) iso_domains_free(domains, count);
+    *out = status == ISO_OK ? domains : NULL;
     return status;
 }
 
-void iso_regions_free(iso_region *regions, size_t count)
+void iso_domains_free(iso_domain *domains, size_t count)
 {
-    for (size_t k = 0; regions && k < count; k++)
-        iso_region_release(&regions[k]);
-    free(regions);
+    for (size_t k = 0; domains && k < count; k++)
+        iso_domain_release(&domains[k]);
+    free(domains);
 }
 
-iso_box iso_region_elements(const iso_region *region)
+iso_box iso_domain_elements(const iso_domain *domain)
 {
-    return (iso_box){{0}, {region->axis[0].elements, region->axis[1].elements, region->axis[2].elements}};
+    return (iso_box){{0}, {domain->axis[0].elements, domain->axis[1].elements, domain->axis[2].elements}};
 }
 
-iso_box iso_region_slab(const iso_region *region, int parts, int part)
+iso_box iso_domain_slab(const iso_domain *domain, int parts, int part)
 {
-    iso_box slab = iso_region_elements(region);
-    const int last = region->dim - 1;
+    iso_box slab = iso_domain_elements(domain);
+    const int last = domain->dim - 1;
     const long count = slab.size[last];
     slab.first[last] = (int)(count * part / parts);
     slab.size[last] = (int)(count * (part + 1) / parts) - slab.first[last];
     return slab;
 }
 
-iso_box iso_region_functions(const iso_region *region, iso_box elements)
+iso_box iso_domain_functions(const iso_domain *domain, iso_box elements)
 {
     iso_box functions;
     for (int a = 0; a < ISO_MAX_DIM; a++) {
-        const iso_axis *axis = &region->axis[a];
+        const iso_axis *axis = &domain->axis[a];
         functions.first[a] = iso_first_function(axis, elements.first[a]);
         functions.size[a] = iso_first_function(axis, elements.first[a] + elements.size[a] - 1) + axis->solution.order -
                             functions.first[a];
@@ -148,23 +148,23 @@ iso_box iso_region_functions(const iso_region *region, iso_box elements)
     return functions;
 }
 
-iso_cell_state iso_region_state(const iso_region *region, const int *element)
+iso_cell_state iso_domain_state(const iso_domain *domain, const int *element)
 {
-    if (!region->cut) return ISO_CELL_INSIDE;
-    const iso_box all = iso_region_elements(region);
-    return region->cut->state[iso_box_index(&all, element)];
+    if (!domain->cut) return ISO_CELL_INSIDE;
+    const iso_box all = iso_domain_elements(domain);
+    return domain->cut->state[iso_box_index(&all, element)];
 }
 
-double iso_region_point_count(const iso_region *region)
+double iso_domain_point_count(const iso_domain *domain)
 {
-    return (double)region->axis[0].points * region->axis[1].points * region->axis[2].points;
+    return (double)domain->axis[0].points * domain->axis[1].points * domain->axis[2].points;
 }
 
-double *iso_region_weights(const iso_region *region, iso_box box)
+double *iso_domain_weights(const iso_domain *domain, iso_box box)
 {
     double *weights = iso_doubles(iso_volume(box.size));
     if (!weights) return NULL;
     ISO_FOR_BOX (i, box)
-        weights[iso_box_index(&box, i)] = region->space->weights[iso_flat(region->functions, i[0], i[1], i[2])];
+        weights[iso_box_index(&box, i)] = domain->space->weights[iso_flat(domain->functions, i[0], i[1], i[2])];
     return weights;
 }

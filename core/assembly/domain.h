@@ -1,6 +1,6 @@
 /* What is integrated over: a patch or one of its sides, with a tensor Gauss rule and the rules of its cut cells. */
-#ifndef ISO_REGION_H
-#define ISO_REGION_H
+#ifndef ISO_DOMAIN_H
+#define ISO_DOMAIN_H
 
 #include "core/operators/box.h"
 #include "core/space/space.h"
@@ -30,24 +30,24 @@ typedef struct {
     int functions[ISO_MAX_DIM]; /* of the whole patch */
     iso_axis axis[ISO_MAX_DIM];
     iso_cut *cut; /* NULL unless the patch is trimmed */
-} iso_region;
+} iso_domain;
 
 /* With `extra` more Gauss points than the job's rule. Release it even after a failure. */
-iso_status iso_region_init(iso_region *region, const iso_space *space, iso_side where, int extra, iso_error *err);
-void iso_region_release(iso_region *region);
-/* A region for every patch. */
-iso_status iso_regions_create(const iso_space *space, int extra, iso_region **out, iso_error *err);
-void iso_regions_free(iso_region *regions, size_t count);
+iso_status iso_domain_init(iso_domain *domain, const iso_space *space, iso_side where, int extra, iso_error *err);
+void iso_domain_release(iso_domain *domain);
+/* A domain for every patch. */
+iso_status iso_domains_create(const iso_space *space, int extra, iso_domain **out, iso_error *err);
+void iso_domains_free(iso_domain *domains, size_t count);
 
-iso_box iso_region_elements(const iso_region *region);
+iso_box iso_domain_elements(const iso_domain *domain);
 /* Those of one of `parts` slabs, which are stacked in the last direction. */
-iso_box iso_region_slab(const iso_region *region, int parts, int part);
+iso_box iso_domain_slab(const iso_domain *domain, int parts, int part);
 /* The functions that do not vanish on some elements. */
-iso_box iso_region_functions(const iso_region *region, iso_box elements);
-iso_cell_state iso_region_state(const iso_region *region, const int *element);
-double iso_region_point_count(const iso_region *region);
+iso_box iso_domain_functions(const iso_domain *domain, iso_box elements);
+iso_cell_state iso_domain_state(const iso_domain *domain, const int *element);
+double iso_domain_point_count(const iso_domain *domain);
 /* The weights of a rational basis on some functions. The caller frees them; NULL means no memory. */
-double *iso_region_weights(const iso_region *region, iso_box box);
+double *iso_domain_weights(const iso_domain *domain, iso_box box);
 
 static inline int iso_first_function(const iso_axis *axis, int element)
 {
