@@ -92,7 +92,7 @@ bool api_output_begin(api_runner *run)
     const bool exports = job->export_matrices || job->export_vtk;
     if (exports && !run->options->out_dir)
         api_put_warning(&run->builder, run->warnings, NULL, "no-output-folder",
-                        "the job asks for exports, but no file was written; name a folder with --out");
+                        "the job asks for exports, but there is no folder to write them to");
     if (!run->options->out_dir || (!exports && !field_count)) return true;
     return make_folder(run) && (!job->export_matrices || write_model_matrices(run)) &&
            (!job->export_vtk || begin_vtk(run, field_count)) && (!field_count || api_fields_begin(run, field_count));

@@ -115,6 +115,18 @@ static void a_preview_needs_only_a_geometry(void **state)
     cJSON_Delete(job);
 }
 
+static void exports_without_a_folder_get_a_warning(void **state)
+{
+    (void)state;
+    api_problem problem;
+    cJSON *job = json("{" SQUARE ", 'methods': [{'mass': 'consistent'}], 'export': ['matrices']}");
+    cJSON *result = api_run(job, &no_options, &problem);
+    assert_same(get(cJSON_GetArrayItem(get(result, "warnings"), 0), "code"), "'no-output-folder'");
+    assert_same(get(result, "files"), "[]");
+    cJSON_Delete(result);
+    cJSON_Delete(job);
+}
+
 typedef struct {
     double fraction;
     int finished; /* methods or runs in the last partial result */
@@ -193,6 +205,7 @@ int main(void)
         cmocka_unit_test(without_a_folder_no_file_is_opened),
         cmocka_unit_test(files_are_inlined_in_the_job_and_its_sweep),
         cmocka_unit_test(a_preview_needs_only_a_geometry),
+        cmocka_unit_test(exports_without_a_folder_get_a_warning),
         cmocka_unit_test(progress_rises_and_partial_results_grow),
         cmocka_unit_test(validation_runs_on_several_threads),
     };

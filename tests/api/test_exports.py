@@ -82,11 +82,6 @@ def test_many_snapshots_keep_fields_json_small(tmp_path):
     assert (tmp_path / "fields.json").stat().st_size < 45e6
 
 
-def test_exports_without_a_folder_are_not_dropped_in_silence():
-    result = run(WAVE)
-    assert warning_codes(result) == ["no-output-folder"] and result["files"] == []
-
-
 def test_a_folder_that_cannot_be_written_is_not_the_job_s_fault(tmp_path):
     (tmp_path / "file").touch()
     done = call(WAVE, "--json", "--out", tmp_path / "file")

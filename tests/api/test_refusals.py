@@ -75,7 +75,7 @@ WRONG_IN_MEANING = [
     (shape("anulus"), "/geometry/builtin", 'did you mean "annulus"'),
     (shape("rotated-square", parameters={"angel": 1}), "/geometry/parameters/angel", 'did you mean "angle"'),
     (shape("rotated-square", trim=[{"outer": {"polygon": [[0, 0], [1, 1], [1, 0], [0, 1]]}}]),
-     "/geometry/trim/0/outer", ""),
+     "/geometry/trim/0/outer/polygon", "cross"),
     (shape(glue=False, glue_tolerance=1), "/geometry/glue_tolerance", "no effect"),
     (patch(weights=[1, 1]), "/geometry/patches/0/weights", "2 weights for 4 control points"),
     (patch(control_points=[[0, 0], [1, 0], [0, 1], [1, 1, 0]]), "/geometry/patches/0/control_points/3", "array of 2"),
@@ -85,7 +85,7 @@ WRONG_IN_MEANING = [
     ({**shape("cube"), "physics": {**ELASTIC, "plane": "stress"}}, "/physics/plane", "no effect"),
     ({**shape("interval"), "physics": ELASTIC}, "/physics/type", "plane region or a solid"),
     (condition(on="w0"), "/boundary/0/on", "w0"),
-    (condition(on={"where": "x > 2"}), "/boundary/0/on", ""),
+    (condition(on={"where": "x > 2"}), "/boundary/0/on/where", "x > 2"),
     (condition(components=[0]), "/boundary/0/components", "no effect"),
     (condition(ELASTIC, components=[1, 0], value=[1, 2]), "/boundary/0/components/1", "ascending"),
     (condition(value="sqrt(-1 - y)"), "/boundary/0/value", ""),
@@ -123,7 +123,7 @@ def exists(document, pointer):
 def test_the_field_and_the_cause_are_named(job, pointer, detail):
     problem = refusal(job)
     assert problem["status"] == 422
-    assert problem["pointer"] in (pointer, pointer + "/polygon")
+    assert problem["pointer"] == pointer
     assert detail in problem["detail"]
     assert exists(job, problem["pointer"]) == (detail != "required")
 

@@ -16,16 +16,16 @@ MODE = "sin(pi*x)*sin(pi*y)"
 def test_linear_elements_have_their_known_spectra():
     n = 10
     result = run(square(geometry={"builtin": "interval"}, discretization={"degree": 1, "subdivisions": n},
-                        physics={"stiffness": 6, "density": "1 + 1"},
+                        boundary=None, physics={"stiffness": 6, "density": "1 + 1"},
                         methods=[{"mass": "consistent"}, {"mass": {"bands": [1]}, "label": "diagonal"}],
                         spectrum={"lowest": 2, "highest": 3, "full": True, "tolerance": 1e-10}))
-    cosine = np.cos(np.pi * np.arange(1, n) / n)
+    cosine = np.cos(np.pi * np.arange(n + 1) / n)
     lumped = 3 * 2 * n**2 * (1 - cosine)
-    assert (result["dofs"], result["measure"]) == (n - 1, approx(1))
+    assert (result["dofs"], result["measure"]) == (n + 1, approx(1))
     assert [method["label"] for method in result["methods"]] == ["consistent", "diagonal"]
     for method, exact in zip(result["methods"], (lumped * 3 / (2 + cosine), lumped)):
-        assert method["spectrum"]["full"] == approx(exact)
-        assert method["spectrum"]["lowest"] == approx(exact[:2])
+        assert method["spectrum"]["full"] == approx(exact, abs=1e-9)
+        assert method["spectrum"]["lowest"] == approx(exact[:2], abs=1e-9)
         assert method["spectrum"]["highest"] == approx(exact[-3:])
         assert method["critical_time_step"] == approx(2 / math.sqrt(exact[-1]))
 
@@ -141,7 +141,7 @@ def test_the_table_is_aligned_and_shows_the_figures():
     assert not re.search("[\x00-\x09\x0b-\x1f\u202e]", table)
     assert [len(row) for row in rows] == [len(heading)] * 3 and "L2 error" not in heading
     assert f"{methods[1]['lambda_max']:.6g}" in rows[1].split()
-    assert f"{math.sqrt(methods[1]['spectrum']['lowest'][1]):.6g}" in table.split()
+    assert f"{math.sqrt(methods[1]['spectrum']['lowest'][1]):.6g}" in table.replace("*", " ").split()
     assert methods[2]["plan"]["reason"] in " ".join(table.split())
 
 
