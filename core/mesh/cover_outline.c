@@ -139,7 +139,7 @@ static void add_cell(covering *c, const iso_lattice *lattice, const unsigned cha
         return;
     }
     iso_decomposition *pieces = &c->mesher->region.pieces;
-    if (!iso_decompose(pieces, &(iso_box){{u[0], v[0]}, {u[1], v[1]}})) c->mesher->failed = true;
+    if (!iso_decompose(pieces, &(iso_bounds){{u[0], v[0]}, {u[1], v[1]}})) c->mesher->failed = true;
     for (size_t k = 0; k < pieces->count && !c->mesher->failed; k++)
         add_trapezoid(c, &pieces->items[k]);
 }
@@ -153,7 +153,7 @@ void iso_cover_outline(iso_mesher *mesher, const iso_lattice *lattice)
         return;
     }
     for (int a = 0; a < 2; a++)
-        region->pieces.snap[a] = fmax(region->pieces.snap[a], thinnest * iso_box_width(&region->domain, a));
+        region->pieces.snap[a] = fmax(region->pieces.snap[a], thinnest * iso_bounds_width(&region->domain, a));
     iso_outline_classify(region->pieces.outline, lattice->lines, lattice->cells, state);
     covering c = {.mesher = mesher};
     for (int j = 0; j < lattice->cells[1]; j++)

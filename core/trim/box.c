@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-int iso_box_axes(const iso_box *box, int axes[3])
+int iso_bounds_axes(const iso_bounds *box, int axes[3])
 {
     int count = 0;
     for (int a = 0; a < 3; a++)
@@ -11,17 +11,17 @@ int iso_box_axes(const iso_box *box, int axes[3])
     return count;
 }
 
-double iso_box_measure(const iso_box *box)
+double iso_bounds_measure(const iso_bounds *box)
 {
     double measure = 1;
     for (int a = 0; a < 3; a++)
-        if (box->high[a] > box->low[a]) measure *= iso_box_width(box, a);
+        if (box->high[a] > box->low[a]) measure *= iso_bounds_width(box, a);
     return measure;
 }
 
-iso_box iso_box_face(const iso_box *box, int axis, int end)
+iso_bounds iso_bounds_face(const iso_bounds *box, int axis, int end)
 {
-    iso_box face = *box;
+    iso_bounds face = *box;
     face.low[axis] = face.high[axis] = end ? box->high[axis] : box->low[axis];
     return face;
 }

@@ -1,17 +1,15 @@
-/* Boxes of parameters, and their division along one direction. */
+/* Boxes of parameters, and their division along one direction.
+ * A box with low[a] == high[a] lacks direction a: it is a face, an edge or a point, and is measured as one. */
 #ifndef ISO_BOX_H
 #define ISO_BOX_H
 
 #include "core/splines/vector.h"
 #include "isodyn/base.h"
 
-/* A box with low[a] == high[a] lacks direction a: it is a face, an edge or a point, and is measured as one. */
-typedef iso_bounds iso_box;
-
 /* Where to test an interval. A symmetric shape would put a point of tangency at the middle. */
 #define ISO_OFF_CENTRE 0.4618033988749895
 
-static inline double iso_box_width(const iso_box *box, int axis)
+static inline double iso_bounds_width(const iso_bounds *box, int axis)
 {
     return box->high[axis] - box->low[axis];
 }
@@ -23,10 +21,10 @@ static inline double iso_clamp(double value, double low, double high)
 }
 
 /* Lists the directions that the box has, and returns their number. */
-int iso_box_axes(const iso_box *box, int axes[3]);
-double iso_box_measure(const iso_box *box);
+int iso_bounds_axes(const iso_bounds *box, int axes[3]);
+double iso_bounds_measure(const iso_bounds *box);
 /* The face at the low (0) or high (1) end of a direction. */
-iso_box iso_box_face(const iso_box *box, int axis, int end);
+iso_bounds iso_bounds_face(const iso_bounds *box, int axis, int end);
 
 /* Turns `count` positions into the ascending ends of intervals that cover [low, high], each longer than `snap`.
  * The array needs room for count + 2. Returns the number of intervals. */

@@ -47,7 +47,7 @@ static void add_levelled(filling *fill, const iso_trapezoid *trapezoid, int alon
     iso_rule *rule = &fill->builder->rule;
     const size_t first = rule->count;
     fill->trapezoid = trapezoid;
-    iso_implicit_add(&f, &(iso_box){.high = {1, 1}}, (int[]){along, fill->gauss[1], 1}, fill->builder);
+    iso_implicit_add(&f, &(iso_bounds){.high = {1, 1}}, (int[]){along, fill->gauss[1], 1}, fill->builder);
     size_t kept = first;
     for (size_t i = first; i < rule->count; i++) {
         const iso_section section = iso_trapezoid_section(trapezoid, rule->points[i][0]);
@@ -111,7 +111,7 @@ static bool is_slanted(const iso_arc *arc)
     return arc && arc->from[1] != arc->to[1];
 }
 
-static void add_box(filling *fill, const iso_box *box)
+static void add_box(filling *fill, const iso_bounds *box)
 {
     if (fill->has_level)
         iso_implicit_add(&fill->region->level, box, fill->gauss, fill->builder);
@@ -119,7 +119,7 @@ static void add_box(filling *fill, const iso_box *box)
         iso_rule_add_box(fill->builder, box, fill->gauss);
 }
 
-static bool add_area(filling *fill, const iso_box *box)
+static bool add_area(filling *fill, const iso_bounds *box)
 {
     iso_decomposition *pieces = &fill->region->pieces;
     if (!iso_decompose(pieces, box)) return false;
@@ -135,28 +135,28 @@ static bool add_area(filling *fill, const iso_box *box)
     return true;
 }
 
-static bool add_line(filling *fill, const iso_box *line, int axis)
+static bool add_line(filling *fill, const iso_bounds *line, int axis)
 {
     iso_decomposition *pieces = &fill->region->pieces;
     if (!iso_decompose_line(pieces, line, axis)) return false;
     for (size_t i = 0; i < pieces->count; i++) {
-        iso_box part = *line;
+        iso_bounds part = *line;
         part.low[axis] = pieces->ends[i];
         part.high[axis] = pieces->ends[i + 1];
         double u[2] = {part.low[0], part.low[1]};
-        u[axis] += ISO_OFF_CENTRE * iso_box_width(&part, axis);
+        u[axis] += ISO_OFF_CENTRE * iso_bounds_width(&part, axis);
         if (iso_outline_keeps(pieces->outline, u)) add_box(fill, &part);
     }
     return true;
 }
 
-void iso_cell_add(iso_region *region, const iso_box *box, unsigned cut_by, const int gauss[3],
+void iso_cell_add(iso_region *region, const iso_bounds *box, unsigned cut_by, const int gauss[3],
                   iso_rule_builder *builder)
 {
     filling fill = {.region = region, .has_level = cut_by & ISO_BY_LEVEL, .gauss = gauss, .builder = builder};
     int axes[3] = {0};
     if (!(cut_by & ISO_BY_LOOPS))
         add_box(&fill, box);
-    else if (!(iso_box_axes(box, axes) == 2 ? add_area(&fill, box) : add_line(&fill, box, axes[0])))
+    else if (!(iso_bounds_axes(box, axes) == 2 ? add_area(&fill, box) : add_line(&fill, box, axes[0])))
         builder->failed = true;
 }

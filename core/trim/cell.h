@@ -9,7 +9,7 @@
 enum { ISO_BY_LOOPS = ISO_CELL_CUT, ISO_BY_LEVEL = 2 * ISO_BY_LOOPS };
 
 /* Adds the points of what the region keeps of a box. */
-void iso_cell_add(iso_region *region, const iso_box *box, unsigned cut_by, const int gauss[3],
+void iso_cell_add(iso_region *region, const iso_bounds *box, unsigned cut_by, const int gauss[3],
                   iso_rule_builder *builder);
 
 #endif

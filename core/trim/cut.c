@@ -52,9 +52,9 @@ static bool lay_grid(cutter *c, const iso_basis *basis, const int *gauss)
     return true;
 }
 
-static iso_box box_of(const cutter *c, const int first[3], const int end[3])
+static iso_bounds box_of(const cutter *c, const int first[3], const int end[3])
 {
-    iso_box box;
+    iso_bounds box;
     for (int a = 0; a < 3; a++) {
         box.low[a] = c->breaks[a][first[a]];
         box.high[a] = c->breaks[a][end[a]];
@@ -68,10 +68,10 @@ static void classify_block(cutter *c, const int first[3], const int size[3])
     int end[3];
     for (int a = 0; a < 3; a++)
         end[a] = first[a] + size[a] < c->cells[a] ? first[a] + size[a] : c->cells[a];
-    const iso_box box = box_of(c, first, end);
+    const iso_bounds box = box_of(c, first, end);
     iso_scalar f = c->region.level;
     for (int a = 0; a < 3; a++)
-        f.spacing[a] = fmin(f.spacing[a], iso_box_width(&box, a) / size[a]);
+        f.spacing[a] = fmin(f.spacing[a], iso_bounds_width(&box, a) / size[a]);
     const iso_survey survey = iso_scalar_survey(&f, &box);
     if (survey.clear && survey.negative) return;
     for (int k = first[2]; k < end[2]; k++)
@@ -99,19 +99,19 @@ static void classify(cutter *c, size_t total)
 }
 
 /* Adds the rule of a box, and returns the share of the box that it measures. */
-static double add_rule(cutter *c, const iso_box *box, unsigned cut_by)
+static double add_rule(cutter *c, const iso_bounds *box, unsigned cut_by)
 {
     const size_t first = c->builder.rule.count;
     iso_cell_add(&c->region, box, cut_by, c->gauss, &c->builder);
-    return iso_rule_measure(&c->builder.rule, first) / iso_box_measure(box);
+    return iso_rule_measure(&c->builder.rule, first) / iso_bounds_measure(box);
 }
 
-static iso_cell_state state_of(cutter *c, iso_box box, unsigned cut_by)
+static iso_cell_state state_of(cutter *c, iso_bounds box, unsigned cut_by)
 {
     const double share = add_rule(c, &box, cut_by);
     double round_off = least_share;
     for (int a = 0; a < 3; a++)
-        if (iso_box_width(&box, a) > 0) round_off += c->region.level.snap[a] / iso_box_width(&box, a);
+        if (iso_bounds_width(&box, a) > 0) round_off += c->region.level.snap[a] / iso_bounds_width(&box, a);
     if (share < least_share) return ISO_CELL_OUTSIDE;
     if (fabs(1 - share) <= round_off) return ISO_CELL_INSIDE;
     if (c->side == NO_SIDE) return ISO_CELL_CUT;

@@ -38,23 +38,23 @@ static void put_best_last(const iso_slopes *slopes, int *axis, int count)
     }
 }
 
-static bool crosses_an_edge(const iso_scalar *f, const iso_box *box)
+static bool crosses_an_edge(const iso_scalar *f, const iso_bounds *box)
 {
     int axis[3];
-    const int dim = iso_box_axes(box, axis);
+    const int dim = iso_bounds_axes(box, axis);
     double roots[ISO_MAX_ROOTS];
     for (int k = 0; k < dim; k++)
         for (int corner = 0; corner < 1 << (dim - 1); corner++) {
-            iso_box edge = *box;
+            iso_bounds edge = *box;
             for (int j = 1; j < dim; j++)
-                edge = iso_box_face(&edge, axis[(k + j) % dim], corner >> (j - 1) & 1);
+                edge = iso_bounds_face(&edge, axis[(k + j) % dim], corner >> (j - 1) & 1);
             if (iso_scalar_roots(f, &edge, axis[k], false, roots)) return true;
         }
     return false;
 }
 
 /* The search finds an island. It may lose its way in a narrow valley, but that runs out through an edge. */
-static bool changes_sign(const iso_scalar *f, const iso_box *box, const iso_survey *survey)
+static bool changes_sign(const iso_scalar *f, const iso_bounds *box, const iso_survey *survey)
 {
     return survey->mixed || (!survey->clear && (iso_scalar_search(f, box).mixed || crosses_an_edge(f, box)));
 }
@@ -66,7 +66,7 @@ static iso_slopes face_slopes(const iso_sweep *sweep, int height)
     for (int a = 0; a < 3; a++)
         worst.merit[a] = 2 + sweep->slopes.merit[a]; /* above any face's */
     for (int end = 0; end < 2; end++) {
-        const iso_box face = iso_box_face(&sweep->box, height, end);
+        const iso_bounds face = iso_bounds_face(&sweep->box, height, end);
         const iso_survey survey = iso_scalar_survey(sweep->f, &face);
         if (!changes_sign(sweep->f, &face, &survey)) continue;
         const iso_slopes slopes = iso_scalar_slopes(sweep->f, &face);
@@ -93,9 +93,9 @@ static bool plan(iso_sweep *sweep)
     return sweep->monotone[height] && sweep->monotone[middle];
 }
 
-static iso_cell_state add_box(subdivision *s, const iso_box *box, int depth, int halvings);
+static iso_cell_state add_box(subdivision *s, const iso_bounds *box, int depth, int halvings);
 
-static iso_cell_state add_uniform(subdivision *s, const iso_box *box, bool negative)
+static iso_cell_state add_uniform(subdivision *s, const iso_bounds *box, bool negative)
 {
     if (negative) iso_rule_add_box(s->builder, box, s->gauss);
     return negative ? ISO_CELL_INSIDE : ISO_CELL_OUTSIDE;
@@ -114,7 +114,7 @@ static iso_cell_state add_halves(subdivision *s, const iso_sweep *sweep, int dep
     const size_t first = s->builder->rule.count;
     bool whole = true;
     for (int child = 0; child < 1 << count; child++) {
-        iso_box half = sweep->box;
+        iso_bounds half = sweep->box;
         for (int k = 0; k < count; k++)
             (child >> k & 1 ? half.low : half.high)[split[k]] = (half.low[split[k]] + half.high[split[k]]) / 2;
         whole = add_box(s, &half, depth + 1, halvings) == ISO_CELL_INSIDE && whole;
@@ -124,10 +124,10 @@ static iso_cell_state add_halves(subdivision *s, const iso_sweep *sweep, int dep
     return add_uniform(s, &sweep->box, true);
 }
 
-static iso_cell_state add_box(subdivision *s, const iso_box *box, int depth, int halvings)
+static iso_cell_state add_box(subdivision *s, const iso_bounds *box, int depth, int halvings)
 {
     iso_sweep sweep = {.f = s->f, .box = *box};
-    sweep.dim = iso_box_axes(box, sweep.axis);
+    sweep.dim = iso_bounds_axes(box, sweep.axis);
     const iso_survey survey = iso_scalar_survey(s->f, box);
     if (survey.clear || sweep.dim == 0) return add_uniform(s, box, survey.negative);
 
@@ -148,7 +148,7 @@ static iso_cell_state add_box(subdivision *s, const iso_box *box, int depth, int
     return ISO_CELL_CUT;
 }
 
-void iso_implicit_add(const iso_scalar *f, const iso_box *box, const int gauss[3], iso_rule_builder *builder)
+void iso_implicit_add(const iso_scalar *f, const iso_bounds *box, const int gauss[3], iso_rule_builder *builder)
 {
     subdivision s = {.f = f, .gauss = gauss, .builder = builder};
     add_box(&s, box, 0, 0);

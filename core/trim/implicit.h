@@ -6,6 +6,6 @@
 #include "core/trim/scalar.h"
 
 /* Adds the rule's points. gauss[a] is the number that a whole box takes along direction a. */
-void iso_implicit_add(const iso_scalar *f, const iso_box *box, const int gauss[3], iso_rule_builder *builder);
+void iso_implicit_add(const iso_scalar *f, const iso_bounds *box, const int gauss[3], iso_rule_builder *builder);
 
 #endif

@@ -62,7 +62,7 @@ static double examine_map(iso_region *region)
     for (int a = 0; a < patch->dim; a++) {
         const double *end = patch->points[total * (patch->basis[a].count - 1)];
         for (int c = 0; c < 3; c++)
-            region->axes[a][c] = (end[c] - region->origin[c]) / iso_box_width(&region->domain, a);
+            region->axes[a][c] = (end[c] - region->origin[c]) / iso_bounds_width(&region->domain, a);
         total *= patch->basis[a].count;
     }
     region->affine = true;
@@ -96,7 +96,7 @@ iso_status iso_region_init(iso_region *region, const iso_geometry *geometry, siz
                            .has_level = trim->level_count > 0,
                            .pieces = {.outline = &trim->outline},
                            .level = {.at = level_at, .context = region}};
-    iso_box *domain = &region->domain;
+    iso_bounds *domain = &region->domain;
     for (int a = 0; a < geometry->dim; a++) {
         const iso_basis *basis = &region->patch->basis[a];
         domain->low[a] = basis->knots[0];
@@ -104,7 +104,7 @@ iso_status iso_region_init(iso_region *region, const iso_geometry *geometry, siz
     }
     const double magnification = examine_map(region);
     for (int a = 0; a < geometry->dim; a++) {
-        const double width = iso_box_width(domain, a), magnitude = fmax(fabs(domain->low[a]), fabs(domain->high[a]));
+        const double width = iso_bounds_width(domain, a), magnitude = fmax(fabs(domain->low[a]), fabs(domain->high[a]));
         if (a < 2) region->pieces.snap[a] = 8 * DBL_EPSILON * magnitude;
         region->level.snap[a] = 8 * DBL_EPSILON * fmax(magnitude, region->has_level ? width * magnification : 0);
         region->level.spacing[a] = width / least_samples[geometry->dim];
@@ -135,9 +135,9 @@ void iso_region_release(iso_region *region)
 /* Looks for some of the domain in a tiny box about the point, which also finds the tip of a sharp corner. */
 static iso_status look_around(iso_region *region, const double *u, bool *kept, iso_error *err)
 {
-    iso_box box = region->domain;
+    iso_bounds box = region->domain;
     for (int a = 0; a < region->patch->dim; a++) {
-        const double reach = fmax(1e-11 * iso_box_width(&box, a), 1e3 * region->level.snap[a]);
+        const double reach = fmax(1e-11 * iso_bounds_width(&box, a), 1e3 * region->level.snap[a]);
         const double centre = iso_clamp(u[a], box.low[a], box.high[a]);
         box.low[a] = fmax(box.low[a], centre - reach);
         box.high[a] = fmin(box.high[a], centre + reach);

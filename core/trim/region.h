@@ -22,7 +22,7 @@ struct iso_trim {
 typedef struct {
     const iso_patch *patch;
     const iso_trim *trim;
-    iso_box domain; /* the patch's parameters; 0.5 in a direction that it lacks */
+    iso_bounds domain; /* the patch's parameters; 0.5 in a direction that it lacks */
     bool has_loops, has_level;
     iso_decomposition pieces;
     iso_scalar level; /* the largest of the level sets, as a function of the parameters */

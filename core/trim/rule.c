@@ -35,18 +35,18 @@ void iso_rule_add(iso_rule_builder *builder, const double u[3], double weight)
     weights[rule->count++] = weight;
 }
 
-void iso_rule_add_box(iso_rule_builder *builder, const iso_box *box, const int gauss[3])
+void iso_rule_add_box(iso_rule_builder *builder, const iso_bounds *box, const int gauss[3])
 {
     const iso_line_rule *line[3];
     for (int a = 0; a < 3; a++)
-        line[a] = iso_rule_gauss(builder, iso_box_width(box, a) > 0 ? gauss[a] : 1);
-    const double measure = iso_box_measure(box);
+        line[a] = iso_rule_gauss(builder, iso_bounds_width(box, a) > 0 ? gauss[a] : 1);
+    const double measure = iso_bounds_measure(box);
     for (int k = 0; k < line[2]->count; k++)
         for (int j = 0; j < line[1]->count; j++)
             for (int i = 0; i < line[0]->count; i++) {
-                const double u[3] = {box->low[0] + iso_box_width(box, 0) * line[0]->points[i],
-                                     box->low[1] + iso_box_width(box, 1) * line[1]->points[j],
-                                     box->low[2] + iso_box_width(box, 2) * line[2]->points[k]};
+                const double u[3] = {box->low[0] + iso_bounds_width(box, 0) * line[0]->points[i],
+                                     box->low[1] + iso_bounds_width(box, 1) * line[1]->points[j],
+                                     box->low[2] + iso_bounds_width(box, 2) * line[2]->points[k]};
                 iso_rule_add(builder, u, measure * line[0]->weights[i] * line[1]->weights[j] * line[2]->weights[k]);
             }
 }

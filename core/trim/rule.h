@@ -23,7 +23,7 @@ typedef struct {
 const iso_line_rule *iso_rule_gauss(iso_rule_builder *builder, int count);
 void iso_rule_add(iso_rule_builder *builder, const double u[3], double weight);
 /* Adds the tensor Gauss rule of a box. */
-void iso_rule_add_box(iso_rule_builder *builder, const iso_box *box, const int gauss[3]);
+void iso_rule_add_box(iso_rule_builder *builder, const iso_bounds *box, const int gauss[3]);
 /* The sum of the weights from `first` on. */
 double iso_rule_measure(const iso_rule *rule, size_t first);
 

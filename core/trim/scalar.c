@@ -6,7 +6,7 @@
 enum { LINE_GAPS = ISO_MAX_ROOTS / 2, MOST_SAMPLES = 17 * 17 * 17, MOST_ZOOMS = 32 };
 
 typedef struct {
-    iso_box box;
+    iso_bounds box;
     int gaps[3], stride[3], total;
     double values[MOST_SAMPLES];
 } lattice;
@@ -15,7 +15,8 @@ static void lattice_point(const lattice *grid, const int index[3], double u[3])
 {
     for (int a = 0; a < 3; a++) {
         u[a] = grid->box.high[a];
-        if (index[a] < grid->gaps[a]) u[a] = grid->box.low[a] + iso_box_width(&grid->box, a) * index[a] / grid->gaps[a];
+        if (index[a] < grid->gaps[a])
+            u[a] = grid->box.low[a] + iso_bounds_width(&grid->box, a) * index[a] / grid->gaps[a];
     }
 }
 
@@ -26,15 +27,15 @@ static void advance(const lattice *grid, int index[3])
 }
 
 /* At least three samples along each direction, so that a dip between two of them shows as a slope beside it. */
-static void sample(const iso_scalar *f, const iso_box *box, lattice *grid)
+static void sample(const iso_scalar *f, const iso_bounds *box, lattice *grid)
 {
     static const int most_gaps[] = {0, LINE_GAPS, 64, 16};
     int axes[3], index[3] = {0};
-    const int dim = iso_box_axes(box, axes);
+    const int dim = iso_bounds_axes(box, axes);
     grid->box = *box;
     grid->total = 1;
     for (int a = 0; a < 3; a++) {
-        const double width = iso_box_width(box, a);
+        const double width = iso_bounds_width(box, a);
         grid->gaps[a] = width > 0 ? (int)iso_clamp(ceil(width / f->spacing[a] - 1e-6), 2, most_gaps[dim]) : 0;
         grid->stride[a] = grid->total;
         grid->total *= grid->gaps[a] + 1;
@@ -48,7 +49,7 @@ static void sample(const iso_scalar *f, const iso_box *box, lattice *grid)
     } while (++i < grid->total);
 }
 
-iso_survey iso_scalar_survey(const iso_scalar *f, const iso_box *box)
+iso_survey iso_scalar_survey(const iso_scalar *f, const iso_bounds *box)
 {
     lattice grid;
     sample(f, box, &grid);
@@ -71,16 +72,16 @@ iso_survey iso_scalar_survey(const iso_scalar *f, const iso_box *box)
     return survey;
 }
 
-iso_survey iso_scalar_search(const iso_scalar *f, const iso_box *box)
+iso_survey iso_scalar_search(const iso_scalar *f, const iso_bounds *box)
 {
     iso_survey survey = iso_scalar_survey(f, box);
     const bool negative = survey.negative;
     double share = 1;
     for (int zoom = 0; zoom < MOST_ZOOMS && !survey.clear && !survey.mixed; zoom++) {
-        iso_box window;
+        iso_bounds window;
         share *= 0.6;
         for (int a = 0; a < 3; a++) {
-            const double width = share * iso_box_width(box, a);
+            const double width = share * iso_bounds_width(box, a);
             window.low[a] = iso_clamp(survey.nearest[a] - width / 2, box->low[a], box->high[a] - width);
             window.high[a] = fmin(window.low[a] + width, box->high[a]);
         }
@@ -104,13 +105,13 @@ static void gradients(const iso_scalar *f, const lattice *grid, int i, const int
         const int inward = index[a] < grid->gaps[a] ? 1 : -1;
         double u[3];
         lattice_point(grid, index, u);
-        u[a] += inward * reach * iso_box_width(&grid->box, a);
+        u[a] += inward * reach * iso_bounds_width(&grid->box, a);
         gradient[0][a] = (f->at(f->context, u) - grid->values[i]) * inward / reach;
         gradient[1][a] = (grid->values[i + inward * grid->stride[a]] - grid->values[i]) * inward * grid->gaps[a];
     }
 }
 
-iso_slopes iso_scalar_slopes(const iso_scalar *f, const iso_box *box)
+iso_slopes iso_scalar_slopes(const iso_scalar *f, const iso_bounds *box)
 {
     lattice grid;
     sample(f, box, &grid);
@@ -195,10 +196,10 @@ static bool may_dip(const double *values, int i, int gaps)
     return fabs(values[i]) + fabs(values[i + 1]) < 2 * step;
 }
 
-int iso_scalar_roots(const iso_scalar *f, const iso_box *line, int axis, bool monotone, double *roots)
+int iso_scalar_roots(const iso_scalar *f, const iso_bounds *line, int axis, bool monotone, double *roots)
 {
     restriction g = {f, axis, {line->low[0], line->low[1], line->low[2]}};
-    const double width = iso_box_width(line, axis);
+    const double width = iso_bounds_width(line, axis);
     const int gaps = monotone ? 1 : (int)iso_clamp(ceil(width / f->spacing[axis]), 4, LINE_GAPS);
     double t[LINE_GAPS + 1], values[LINE_GAPS + 1];
     t[0] = line->low[axis];
@@ -212,7 +213,7 @@ int iso_scalar_roots(const iso_scalar *f, const iso_box *line, int axis, bool mo
         if ((values[i] < 0) != (values[i + 1] < 0)) {
             roots[count++] = root_between(&g, t[i], values[i], t[i + 1], values[i + 1]);
         } else if (!monotone && may_dip(values, i, gaps)) {
-            iso_box gap = *line;
+            iso_bounds gap = *line;
             gap.low[axis] = t[i];
             gap.high[axis] = t[i + 1];
             const iso_survey dip = iso_scalar_search(f, &gap);

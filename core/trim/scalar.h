@@ -19,9 +19,9 @@ typedef struct {
 } iso_survey;
 
 /* Samples a box on a lattice. */
-iso_survey iso_scalar_survey(const iso_scalar *f, const iso_box *box);
+iso_survey iso_scalar_survey(const iso_scalar *f, const iso_bounds *box);
 /* The same, but where the sign is unclear it closes in on the value nearest to zero, to see if the sign changes. */
-iso_survey iso_scalar_search(const iso_scalar *f, const iso_box *box);
+iso_survey iso_scalar_search(const iso_scalar *f, const iso_bounds *box);
 
 typedef struct {
     bool monotone[3], constant[3];
@@ -29,7 +29,7 @@ typedef struct {
     bool affine;
 } iso_slopes;
 
-iso_slopes iso_scalar_slopes(const iso_scalar *f, const iso_box *box);
+iso_slopes iso_scalar_slopes(const iso_scalar *f, const iso_bounds *box);
 
 /* The t between a and b at which g changes sign, within `tolerance`, given ga = g(a) and gb = g(b). */
 double iso_bracket_root(double (*g)(void *context, double t), void *context, double a, double ga, double b, double gb,
@@ -39,6 +39,6 @@ enum { ISO_MAX_ROOTS = 256 };
 
 /* Where the sign changes along a box that has the one direction `axis`, ascending. A monotone function is sampled at
  * the ends alone. Returns the number of roots, at most ISO_MAX_ROOTS. */
-int iso_scalar_roots(const iso_scalar *f, const iso_box *line, int axis, bool monotone, double *roots);
+int iso_scalar_roots(const iso_scalar *f, const iso_bounds *line, int axis, bool monotone, double *roots);
 
 #endif

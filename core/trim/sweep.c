@@ -127,16 +127,16 @@ static double slice(integration *run, int level, double weight)
 {
     const iso_sweep *sweep = run->sweep;
     const int axis = sweep->axis[level], inner = sweep->dim - 1 - level;
-    iso_box section = sweep->box;
+    iso_bounds section = sweep->box;
     for (int k = 0; k < level; k++)
         section.low[sweep->axis[k]] = section.high[sweep->axis[k]] = run->u[sweep->axis[k]];
 
     double ends[4 * ISO_MAX_ROOTS + 2];
     size_t roots = 0;
     for (int corner = 0; corner < 1 << inner; corner++) {
-        iso_box edge = section;
+        iso_bounds edge = section;
         for (int k = 0; k < inner; k++)
-            edge = iso_box_face(&edge, sweep->axis[level + 1 + k], corner >> k & 1);
+            edge = iso_bounds_face(&edge, sweep->axis[level + 1 + k], corner >> k & 1);
         roots += iso_scalar_roots(sweep->f, &edge, axis, sweep->monotone[axis], ends + roots);
     }
     const size_t intervals = iso_divide(ends, roots, section.low[axis], section.high[axis], sweep->f->snap[axis]);
@@ -168,7 +168,7 @@ void iso_sweep_add(const iso_sweep *sweep, iso_rule_builder *builder)
         run.whole_rule[level] = iso_rule_gauss(builder, sweep->gauss[sweep->axis[level]]);
         run.cut_rule[level] = iso_rule_gauss(builder, cut_points(sweep, level));
         run.section[level] = section;
-        section *= iso_box_width(&sweep->box, sweep->axis[level]);
+        section *= iso_bounds_width(&sweep->box, sweep->axis[level]);
     }
     if (sweep->dim > 0) slice(&run, 0, 1);
 }

@@ -7,7 +7,7 @@
 
 typedef struct {
     const iso_scalar *f;
-    iso_box box;
+    iso_bounds box;
     int dim;
     int axis[3];      /* outermost first */
     int gauss[3];     /* by direction: the points that a whole box takes */

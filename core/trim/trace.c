@@ -96,7 +96,7 @@ static bool append_curve(iso_outline *outline, iso_bezier *curve)
     size_t count = 0;
     for (int axis = 0; axis < 2 && iso_bezier_bulge(curve) > 0; axis++) {
         const iso_scalar f = {velocity_at, &(velocity){curve, axis}, {0.125 / curve->degree}, {4 * DBL_EPSILON}};
-        count += iso_scalar_roots(&f, &(iso_box){.high = {1}}, 0, false, turns + count);
+        count += iso_scalar_roots(&f, &(iso_bounds){.high = {1}}, 0, false, turns + count);
     }
     const size_t pieces = iso_divide(turns, count, 0, 1, 1e-8);
     for (size_t i = 1; i < pieces; i++) {

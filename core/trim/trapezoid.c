@@ -58,7 +58,7 @@ static bool prepare(iso_decomposition *d)
 }
 
 /* Divides the box along `axis` wherever an arc starts, ends, enters or leaves. Returns the number of strips. */
-static size_t find_strips(iso_decomposition *d, const iso_box *box, int axis)
+static size_t find_strips(iso_decomposition *d, const iso_bounds *box, int axis)
 {
     iso_arc_cursor near = {.outline = d->outline, .window = {{box->low[0], box->low[1]}, {box->high[0], box->high[1]}}};
     size_t count = 0;
@@ -98,7 +98,7 @@ static int lower_first(const void *first, const void *second)
 }
 
 /* Arcs keep their order within a strip, so one line across it finds the trapezoids. */
-static bool add_strip(iso_decomposition *d, const iso_box *box, double from, double to)
+static bool add_strip(iso_decomposition *d, const iso_bounds *box, double from, double to)
 {
     const double u = from + ISO_OFF_CENTRE * (to - from), bottom = box->low[1], top = box->high[1];
     int depth = d->outline->outer_count;
@@ -124,7 +124,7 @@ static bool add_strip(iso_decomposition *d, const iso_box *box, double from, dou
     return true;
 }
 
-bool iso_decompose(iso_decomposition *d, const iso_box *box)
+bool iso_decompose(iso_decomposition *d, const iso_bounds *box)
 {
     if (!prepare(d)) return false;
     const size_t strips = find_strips(d, box, 0);
@@ -135,7 +135,7 @@ bool iso_decompose(iso_decomposition *d, const iso_box *box)
     return true;
 }
 
-bool iso_decompose_line(iso_decomposition *d, const iso_box *line, int axis)
+bool iso_decompose_line(iso_decomposition *d, const iso_bounds *line, int axis)
 {
     if (!prepare(d)) return false;
     d->count = find_strips(d, line, axis);

@@ -39,9 +39,9 @@ typedef struct {
 } iso_decomposition;
 
 /* These return false for lack of memory. */
-bool iso_decompose(iso_decomposition *d, const iso_box *box);
+bool iso_decompose(iso_decomposition *d, const iso_bounds *box);
 /* Divides a box with the one direction `axis` into `count` intervals that no arc crosses. */
-bool iso_decompose_line(iso_decomposition *d, const iso_box *line, int axis);
+bool iso_decompose_line(iso_decomposition *d, const iso_bounds *line, int axis);
 void iso_decomposition_release(iso_decomposition *d);
 
 /* Flags the cells of a grid that arcs pass through with ISO_CELL_CUT, and gives the others their state. */
