@@ -1,9 +1,6 @@
 """Exported modes and snapshots, read back with meshio and compared with closed forms."""
 
-import json
 import math
-import os
-import subprocess
 from xml.etree import ElementTree
 
 import meshio
@@ -11,13 +8,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-ISODYN = os.environ.get("ISODYN", "build/isodyn")
-
-
-def unit_box(dim, **trim):
-    corners = [[corner >> a & 1 for a in range(dim)] for corner in range(2**dim)]
-    geometry = {"patches": [{"degree": [1] * dim, "knots": [[0, 0, 1, 1]] * dim, "control_points": corners}]}
-    return {**geometry, "trim": [trim]} if trim else geometry
+from unit_box_jobs import run_into, unit_box
 
 
 def export(folder, geometry, degree, subdivisions, **fields):
@@ -28,9 +19,7 @@ def export(folder, geometry, degree, subdivisions, **fields):
         "export": ["vtk"],
         **fields,
     }
-    command = [ISODYN, "run", "-", "--json", "--threads", "1", "--out", str(folder)]
-    done = subprocess.run(command, input=json.dumps(job), capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stdout + done.stderr
+    run_into(folder, job)
 
 
 def measures(mesh):
