@@ -143,6 +143,8 @@ interface Series {
 interface Axis {
   label: string;
   log?: boolean;
+  /** Makes the axis logarithmic above this size and linear below it, so that it has a place for zero. */
+  linearBelow?: number;
   integer?: boolean;
   /** Values that the axis shows, whatever the data. */
   include?: number[];

@@ -1,9 +1,28 @@
 // What a result says about each method, and which one to use.
-import { counted, factor, isNumber, number, percent } from "../lib/format.js";
+import { capitalised, counted, factor, isNumber, number, percent } from "../lib/format.js";
 
 export const DEFAULT_ACCURACY = 0.01;
 const FALSE_MODE_FIDELITY = 0.25;
 const COMPARED_FREQUENCIES = 10;
+
+/** @type {Record<string, string>} */
+const MASS_FAMILIES = {
+  consistent: "the mass matrix as assembled",
+  "row-sum": "a diagonal mass",
+  "block-i": "lumped to a narrow band in the last direction only",
+  "hierarchical-i": "diagonal in the last few directions",
+  "banded-i": "lumped to a narrow band in every direction",
+};
+
+/**
+ * What the names of these methods' masses mean, for a reader who has not met them.
+ * @param {Entry[]} entries
+ */
+export function massGlossary(entries) {
+  return Object.entries(MASS_FAMILIES)
+    .filter(([family]) => entries.some(({ method }) => method.mass.replace(/\d+$/, "i") === family))
+    .map(([family, meaning]) => `${capitalised(family.replace(/-i$/, ""))}: ${meaning}.`).join(" ");
+}
 
 /**
  * @param {Result} result

@@ -73,14 +73,20 @@ export class Scale {
    * @param {number} value
    */
   position(value) {
-    const { low, high } = this;
-    return this.axis.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+    return (this.warp(value) - this.warp(this.low)) / (this.warp(this.high) - this.warp(this.low));
   }
 
   /** @param {number} position */
   value(position) {
-    const { low, high } = this;
-    return this.axis.log ? low * (high / low) ** position : low + (high - low) * position;
+    const { log, linearBelow } = this.axis;
+    const warped = this.warp(this.low) + (this.warp(this.high) - this.warp(this.low)) * position;
+    return log ? Math.exp(warped) : linearBelow ? linearBelow * Math.sinh(warped) : warped;
+  }
+
+  /** @param {number} value */
+  warp(value) {
+    const { log, linearBelow } = this.axis;
+    return log ? Math.log(value) : linearBelow ? Math.asinh(value / linearBelow) : value;
   }
 
   /** About `count` round values in the range.
@@ -88,11 +94,11 @@ export class Scale {
    */
   ticks(count) {
     const { low, high, axis } = this;
-    const [from, to] = [Math.log10(low), Math.log10(high)];
-    if (!axis.log || to - from < 0.8) return roundValues(low, high, count, axis.integer);
+    const [from, to] = [Math.log10(Math.max(low, axis.linearBelow ?? 0)), Math.log10(high)];
+    if (!(axis.log || axis.linearBelow) || !(to - from >= 0.8)) return roundValues(low, high, count, axis.integer);
     const decades = roundValues(Math.floor(from), to, count + 1, true).map((power) => Number(`1e${power}`));
     const multiples = 3 * (to - from) <= count + 1 ? [1, 2, 5] : to - from < 2 ? [1, 3] : [1];
-    return decades.flatMap((decade) => multiples.map((multiple) => multiple * decade))
+    return [0, ...decades.flatMap((decade) => multiples.map((multiple) => multiple * decade))]
       .filter((value) => value >= low && value <= high);
   }
 

@@ -6,6 +6,7 @@ import { falseModes, referenceOf, zeroLevel } from "./methods.js";
 
 /** @type {[Part, string][]} */
 const PARTS = [["full", "Whole spectrum"], ["lowest", "Lowest modes"], ["highest", "Highest modes"]];
+const TALL = 100;
 const QUANTITY_LABELS = { lambda: "Eigenvalue λ = ω²", omega: "Angular frequency ω", ratio: "ω / ω consistent" };
 
 /**
@@ -74,6 +75,18 @@ function seriesOf({ label, color, method, result }, part, quantity, place) {
     if (cutoff !== undefined && quantity !== "ratio") annotate("cutoff", "level", [], [convert(cutoff, 0)]);
   }
   return series;
+}
+
+/**
+ * Whether a linear axis would flatten all but the largest few eigenvalues.
+ * @param {Entry[]} entries
+ */
+export function hasTallOutliers(entries) {
+  const largest = Math.max(...entries.map(({ method }) => method.lambda_max));
+  return entries.some(({ method: { spectrum } }) => {
+    const values = spectrum?.full ?? spectrum?.highest ?? [];
+    return largest > TALL * values[values.length >> 1];
+  });
 }
 
 /**

@@ -2,19 +2,23 @@
 import { number } from "../lib/format.js";
 import { boundsOf, outlineOf } from "./mesh.js";
 
-const DEGREE = 3;
-const UNKNOWNS = [60, 1200, 2500];
-const RANK = 20;
+/** By dimension. Lumping is accurate only on a fine mesh, which a solid can afford only at a lower degree. */
+const STARTS = [
+  { degree: 3, unknowns: 200, rank: 4 },
+  { degree: 3, unknowns: 5000, rank: 20 },
+  { degree: 2, unknowns: 6000, rank: 20 },
+];
 const SAMPLED_POINTS = 400;
 
 /**
  * About how many functions the patches have at these subdivisions.
  * @param {Summary} summary
+ * @param {number} degree
  * @param {number} subdivisions
  */
-function functionCount({ patches }, subdivisions) {
-  return patches.reduce((sum, { degree, control_points: counts }) => sum
-    + counts.reduce((product, count, a) => product * ((count - degree[a]) * subdivisions + DEGREE), 1), 0);
+function functionCount({ patches }, degree, subdivisions) {
+  return patches.reduce((sum, patch) => sum + patch.control_points
+    .reduce((product, count, a) => product * ((count - patch.degree[a]) * subdivisions + degree), 1), 0);
 }
 
 /**
@@ -22,22 +26,24 @@ function functionCount({ patches }, subdivisions) {
  * @returns {JobDocument}
  */
 export function starterJob({ id, name, summary }) {
+  const { degree, unknowns, rank } = STARTS[summary.dimension - 1];
   let subdivisions = 1;
-  while (functionCount(summary, subdivisions + 1) <= UNKNOWNS[summary.dimension - 1]) subdivisions++;
-  const lumped = summary.dimension === 1 ? "block-2" : "block-1";
+  while (functionCount(summary, degree, subdivisions + 1) <= unknowns) subdivisions++;
   return {
     name: name.replace(/\.\w+$/, ""),
     geometry: { id },
-    discretization: { degree: DEGREE, subdivisions },
+    discretization: { degree, subdivisions },
     ...(summary.outer?.length && { boundary: [{ type: "dirichlet", on: "all" }] }),
     methods: [
       { mass: "consistent" },
       { mass: "row-sum" },
-      { mass: lumped },
-      { mass: lumped, deflation: { rank: summary.dimension === 1 ? 4 : RANK } },
+      ...(summary.dimension > 1 ? [{ mass: "block-1" }] : []),
+      { mass: "block-2" },
+      { mass: "block-2", deflation: { rank } },
       { mass: "auto" },
     ],
-    spectrum: { lowest: 16, highest: 2 * RANK, modes: 4 },
+    // The frequency error takes ten modes, and a model with no side to fix has a rigid one before them.
+    spectrum: { lowest: summary.outer?.length ? 10 : 11, highest: rank + 10, modes: 4 },
     export: ["vtk", "sparsity"],
   };
 }

@@ -4,6 +4,7 @@ import { thin } from "../analysis/scale.js";
 import { FONT } from "../lib/download.js";
 import { isNumber } from "../lib/format.js";
 import { seriesColorName, seriesDash, themeColor } from "../lib/palette.js";
+import { labelPoints } from "./point-labels.js";
 
 /** @import { Scale } from "../analysis/scale.js" */
 
@@ -74,40 +75,6 @@ function axisOf(scale, count) {
 }
 
 /**
- * Writes each single point's label beside it, moving up past the labels that are already there.
- * @param {uPlot} chart
- * @param {Series[]} series
- * @param {Scale} x
- * @param {Scale} y
- */
-function labelPoints({ ctx, bbox }, series, x, y) {
-  const line = 15 * devicePixelRatio;
-  /** @type {{left: number, right: number, top: number}[]} */
-  const placed = [];
-  ctx.save();
-  Object.assign(ctx, { font: `${12 * devicePixelRatio}px ${FONT}`, fillStyle: themeColor("text"), textAlign: "left" });
-  Object.assign(ctx, { textBaseline: "middle", strokeStyle: themeColor("surface"), lineWidth: 4, lineJoin: "round" });
-  ctx.setLineDash([]);
-  for (const point of series.filter(({ kind }) => kind === "point")) {
-    const [across, up] = [x.position(point.x[0]), y.position(point.y[0])];
-    if (!(across >= 0 && across <= 1 && up >= 0 && up <= 1)) continue;
-    const { width } = ctx.measureText(point.label);
-    const centred = bbox.left + across * bbox.width - width / 2;
-    const left = Math.max(bbox.left, Math.min(centred, bbox.left + bbox.width - width));
-    const box = { left, right: left + width, top: bbox.top + (1 - up) * bbox.height - line };
-    const step = up > 0.75 ? line : -line;
-    if (step > 0) box.top += 2 * line;
-    const collides = () => placed.some((other) =>
-      other.left < box.right + line / 2 && box.left < other.right + line / 2 && Math.abs(other.top - box.top) < line);
-    while (collides()) box.top += step;
-    placed.push(box);
-    ctx.strokeText(point.label, box.left, box.top);
-    ctx.fillText(point.label, box.left, box.top);
-  }
-  ctx.restore();
-}
-
-/**
  * @param {HTMLElement} host
  * @param {Series[]} series
  * @param {Scale} x
@@ -119,6 +86,8 @@ export function drawChart(host, series, x, y, select) {
   const tables = series.map((one) => unitPoints(one, x, y, width));
   const up = axisOf(y, height / 50);
   const across = axisOf(x, width / Math.max(70, axisOf(x, width / 70).widest + 30));
+  const named = series.filter(({ kind }) => kind === "point")
+    .map((point) => ({ label: point.label, across: x.position(point.x[0]), up: y.position(point.y[0]) }));
   /** @type {uPlot.Scale} */
   const unit = { time: false, auto: false, range: [0, 1] };
 
@@ -146,6 +115,6 @@ export function drawChart(host, series, x, y, select) {
       drag: { x: true, y: true, uni: 24, dist: 6, setScale: false },
       bind: { dblclick: () => null },
     },
-    hooks: { setSelect: [selected], draw: [(chart) => labelPoints(chart, series, x, y)] },
+    hooks: { setSelect: [selected], draw: [({ ctx, bbox }) => labelPoints(ctx, bbox, named)] },
   }, uPlot.join([[[0, 1]], ...tables]), host);
 }

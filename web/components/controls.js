@@ -1,5 +1,5 @@
 // Buttons, choices, notices and tables.
-import { clearZooms, oneOf, setOptions } from "../lib/address.js";
+import { clearZooms, option, setOptions } from "../lib/address.js";
 import { problemOf } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { capitalised } from "../lib/format.js";
@@ -75,11 +75,12 @@ export function dropdown(label, choices, value, change) {
  * @param {Chooser<Value>} chooser
  * @param {string} name
  * @param {string} label
- * @param {[Value, string][]} choices The first is the default.
+ * @param {[Value, string][]} choices
  * @param {() => void} redraw
+ * @param {Value} usual The choice of an address that makes none.
  */
-export function addressChoice(chooser, name, label, choices, redraw) {
-  const value = oneOf(name, choices.map(([choice]) => choice));
+export function addressChoice(chooser, name, label, choices, redraw, usual = choices[0]?.[0]) {
+  const value = choices.find(([choice]) => choice === option(name))?.[0] ?? usual;
   const control = choices.length > 1 && chooser(label, choices, value, (choice) => {
     setOptions({ [name]: choice });
     clearZooms();
@@ -115,7 +116,7 @@ export function problemNotice({ detail, pointer, title: kind }, title = "") {
 
 /** @param {Warning[]} warnings */
 export function warningNotice(warnings) {
-  const messages = [...new Set(warnings.map(({ message }) => capitalised(message)))];
+  const messages = [...new Set(warnings.map(({ message }) => message))];
   return messages.length > 0 && notice("warning", messages.length === 1 ? "Warning" : `${messages.length} warnings`,
     el("div", { class: "scrolling" }, messages.map((message) => el("p", {}, message))));
 }

@@ -27,7 +27,7 @@ function scaleAround(axis, ranges, margin) {
  * @param {number[]} zoom The ends of x, then perhaps of y.
  */
 function scalesOf(spec, series, [left, right, bottom, top]) {
-  const margin = series.some(({ kind }) => kind === "point") ? 0.1 : 0.02;
+  const margin = series.some(({ kind }) => kind === "point") ? 0.08 : 0.02;
   let x = new Scale(spec.x, left, right);
   if (!x.valid) x = scaleAround(spec.x, series.map((one) => extremes(one.x, spec.x)), margin);
   let y = new Scale(spec.y, bottom, top);

@@ -19,16 +19,6 @@ export function option(name) {
 }
 
 /**
- * The option if it is one of `allowed`, or else the first of those.
- * @template {string} Value
- * @param {string} name
- * @param {Value[]} allowed
- */
-export function oneOf(name, allowed) {
-  return allowed.find((value) => value === option(name)) ?? allowed[0];
-}
-
-/**
  * @param {string} path
  * @param {Record<string, string>} options Empty ones are left out.
  */

@@ -1,6 +1,6 @@
 // Which method to use: the advice, the trade of accuracy against step, and the figures behind them.
 import {
-  falseModes, frequencyError, isDeflated, recommend, referenceOf, runSeconds, stepGain,
+  falseModes, frequencyError, isDeflated, massGlossary, recommend, referenceOf, runSeconds, stepGain,
 } from "../analysis/methods.js";
 import { card, hint, notice, swatch, table } from "../components/controls.js";
 import { plot } from "../components/plot.js";
@@ -43,7 +43,7 @@ function tradeOff(entries, accuracy) {
     title: "Accuracy against time step",
     caption: "Best is bottom right: large steps, with the lowest frequencies close to those of the consistent mass.",
     x: { label: "Critical time step", log: wide },
-    y: { label: "Frequency error (%)", include: [0] },
+    y: { label: "Frequency error (%)", include: [0], linearBelow: 10 * accuracy },
     series: [...points, { label: `${percent(accuracy)} error`, color: -1, kind: "level", x: [], y: [100 * accuracy] }],
   };
 }
@@ -86,7 +86,8 @@ function methodsCard(entries, accuracy) {
   ], entries), hint(measured
     ? "Gain and error are against the consistent mass; the error is the worst of up to ten lowest frequencies."
     : "To measure each method's frequency error, include the consistent mass and ask for the lowest eigenvalues.",
-  stepped && " Time covers set-up and stepping; errors are those at the end time."));
+  stepped && " Time covers set-up and stepping; L² errors are those at the end time."),
+  hint(massGlossary(entries)));
 }
 
 /** @param {Entry[]} deflated */

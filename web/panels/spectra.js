@@ -1,6 +1,6 @@
 // The eigenvalues of all the methods.
 import { falseModes, referenceOf } from "../analysis/methods.js";
-import { spectrumPlots } from "../analysis/spectra.js";
+import { hasTallOutliers, spectrumPlots } from "../analysis/spectra.js";
 import { addressChoice, hint, segmented, toolbar } from "../components/controls.js";
 import { plots } from "../components/plot.js";
 
@@ -16,7 +16,8 @@ export function spectraPanel(entries, signal, redraw) {
   const quantities = [["lambda", "Eigenvalue λ"], ["omega", "Frequency ω"]];
   if (entries.some(({ result }) => referenceOf(result))) quantities.push(["ratio", "Ratio to consistent"]);
   const quantity = addressChoice(segmented, "quantity", "Quantity", quantities, redraw);
-  const scale = addressChoice(segmented, "scale", "Scale", [["linear", "Linear"], ["log", "Logarithmic"]], redraw);
+  const scale = addressChoice(segmented, "scale", "Scale", [["linear", "Linear"], ["log", "Logarithmic"]], redraw,
+    quantity.value !== "ratio" && hasTallOutliers(entries) ? "log" : "linear");
   return [
     toolbar(quantity.control, scale.control),
     entries.some(({ method }) => falseModes(method).length)
