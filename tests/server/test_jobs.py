@@ -135,7 +135,7 @@ def test_deleting_leaves_nothing(serve):
 
 def test_events_follow_a_job_to_its_end(serve):
     daemon = serve("--workers", 1)
-    blocker, job_id = daemon.submit(jobs.endless()), daemon.submit(jobs.bar())
+    blocker, job_id = daemon.submit(jobs.vibrating(1e6)), daemon.submit(jobs.bar())
     events = daemon.events(job_id)
     assert next(events)["state"] == "queued"
     progress = (event["progress"] for event in daemon.events(blocker))
