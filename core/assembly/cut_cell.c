@@ -22,6 +22,8 @@ static void form_local_matrix(iso_contraction *c, const iso_batch *batch, const 
         cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, size, size, (int)batch->count, 1, batch->shape[which.a],
                     size, c->weighted, size, k > 0, c->local, size);
     }
+    for (ptrdiff_t i = 0; which.near == which.far && i < size; i++)
+        c->local[i * size + i] *= 1 + ISO_CUT_MARGIN;
 }
 
 void iso_contract_cut_cell(iso_contraction *c, const iso_batch *batch, const iso_material *material,

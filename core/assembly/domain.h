@@ -8,6 +8,11 @@
 
 enum { ISO_WHOLE_PATCH = -1 };
 
+/* Where the tip of a domain pokes through an element's edge, the functions that live on it alone are dependent to
+ * working precision, whatever their scale. The diagonals of a cut cell's matrices, and of a trimmed patch's lumped
+ * mass, are raised by this share, which is little more than their round-off, so that they stay definite. */
+#define ISO_CUT_MARGIN 1e-14
+
 /* The B-splines that do not vanish at each point of an axis. */
 typedef struct {
     int order;

@@ -163,7 +163,7 @@ iso_status iso_forcing_evaluate(iso_forcing *f, double time, double factor, doub
             return blame(t, "time", iso_refuse(err, "", "the function of time is not finite at t = %.6g", time), err);
     }
     f->out = out;
-    iso_parallel(f->parts, sum_vectors, f);
+    iso_pass(&f->model->machine, f->parts, sum_vectors, f);
     for (const term *t = f->terms; t; t = t->next) {
         const iso_status status = t->integrator ? iso_integrate_load(t->integrator, time, t->weight, out, err) : ISO_OK;
         if (status != ISO_OK) return blame(t, "space", status, err);

@@ -67,7 +67,7 @@ static iso_status accelerate(iso_stepper *s, iso_error *err)
         if (status != ISO_OK) return status;
         iso_motion_resist(&s->motion, s->residual);
         if (p->correction && p->correction->filter_load) p->correction->filter_load(p->correction, s->residual);
-        iso_parallel(s->parts, add_internal, s);
+        iso_pass(s->pencil->machine, s->parts, add_internal, s);
     }
     iso_pencil_solve(p, s->residual, s->response);
     return iso_pencil_status(p, err);
@@ -120,7 +120,7 @@ static void advance(void *context, int part)
 
 double iso_stepper_leave(iso_stepper *s)
 {
-    iso_parallel(s->parts, advance, s);
+    iso_pass(s->pencil->machine, s->parts, advance, s);
     double energy = 0;
     for (int part = 0; part < s->parts; part++)
         energy += s->energies[part][0];

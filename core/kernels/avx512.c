@@ -4,7 +4,8 @@
 #include "core/kernels/band_kernels.h"
 #include "core/kernels/row_kernels.h"
 #include "core/kernels/stencil_kernel.h"
+#include "core/kernels/tensor_kernels.h"
 
-const iso_kernels iso_kernels_avx512 = {"avx512", stencil,     combine,    dots,   transpose,
-                                        along,    band_factor, band_solve, advance};
+const iso_kernels iso_kernels_avx512 = {"avx512", stencil,    combine,     dots,       transpose, along,
+                                        across,   substitute, band_factor, band_solve, advance};
 #endif

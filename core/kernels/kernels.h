@@ -53,6 +53,14 @@ typedef struct {
     /* y[l n + i] += sum of diagonal k [i] * x[l n + i + k], for `lines` lines of n numbers. The diagonals are padded
      * with zeros to a multiple of ISO_LANES. */
     void (*along)(iso_rows diagonals, int n, int lines, const double *x, double *y);
+    /* Line l of y = the sum over k of c[l width + k] times line l + k of x, for x.count - width + 1 lines. y has the
+     * stride of x. */
+    void (*across)(iso_rows x, int width, const double *c, size_t length, double *y);
+    /* A triangular band solve in place, on `length` columns. In turn, row i becomes the sum over k of c[i width + k]
+     * times row i + 1 - width + k, where rows before the first are zero and row i itself is first multiplied by
+     * `scale`, entry by entry, unless that is NULL. The stride may be negative. */
+    void (*substitute)(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
+                       const double *scale);
     void (*band_factor)(const iso_band_batch *batch);
     /* Solves on the batch's unknowns; b may be x. `work` holds (rows + width) ISO_LANES numbers. */
     void (*band_solve)(const iso_band_batch *batch, const double *b, double *x, double *work);

@@ -46,7 +46,7 @@ static double installed_memory(void)
 
 iso_status iso_machine_init(iso_machine *machine, const iso_resources *resources, iso_error *err)
 {
-    machine->kernels = supported(resources->kernels);
+    *machine = (iso_machine){.kernels = supported(resources->kernels)};
     if (!machine->kernels)
         return iso_refuse(err, "", "this processor cannot run the %s kernels",
                           resources->kernels == ISO_KERNELS_AVX2 ? "avx2" : "avx512");
@@ -80,4 +80,26 @@ void iso_parallel(int parts, void (*work)(void *context, int part), void *contex
 #pragma omp parallel for num_threads(parts) schedule(static, 1)
     for (int part = 0; part < parts; part++)
         work(context, part);
+}
+
+void iso_pass(const iso_machine *machine, int parts, void (*work)(void *context, int part), void *context)
+{
+    static const double PATIENCE = 0.02, RETRY_AFTER = 0.25; /* seconds */
+    iso_pace *pace = (iso_pace *)&machine->pace;             /* the one part of a machine that changes with use */
+    const double start = parts > 1 ? iso_now() : 0;
+    if (parts == 1 || start < pace->alone_until) {
+        for (int part = 0; part < parts; part++)
+            work(context, part);
+        return;
+    }
+    double own = 0;
+#pragma omp parallel for num_threads(parts) schedule(static, 1)
+    for (int part = 0; part < parts; part++) {
+        const double begun = part == 0 ? iso_now() : 0;
+        work(context, part);
+        if (part == 0) own = iso_now() - begun;
+    }
+    const double end = iso_now();
+    pace->credit = fmin(pace->credit + parts * own - (end - start), PATIENCE);
+    if (pace->credit < -PATIENCE) *pace = (iso_pace){.alone_until = end + RETRY_AFTER};
 }

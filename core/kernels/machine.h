@@ -7,10 +7,17 @@
 
 enum { ISO_MAX_THREADS = 256 };
 
+/* Whether the threads have been paying. It decides only who runs the parts, so no number depends on it. */
+typedef struct {
+    double credit;      /* seconds that they have lately saved */
+    double alone_until; /* by iso_now */
+} iso_pace;
+
 typedef struct {
     const iso_kernels *kernels;
     int threads;
     double memory; /* bytes that are not yet spoken for */
+    iso_pace pace;
 } iso_machine;
 
 iso_status iso_machine_init(iso_machine *machine, const iso_resources *resources, iso_error *err);
@@ -31,6 +38,10 @@ static inline int iso_vector_parts(const iso_machine *machine, size_t n)
 
 /* Calls work(context, part) for every part, side by side. OpenMP keeps its threads between calls. */
 void iso_parallel(int parts, void (*work)(void *context, int part), void *context);
+
+/* The same for the short passes of a time step. On a machine that is busy with other work, waiting for a thread costs
+ * far more than it saves, and the caller then runs all the parts itself for a while. */
+void iso_pass(const iso_machine *machine, int parts, void (*work)(void *context, int part), void *context);
 
 /* Where a part of 0 .. n starts. Inner borders are multiples of ISO_LANES, so parts share no cache line. */
 static inline size_t iso_part_start(size_t n, int parts, int part)

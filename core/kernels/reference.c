@@ -53,6 +53,25 @@ static void along(iso_rows diagonals, int n, int lines, const double *x, double 
             y[i] += entry(diagonals, k, i % n) * x[i + k];
 }
 
+static void across(iso_rows x, int width, const double *c, size_t length, double *y)
+{
+    for (ptrdiff_t l = 0; l + width <= x.count; l++)
+        combine((iso_rows){x.first + l * x.stride, x.stride, width}, c + l * width, length, y + l * x.stride, false);
+}
+
+static void substitute(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
+                       const double *scale)
+{
+    for (double *column = x; column < x + length; column++) {
+        for (ptrdiff_t i = 0; i < rows; i++) {
+            const double *last = c + (i + 1) * width - 1;
+            column[i * stride] *= *last * (scale ? scale[column - x] : 1);
+            for (ptrdiff_t back = 1; back < width && back <= i; back++)
+                column[i * stride] += last[-back] * column[(i - back) * stride];
+        }
+    }
+}
+
 static double *band_entry(const iso_band_batch *batch, int lane, int i, int j)
 {
     return batch->entries + ((ptrdiff_t)i * (batch->width + 1) + batch->width - (i - j)) * ISO_LANES + lane;
@@ -108,5 +127,5 @@ static double advance(const iso_step_vectors *s, double dt, size_t first, size_t
     return energy;
 }
 
-const iso_kernels iso_kernels_reference = {"reference", stencil,     combine,    dots,   transpose,
-                                           along,       band_factor, band_solve, advance};
+const iso_kernels iso_kernels_reference = {"reference", stencil,    combine,     dots,       transpose, along,
+                                           across,      substitute, band_factor, band_solve, advance};

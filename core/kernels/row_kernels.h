@@ -1,4 +1,4 @@
-/* Operations on whole rows: the parts of sum factorisation, Kronecker products, low-rank terms and the time step. */
+/* Operations on whole rows: the parts of sum factorisation, low-rank terms and the time step. */
 #ifndef ISO_ROW_KERNELS_H
 #define ISO_ROW_KERNELS_H
 
@@ -113,31 +113,6 @@ KERNEL void transpose(iso_rows rows, size_t length, double *out, ptrdiff_t strid
             transpose_square(rows.first + k * rows.stride + j, rows.stride, out + j * stride + k, stride);
         }
     }
-}
-
-INLINE void along_lines(iso_rows diagonals, ptrdiff_t n, int lines, const double *x, double *y)
-{
-    for (ptrdiff_t i = 0; i < n; i += WIDTH) {
-        vector sum[BLOCK] = {{0}};
-        for (int k = 0; k < diagonals.count; k++) {
-            const vector entry = load(diagonals.first + k * diagonals.stride + i);
-            UNROLL
-            for (int l = 0; l < lines; l++)
-                sum[l] += entry * load(x + l * n + i + k);
-        }
-        UNROLL
-        for (int l = 0; l < lines; l++)
-            store(y + l * n + i, load(y + l * n + i) + sum[l]);
-    }
-}
-
-KERNEL void along(iso_rows diagonals, int n, int lines, const double *x, double *y)
-{
-    ptrdiff_t l = 0;
-    for (; l + BLOCK <= lines; l += BLOCK)
-        along_lines(diagonals, n, BLOCK, x + l * n, y + l * n);
-    for (; l < lines; l++)
-        along_lines(diagonals, n, 1, x + l * n, y + l * n);
 }
 
 KERNEL double advance(const iso_step_vectors *vectors, double dt, size_t first, size_t end)

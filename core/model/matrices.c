@@ -143,6 +143,9 @@ static iso_status fold_patches(const iso_model *m, const iso_operator *from, con
         status = weighted && !weights
                      ? iso_no_memory(err, "the lumped mass")
                      : iso_fold_block(block, window, bands, weights, &to->blocks[to->block_count++], err);
+        const iso_block *made = &to->blocks[to->block_count - 1];
+        if (status == ISO_OK && domain->cut && !made->borrowed)
+            iso_stencil_scale_diagonal(made->stencil, 1 + ISO_CUT_MARGIN);
         to->cut = from->cut;
         free(weights);
     }

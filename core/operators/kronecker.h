@@ -27,10 +27,4 @@ static inline double *iso_factor_at(const iso_kronecker *k, int term, int a, int
 /* Entry (i, i + shift) of the sum. */
 double iso_kronecker_entry(const iso_kronecker *k, const int *i, const int *shift);
 
-size_t iso_kronecker_work_size(const iso_kronecker *k);
-/* Adds the lines first .. end of K x to y. x and y point at the line `first`. x has the lines within reach around it,
- * and y has room for ISO_SLACK numbers more. */
-void iso_kronecker_apply(const iso_kronecker *k, const iso_kernels *kernels, size_t first, size_t end, const double *x,
-                         double *y, double *work);
-
 #endif

@@ -1,8 +1,10 @@
 /* The product with an operator. The blocks' rows are dealt to the threads as tasks of equal cost. A task copies its
  * share of x into a padded box, multiplies there, and keeps the result. After a barrier each thread sums the results
- * that fall into its own range of y. So no two threads write one place, and the order of every sum is fixed. */
+ * that fall into its own range of y. So no two threads write one place, and the order of every sum is fixed.
+ * Kronecker sums whose boxes are the unknowns themselves need none of this, and work on x and y directly. */
 #include "core/base/error.h"
 #include "core/base/numbers.h"
+#include "core/operators/kronecker_product.h"
 #include "core/operators/operator.h"
 
 #include <math.h>
@@ -23,14 +25,17 @@ typedef struct {
 typedef struct {
     const iso_block *block;
     int part;
-    ptrdiff_t first, end;             /* rows */
-    ptrdiff_t pitch;                  /* between the components in the buffers */
-    double *memory, *in, *out, *work; /* `in` and `out` point at row `first` */
+    ptrdiff_t first, end; /* rows */
+    ptrdiff_t pitch;      /* between the components in the buffers */
+    ptrdiff_t unknown;    /* of row `first`, in a direct product */
+    iso_kronecker_product *kronecker;
+    double *memory, *in, *out; /* `in` and `out` point at row `first` */
     span_list reads;
 } task;
 
 struct iso_product {
     int parts;
+    bool direct;
     size_t task_count;
     task *tasks;
     span_list *sums; /* for each part */
@@ -104,16 +109,20 @@ static bool deal_results(const iso_operator *a, const span_list *results)
 static bool equip_task(const iso_operator *a, task *t)
 {
     const iso_block *block = t->block;
+    if (block->kronecker && !(t->kronecker = iso_kronecker_product_create(block->kronecker, a->machine->kernels)))
+        return false;
+    t->unknown = block->unknown[t->first];
+    if (a->product->direct) return true;
+
     const int *reach = iso_block_reach(block), components = iso_block_components(block);
     const ptrdiff_t halo = iso_flat(block->box.size, reach[0], reach[1], reach[2]);
     const ptrdiff_t margin = (ptrdiff_t)iso_round_up(halo + ISO_SLACK, ISO_LANES);
     t->pitch = (ptrdiff_t)iso_round_up(t->end - t->first, ISO_LANES) + 2 * margin;
     const size_t buffer = t->pitch * components;
-    t->memory = iso_doubles(2 * buffer + (block->kronecker ? iso_kronecker_work_size(block->kronecker) : 0));
+    t->memory = iso_doubles(2 * buffer);
     if (!t->memory) return false;
     t->in = t->memory + margin;
     t->out = t->in + buffer;
-    t->work = t->memory + 2 * buffer;
 
     /* A scalar stencil reaches only forwards, and writes as far as it reads. A Kronecker sum writes its own rows. */
     const ptrdiff_t behind = block->stencil && components == 1 ? 0 : halo;
@@ -157,6 +166,9 @@ iso_status iso_operator_prepare(iso_operator *a, iso_error *err)
     p->tasks = calloc(a->block_count + p->parts, sizeof *p->tasks);
     p->sums = calloc(p->parts, sizeof *p->sums);
     if (!p->tasks || !p->sums) return iso_no_memory(err, "a matrix product");
+    p->direct = iso_operator_is_plain(a);
+    for (size_t b = 0; b < a->block_count; b++)
+        p->direct = p->direct && a->blocks[b].kronecker;
     deal_rows(a);
     for (size_t t = 0; t < p->task_count; t++)
         if (!equip_task(a, &p->tasks[t])) return iso_no_memory(err, "a matrix product");
@@ -168,6 +180,7 @@ void iso_product_free(iso_product *product)
     if (!product) return;
     for (size_t t = 0; t < product->task_count; t++) {
         free(product->tasks[t].memory);
+        free(product->tasks[t].kronecker);
         free(product->tasks[t].reads.items);
     }
     for (int part = 0; product->sums && part < product->parts; part++)
@@ -183,22 +196,27 @@ typedef struct {
     double *y;
 } operands;
 
-static void run_task(const task *t, const iso_kernels *kernels, const double *x)
+static void apply_stencil(const task *t, const iso_kernels *kernels)
 {
-    for (const span *s = t->reads.items; s < t->reads.items + t->reads.count; s++)
-        memcpy(s->local, x + s->unknown, s->length * sizeof *x);
-    const size_t buffer = t->out - t->in;
-    memset(t->memory + buffer, 0, buffer * sizeof *x);
-
     const iso_stencil *s = t->block->stencil;
-    if (s) {
-        for (ptrdiff_t row = t->first; row < t->end; row += s->tile)
-            kernels->stencil(s->runs, s->run_count, s->tile, iso_stencil_at(s, 0, row), t->in + row - t->first,
-                             t->out + row - t->first, t->pitch);
-    } else {
-        const int n = t->block->box.size[0];
-        iso_kronecker_apply(t->block->kronecker, kernels, t->first / n, t->end / n, t->in, t->out, t->work);
-    }
+    const size_t buffer = t->out - t->in;
+    memset(t->memory + buffer, 0, buffer * sizeof *t->out);
+    for (ptrdiff_t row = t->first; row < t->end; row += s->tile)
+        kernels->stencil(s->runs, s->run_count, s->tile, iso_stencil_at(s, 0, row), t->in + row - t->first,
+                         t->out + row - t->first, t->pitch);
+}
+
+static void run_task(const task *t, const operands *o)
+{
+    const bool direct = o->a->product->direct;
+    const int n = t->block->box.size[0];
+    for (size_t k = 0; k < t->reads.count; k++)
+        memcpy(t->reads.items[k].local, o->x + t->reads.items[k].unknown, t->reads.items[k].length * sizeof *o->x);
+    if (t->kronecker)
+        iso_kronecker_apply(t->kronecker, t->first / n, t->end / n, direct ? o->x + t->unknown : t->in,
+                            direct ? o->y + t->unknown : t->out);
+    else
+        apply_stencil(t, o->a->machine->kernels);
 }
 
 static void multiply(void *context, int part)
@@ -206,7 +224,7 @@ static void multiply(void *context, int part)
     const operands *o = context;
     const iso_product *p = o->a->product;
     for (const task *t = p->tasks; t < p->tasks + p->task_count; t++)
-        if (t->part == part) run_task(t, o->a->machine->kernels, o->x);
+        if (t->part == part) run_task(t, o);
 }
 
 static void sum_results(void *context, int part)
@@ -227,6 +245,6 @@ void iso_operator_apply(iso_operator *a, const double *x, double *y)
         return;
     }
     operands o = {a, x, y};
-    iso_parallel(a->product->parts, multiply, &o);
-    iso_parallel(a->product->parts, sum_results, &o);
+    iso_pass(a->machine, a->product->parts, multiply, &o);
+    if (!a->product->direct) iso_pass(a->machine, a->product->parts, sum_results, &o);
 }

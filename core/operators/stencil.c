@@ -75,6 +75,13 @@ void iso_stencil_scale(iso_stencil *s, const double *weights)
     }
 }
 
+void iso_stencil_scale_diagonal(iso_stencil *s, double factor)
+{
+    for (int c = 0; c < s->components; c++)
+        for (size_t row = 0; row < s->rows; row++)
+            *iso_stencil_at(s, s->main[c][c], row) *= factor;
+}
+
 void iso_stencil_free(iso_stencil *s)
 {
     if (!s) return;

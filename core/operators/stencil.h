@@ -31,6 +31,8 @@ int iso_stencil_diagonals(const int *reach, int components);
 /* Multiplies entry (i, j) by weights[i] weights[j]. */
 void iso_stencil_scale(iso_stencil *s, const double *weights);
 
+void iso_stencil_scale_diagonal(iso_stencil *s, double factor);
+
 /* How many diagonals a shift lies after the main one; negative in the lower triangle. */
 static inline int iso_stencil_rank(const iso_stencil *s, int d0, int d1, int d2)
 {

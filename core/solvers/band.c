@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     iso_solver base;
-    const iso_kernels *kernels;
+    const iso_machine *machine;
     size_t n, work_size;
     int parts;
     iso_batches batches;
@@ -41,7 +41,7 @@ static void solve_part(void *context, int part)
     const band_solver *s = context;
     for (size_t k = s->first_batch[part]; k < s->first_batch[part + 1]; k++)
         if (!s->only_linked || s->linked[k])
-            s->kernels->band_solve(&s->batches.items[k], s->b, s->x, s->work + part * s->work_size);
+            s->machine->kernels->band_solve(&s->batches.items[k], s->b, s->x, s->work + part * s->work_size);
 }
 
 static void solve_bands(band_solver *s, const double *b, double *x, bool only_linked)
@@ -49,7 +49,7 @@ static void solve_bands(band_solver *s, const double *b, double *x, bool only_li
     s->b = b;
     s->x = x;
     s->only_linked = only_linked;
-    iso_parallel(s->parts, solve_part, s);
+    iso_pass(s->machine, s->parts, solve_part, s);
 }
 
 static bool solve(iso_solver *self, const double *b, double *x)
@@ -147,7 +147,7 @@ static const link_entry *eliminate_batch(band_solver *s, const link_entry *links
         for (int lane = 0; lane < ISO_LANES; lane++)
             for (const link_entry *l = next[lane], *stop = column_end(l, end[lane]); l < stop; l++)
                 right[l->unknown] = l->value;
-        s->kernels->band_solve(&s->batches.items[batch], right, solution, s->work);
+        s->machine->kernels->band_solve(&s->batches.items[batch], right, solution, s->work);
         for (int lane = 0; lane < ISO_LANES; lane++) {
             for (const link_entry *l = next[lane]; l < end[lane];) {
                 const int row = l->interface;
@@ -164,7 +164,7 @@ static const link_entry *eliminate_batch(band_solver *s, const link_entry *links
     return links;
 }
 
-static iso_status form_complement(band_solver *s, const iso_machine *machine, iso_entries *entries, iso_error *err)
+static iso_status form_complement(band_solver *s, iso_entries *entries, iso_error *err)
 {
     s->base.name = "band+schur";
     s->reduced = iso_doubles(s->n);
@@ -178,7 +178,7 @@ static iso_status form_complement(band_solver *s, const iso_machine *machine, is
     for (const link_entry *l = s->links; status == ISO_OK && l < s->links + s->link_count;)
         l = eliminate_batch(s, l, s->reduced, solution, entries);
     if (status == ISO_OK) status = iso_matrix_from_entries(s->interface_count, entries, &matrix, err);
-    if (status == ISO_OK) status = iso_cholesky_solver(machine, matrix, &s->complement, err);
+    if (status == ISO_OK) status = iso_cholesky_solver(s->machine, matrix, &s->complement, err);
     if (status == ISO_OK) s->base.cost += s->complement->cost;
     iso_matrix_free(matrix);
     free(solution);
@@ -190,8 +190,9 @@ static double batch_cost(const iso_band_batch *batch)
     return (double)batch->rows * ISO_LANES * iso_band_row_cost(batch->width);
 }
 
-static iso_status deal_batches(band_solver *s, const iso_machine *machine, iso_error *err)
+static iso_status deal_batches(band_solver *s, iso_error *err)
 {
+    const iso_machine *machine = s->machine;
     const iso_batches *b = &s->batches;
     s->parts = b->count > 1 ? iso_max(iso_machine_parts(machine, b->cost), iso_vector_parts(machine, s->n)) : 1;
     s->first_batch = calloc(s->parts + 1, sizeof *s->first_batch);
@@ -212,7 +213,7 @@ iso_status iso_band_solver(const iso_machine *machine, const iso_matrix *a, cons
 {
     band_solver *s = calloc(1, sizeof *s);
     if (!s) return iso_no_memory(err, "a solver");
-    *s = (band_solver){.base = {"band", 0, solve, release}, .kernels = machine->kernels, .n = a->n};
+    *s = (band_solver){.base = {"band", 0, solve, release}, .machine = machine, .n = a->n};
     iso_entries complement = {0};
     iso_status status = iso_batches_plan(a, shared, &s->batches, err);
     if (status == ISO_OK) status = split(s, a, &complement, err);
@@ -223,9 +224,9 @@ iso_status iso_band_solver(const iso_machine *machine, const iso_matrix *a, cons
         if (s->linked[k]) s->base.cost += batch_cost(&s->batches.items[k]);
     if (s->base.cost > limit || s->batches.memory > machine->memory) goto done;
 
-    status = iso_batches_factorise(&s->batches, a, s->kernels, err);
-    if (status == ISO_OK) status = deal_batches(s, machine, err);
-    if (status == ISO_OK && s->interface_count) status = form_complement(s, machine, &complement, err);
+    status = iso_batches_factorise(&s->batches, a, s->machine->kernels, err);
+    if (status == ISO_OK) status = deal_batches(s, err);
+    if (status == ISO_OK && s->interface_count) status = form_complement(s, &complement, err);
     if (status != ISO_OK) goto done;
     *out = &s->base;
     s = NULL;

@@ -6,6 +6,7 @@
 
 typedef struct {
     iso_solver base;
+    const iso_machine *machine;
     size_t n;
     int parts;
     double *inverse;
@@ -27,7 +28,7 @@ static bool solve(iso_solver *self, const double *b, double *x)
     diagonal_solver *s = (diagonal_solver *)self;
     s->b = b;
     s->x = x;
-    iso_parallel(s->parts, solve_part, s);
+    iso_pass(s->machine, s->parts, solve_part, s);
     return true;
 }
 
@@ -42,6 +43,7 @@ iso_status iso_diagonal_solver(const iso_operator *a, iso_solver **out, iso_erro
     diagonal_solver *s = calloc(1, sizeof *s);
     if (!s) return iso_no_memory(err, "a solver");
     s->base = (iso_solver){"diagonal", 0.2 * (double)a->n, solve, release};
+    s->machine = a->machine;
     s->n = a->n;
     s->parts = iso_vector_parts(a->machine, a->n);
     s->inverse = iso_operator_diagonal(a);

@@ -29,7 +29,7 @@ typedef struct {
 /* Runs a pass on every part, and adds up what they sum. */
 static double pass(iterative_solver *s, void (*work)(void *, int))
 {
-    iso_parallel(s->parts, work, s);
+    iso_pass(s->a->machine, s->parts, work, s);
     double sum = 0;
     for (int part = 0; part < s->parts; part++)
         sum += s->sums[part][0];

@@ -7,20 +7,20 @@
 #include <lapacke.h>
 #include <stdlib.h>
 
-enum { GROUP = 32, STRIP = 256 }; /* lines transposed together; columns solved together */
+enum { GROUP = 32 }; /* lines transposed together */
 
-/* Both triangular solves with L L', as combinations of rows. Row i of `forward` weighs the rows i - reach .. i, and
- * row i of `backward` the rows i .. i + reach. */
+/* Both triangular solves with L L', as the `substitute` kernel takes them: the second runs from the last row up. */
 typedef struct {
     int n, reach;
     double *forward, *backward;
 } substitution;
 
 struct iso_tensor_inverse {
-    const iso_kernels *kernels;
+    const iso_machine *machine;
     int parts, size[ISO_MAX_DIM];
     substitution direction[ISO_MAX_DIM];
-    double *work; /* GROUP lines for each part */
+    double *line_scale; /* the inverses of the diagonal factors across the lines, multiplied out */
+    double *work;       /* GROUP lines for each part */
     const double *b;
     double *x;
     int sweep; /* the direction in hand */
@@ -43,10 +43,10 @@ static iso_status factorise(const iso_kronecker *k, int a, substitution *s, iso_
     for (int i = 0; definite && i < n; i++) {
         const double inverse = 1 / l[i * width];
         s->forward[i * width + reach] = reach ? inverse : inverse * inverse; /* a diagonal needs one pass */
-        s->backward[i * width] = inverse;
+        s->backward[(n - 1 - i) * width + reach] = inverse;
         for (int d = 1; d <= reach; d++) {
             if (i >= d) s->forward[i * width + reach - d] = -inverse * l[(i - d) * width + d];
-            s->backward[i * width + d] = -inverse * l[i * width + d];
+            s->backward[(n - 1 - i) * width + reach - d] = -inverse * l[i * width + d];
         }
     }
     free(l);
@@ -58,14 +58,19 @@ iso_status iso_tensor_inverse_create(const iso_machine *machine, const iso_krone
 {
     iso_tensor_inverse *t = *out = calloc(1, sizeof *t);
     if (!t) return iso_no_memory(err, "a Kronecker solver");
-    t->kernels = machine->kernels;
+    t->machine = machine;
     t->parts = iso_vector_parts(machine, iso_volume(k->size));
     t->work = iso_doubles((size_t)t->parts * GROUP * k->size[0]);
-    iso_status status = t->work ? ISO_OK : iso_no_memory(err, "a Kronecker solver");
+    t->line_scale = iso_doubles((size_t)k->size[1] * k->size[2]);
+    iso_status status = t->work && t->line_scale ? ISO_OK : iso_no_memory(err, "a Kronecker solver");
     for (int a = 0; status == ISO_OK && a < ISO_MAX_DIM; a++) {
         t->size[a] = k->size[a];
         status = factorise(k, a, &t->direction[a], err);
     }
+    const substitution *d = t->direction;
+    for (size_t line = 0; status == ISO_OK && line < (size_t)k->size[1] * k->size[2]; line++)
+        t->line_scale[line] =
+            (d[1].reach ? 1 : d[1].forward[line % d[1].n]) * (d[2].reach ? 1 : d[2].forward[line / d[1].n]);
     if (status == ISO_OK) return ISO_OK;
     iso_tensor_inverse_free(t);
     *out = NULL;
@@ -79,65 +84,46 @@ void iso_tensor_inverse_free(iso_tensor_inverse *t)
         free(t->direction[a].forward);
         free(t->direction[a].backward);
     }
+    free(t->line_scale);
     free(t->work);
     free(t);
 }
 
 /* Solves in place for `length` columns, whose rows lie `stride` apart. */
-static void substitute(const iso_kernels *kernels, const substitution *s, double *x, ptrdiff_t stride, size_t length)
+static void substitute(const iso_kernels *kernels, const substitution *s, double *x, ptrdiff_t stride, size_t length,
+                       const double *scale)
 {
-    const ptrdiff_t width = s->reach + 1;
-    for (int i = 0; i < s->n; i++) {
-        const int above = iso_min(i, s->reach);
-        kernels->combine((iso_rows){x + (i - above) * stride, stride, above + 1},
-                         s->forward + i * width + s->reach - above, length, x + i * stride, false);
-    }
-    for (int i = s->n - 1; s->reach && i >= 0; i--) {
-        const int below = iso_min(s->n - 1 - i, s->reach);
-        kernels->combine((iso_rows){x + i * stride, stride, below + 1}, s->backward + i * width, length, x + i * stride,
-                         false);
-    }
+    kernels->substitute(x, stride, s->n, s->reach + 1, s->forward, length, scale);
+    if (s->reach) kernels->substitute(x + (s->n - 1) * stride, -stride, s->n, s->reach + 1, s->backward, length, NULL);
 }
 
 /* In the first direction a solve runs along memory, so the lines are transposed to lie side by side. */
 static void solve_lines(void *context, int part)
 {
     const iso_tensor_inverse *t = context;
+    const iso_kernels *kernels = t->machine->kernels;
     const ptrdiff_t n = t->size[0], lines = (ptrdiff_t)t->size[1] * t->size[2], end = lines * (part + 1) / t->parts;
     double *work = t->work + part * n * GROUP;
     for (ptrdiff_t line = lines * part / t->parts; line < end; line += GROUP) {
         const int count = iso_min(GROUP, (int)(end - line));
-        t->kernels->transpose((iso_rows){t->b + line * n, n, count}, n, work, count);
-        substitute(t->kernels, &t->direction[0], work, count, count);
-        t->kernels->transpose((iso_rows){work, count, (int)n}, count, t->x + line * n, n);
+        kernels->transpose((iso_rows){t->b + line * n, n, count}, n, work, count);
+        substitute(kernels, &t->direction[0], work, count, count, t->line_scale + line);
+        kernels->transpose((iso_rows){work, count, (int)n}, count, t->x + line * n, n);
     }
 }
 
 static void solve_columns(void *context, int part)
 {
+    enum { STRIP = 64 }; /* columns that go down and up again while they are in cache */
     const iso_tensor_inverse *t = context;
     const substitution *s = &t->direction[t->sweep];
     const size_t stride = (size_t)t->size[0] * (t->sweep == 2 ? t->size[1] : 1);
-    const size_t columns = iso_volume(t->size) / s->n, end = iso_part_start(columns, t->parts, part + 1);
-    for (size_t column = iso_part_start(columns, t->parts, part), count; column < end; column += count) {
+    const size_t columns = iso_volume(t->size) / s->n, end = columns * (part + 1) / t->parts;
+    for (size_t column = columns * part / t->parts, count; column < end; column += count) {
         const size_t slab = column / stride, within = column % stride;
-        count = iso_min(iso_min(STRIP, (int)(stride - within)), (int)(end - column));
-        substitute(t->kernels, s, t->x + slab * stride * s->n + within, (ptrdiff_t)stride, count);
-    }
-}
-
-/* A diagonal factor scales whole slices, and each thread keeps the range that it already has. */
-static void scale_slices(void *context, int part)
-{
-    const iso_tensor_inverse *t = context;
-    const substitution *s = &t->direction[t->sweep];
-    const size_t slice = (size_t)t->size[0] * (t->sweep == 2 ? t->size[1] : 1), n = iso_volume(t->size);
-    size_t first = iso_part_start(n, t->parts, part), index = first / slice % s->n;
-    const size_t end = iso_part_start(n, t->parts, part + 1);
-    for (size_t next = (first / slice + 1) * slice; first < end; first = next, next += slice) {
-        t->kernels->combine((iso_rows){t->x + first, 0, 1}, s->forward + index, (next < end ? next : end) - first,
-                            t->x + first, false);
-        index = index + 1 == (size_t)s->n ? 0 : index + 1;
+        count = iso_min((int)(stride - within), (int)(end - column));
+        if (count >= STRIP + ISO_LANES) count = STRIP;
+        substitute(t->machine->kernels, s, t->x + slab * stride * s->n + within, (ptrdiff_t)stride, count, NULL);
     }
 }
 
@@ -145,12 +131,9 @@ void iso_tensor_solve(iso_tensor_inverse *t, const double *b, double *x)
 {
     t->b = b;
     t->x = x;
-    iso_parallel(t->parts, solve_lines, t);
-    for (t->sweep = 1; t->sweep < ISO_MAX_DIM; t->sweep++) {
-        const substitution *s = &t->direction[t->sweep];
-        if (s->n == 1 && s->forward[0] == 1) continue;
-        iso_parallel(t->parts, s->reach ? solve_columns : scale_slices, t);
-    }
+    iso_pass(t->machine, t->parts, solve_lines, t);
+    for (t->sweep = 1; t->sweep < ISO_MAX_DIM; t->sweep++)
+        if (t->direction[t->sweep].reach) iso_pass(t->machine, t->parts, solve_columns, t);
 }
 
 typedef struct {

@@ -102,7 +102,7 @@ static iso_status iterate(iso_krylov *k, double *memory, tridiagonal *t, double 
         const double alpha = iso_dot(n, v, next) / beta / beta;
         recurrence c = {
             n, iso_vector_parts(k->pencil->machine, n), next, r, previous, 1 / beta, -alpha / beta, -beta / earlier};
-        iso_parallel(c.parts, recur, &c);
+        iso_pass(k->pencil->machine, c.parts, recur, &c);
         double *spare = previous;
         previous = r;
         r = next;

@@ -110,11 +110,11 @@ void iso_modes_update(const iso_modes *m, const double *left, const double *weig
         x,
         y,
         iso_max(iso_machine_parts(m->machine, iso_modes_cost(m->n, m->count)), iso_vector_parts(m->machine, m->n))};
-    iso_parallel(o.parts, take_shares, &o);
+    iso_pass(m->machine, o.parts, take_shares, &o);
     for (int k = 0; k < m->count; k++) {
         for (int part = 1; part < o.parts; part++)
             m->shares[k] += m->shares[part * share_pitch(m) + k];
         m->shares[k] *= weights ? weights[k] : -1;
     }
-    iso_parallel(o.parts, add_shares, &o);
+    iso_pass(m->machine, o.parts, add_shares, &o);
 }
