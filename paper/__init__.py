@@ -1,0 +1,1 @@
+"""Reproduces section 5 of Voet, Sande and Buffa with the jobs in examples/paper."""
