@@ -42,7 +42,7 @@ $(WEB_STAMP): $(WEB_SOURCE) $(WEB_LIBRARIES)/.package-lock.json mk/web.mk
 	@touch $@
 
 test-web: $(BUILD)/isodyn $(WEB_TOOLS) | packages-test
-	ISODYN=$(abspath $<) node --test $(wildcard tests/web/*.test.js)
+	ISODYN=$(abspath $<) node --test --test-concurrency=2 --test-reporter=spec $(wildcard tests/web/*.test.js)
 
 lint-web: $(WEB_TOOLS)
 	node_modules/.bin/eslint --max-warnings 0 .

@@ -136,8 +136,8 @@ interface Series {
   x: ArrayLike<number>;
   y: ArrayLike<number>;
   dashed?: boolean;
-  /** The label of the series with which this one is shown and hidden. */
-  parent?: string;
+  /** Makes this an annotation of the series labelled `of`. The legend has one entry for all those of a `name`. */
+  note?: { name: string; of: string };
 }
 
 interface Axis {
@@ -146,6 +146,8 @@ interface Axis {
   /** Makes the axis logarithmic above this size and linear below it, so that it has a place for zero. */
   linearBelow?: number;
   integer?: boolean;
+  /** Ascending values to number the axis at, if there is room for them. */
+  ticks?: number[];
   /** Values that the axis shows, whatever the data. */
   include?: number[];
   /** Names for the values 0, 1, 2.. of a parameter that is not a number. */

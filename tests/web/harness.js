@@ -94,7 +94,9 @@ export function launchBrowser(...flags) {
   const executablePath = ["chromium", "chromium-browser"]
     .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(existsSync);
   assert.ok(executablePath, "there is no chromium on PATH");
-  return chromium.launch({ executablePath, args: ["--disable-quic", "--enable-unsafe-swiftshader", ...flags] });
+  // WebGL runs in software, so that a machine with no GPU draws the same pictures.
+  const args = ["--disable-quic", "--disable-gpu", "--enable-unsafe-swiftshader", ...flags];
+  return chromium.launch({ executablePath, args });
 }
 
 /**

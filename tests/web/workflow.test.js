@@ -127,6 +127,15 @@ describe("the workflow", () => {
     });
   });
 
+  it("opens a job's file with the geometry that it names", () => open("/new", {}, async (page) => {
+    const job = { ...SQUARE, geometry: { file: "../models/rectangle.txt" } };
+    await page.locator("[type=file]").setInputFiles([
+      { name: "job.json", mimeType: "application/json", buffer: Buffer.from(`\ufeff${JSON.stringify(job)}`) },
+      { name: "rectangle.txt", mimeType: "text/plain", buffer: RECTANGLE_FILE },
+    ]);
+    assertClose((await daemon.call(`/jobs/${await submit(page)}/result`)).measure, 2, 1e-12);
+  }));
+
   it("says why a file cannot be used", () => open("/new", { refusals: /^422 .*geometries$/ }, async (page) => {
     const file = { name: "a.txt", mimeType: "text/plain", buffer: Buffer.from("?") };
     await page.locator("[type=file]").setInputFiles(file);
@@ -135,7 +144,7 @@ describe("the workflow", () => {
 
   it("shows each method as it finishes, outlasts a restart of the server, and cancels", async () => {
     const { id } = await daemon.call("/jobs", ENDLESS);
-    await open(`/jobs/${id}/spectra`, { refusals: /^(ERR_\w+|503) / }, async (page) => {
+    await open(`/jobs/${id}/spectra`, { refusals: /^ERR_\w+ / }, async (page) => {
       await button(figure(page, "Whole spectrum"), "row-sum").waitFor();
       await page.getByRole("progressbar").waitFor();
       assert.equal(await button(page, "consistent").count(), 0);

@@ -1,9 +1,10 @@
 // What a result says about each method, and which one to use.
-import { capitalised, counted, factor, isNumber, number, percent } from "../lib/format.js";
+import { capitalised, factor, isNumber, percent } from "../lib/format.js";
 
 export const DEFAULT_ACCURACY = 0.01;
 const FALSE_MODE_FIDELITY = 0.25;
 const COMPARED_FREQUENCIES = 10;
+const NOTABLE_GAIN = 1.25;
 
 /** @type {Record<string, string>} */
 const MASS_FAMILIES = {
@@ -151,17 +152,18 @@ function merits({ method, result }) {
 }
 
 /**
+ * Why an accurate method that stands further right on the plot was passed over.
  * @param {Entry} chosen
  * @param {Entry[]} accurate
  */
-function longRunAdvice(chosen, accurate) {
-  const deflated = accurate.filter(({ method }) => method.mass === chosen.method.mass && isDeflated(method));
-  const best = least(deflated, (method) => -method.critical_time_step);
-  const deflation = best?.method.deflation;
-  if (!best || isDeflated(chosen.method) || chosen.method.dynamics || !isNumber(deflation?.break_even_time)) return [];
-  return [`For a run longer than t = ${number(deflation.break_even_time, 3)}, deflating `
-    + `${counted(deflation.rank, "outlier")} takes fewer iterations in all: the step grows by another `
-    + `${factor(deflation.step_gain)}.`];
+function runnerUp(chosen, accurate) {
+  const other = least(accurate, (method) => -method.critical_time_step);
+  const gain = (other?.method.critical_time_step ?? 0) / chosen.method.critical_time_step;
+  if (!other || gain < NOTABLE_GAIN) return [];
+  const why = isDeflated(other.method) && !other.method.dynamics
+    ? "Whether its deflation pays depends on the length of the run: add a simulation in time to have that weighed."
+    : "A longer step need not make a cheaper run: set-up and the cost of each step count too.";
+  return [`With ${other.label} the step is ${factor(gain)} as long, and still accurate enough.`, why];
 }
 
 /**
@@ -192,6 +194,6 @@ export function recommend(entries, accuracy) {
   return {
     entry,
     headline: `Use ${name}${deflation}`,
-    reasons: [reason, ...merits(entry), ...longRunAdvice(entry, accurate)],
+    reasons: [reason, ...merits(entry), ...runnerUp(entry, accurate)],
   };
 }

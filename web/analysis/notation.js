@@ -32,7 +32,10 @@ function item(text) {
 }
 
 /** @param {unknown} value */
-const written = (value) => (typeof value === "string" ? value : JSON.stringify(value));
+function written(value) {
+  if (typeof value === "number" && Math.abs(value) >= 1e6) return value.toExponential().replace("e+", "e");
+  return typeof value === "string" ? value : JSON.stringify(value);
+}
 
 /** @param {unknown} value */
 const listed = (value) => (Array.isArray(value) ? value.map(written).join(", ") : written(value));

@@ -94,6 +94,9 @@ export class Scale {
    */
   ticks(count) {
     const { low, high, axis } = this;
+    const given = axis.ticks?.filter((value) => value >= low && value <= high) ?? [];
+    const gaps = given.slice(1).map((value, i) => this.position(value) - this.position(given[i]));
+    if (gaps.length && Math.min(...gaps) >= 0.7 / count) return given;
     const [from, to] = [Math.log10(Math.max(low, axis.linearBelow ?? 0)), Math.log10(high)];
     if (!(axis.log || axis.linearBelow) || !(to - from >= 0.8)) return roundValues(low, high, count, axis.integer);
     const decades = roundValues(Math.floor(from), to, count + 1, true).map((power) => Number(`1e${power}`));

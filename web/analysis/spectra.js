@@ -61,10 +61,10 @@ function seriesOf({ label, color, method, result }, part, quantity, place) {
   const series = [{ label, color, kind: "line", x, y, dashed }];
   /** @type {(name: string, kind: Series["kind"], xs: number[], ys: number[]) => unknown} */
   const annotate = (name, kind, xs, ys) =>
-    ys.length && series.push({ label: `${label}: ${name}`, parent: label, color, kind, x: xs, y: ys });
+    ys.length && series.push({ label: `${label}: ${name}`, note: { name, of: label }, color, kind, x: xs, y: ys });
 
-  if (part !== "highest") {
-    const made = falseModes(method).filter((i) => i < values.length);
+  if (part === "lowest") {
+    const made = falseModes(method);
     annotate("false modes", "marks", made.map((i) => x[i]), made.map((i) => y[i]));
   }
   if (part !== "lowest" && method.deflation?.rank) {

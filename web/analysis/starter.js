@@ -27,13 +27,15 @@ function functionCount({ patches }, degree, subdivisions) {
  */
 export function starterJob({ id, name, summary }) {
   const { degree, unknowns, rank } = STARTS[summary.dimension - 1];
+  const side = summary.outer?.[0];
   let subdivisions = 1;
   while (functionCount(summary, degree, subdivisions + 1) <= unknowns) subdivisions++;
   return {
     name: name.replace(/\.\w+$/, ""),
     geometry: { id },
     discretization: { degree, subdivisions },
-    ...(summary.outer?.length && { boundary: [{ type: "dirichlet", on: "all" }] }),
+    // Only a solid's surface is drawn, so most of it is left free to move.
+    ...(side && { boundary: [{ type: "dirichlet", on: summary.dimension < 3 ? "all" : side }] }),
     methods: [
       { mass: "consistent" },
       { mass: "row-sum" },
@@ -43,7 +45,7 @@ export function starterJob({ id, name, summary }) {
       { mass: "auto" },
     ],
     // The frequency error takes ten modes, and a model with no side to fix has a rigid one before them.
-    spectrum: { lowest: summary.outer?.length ? 10 : 11, highest: rank + 10, modes: 4 },
+    spectrum: { lowest: side ? 10 : 11, highest: rank + 10, modes: 4 },
     export: ["vtk", "sparsity"],
   };
 }

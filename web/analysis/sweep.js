@@ -26,7 +26,6 @@ function fundamentalError(method, result, finest) {
 /** @type {Metric[]} */
 const METRICS = [
   { id: "error", label: "L² error at the end time", value: (method) => method.dynamics?.final?.l2_error },
-  { id: "step", label: "Critical time step", value: (method) => method.critical_time_step },
   {
     id: "convergence",
     label: "Relative error of the first frequency",
@@ -34,6 +33,7 @@ const METRICS = [
     value: fundamentalError,
     under: "/discretization/",
   },
+  { id: "step", label: "Critical time step", value: (method) => method.critical_time_step },
   {
     id: "lumping",
     label: "Frequency error from lumping",

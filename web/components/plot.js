@@ -52,6 +52,16 @@ function* rowsOf(spec, series) {
   }
 }
 
+/**
+ * The series, and after them one neutral entry for each kind of annotation.
+ * @param {Series[]} series
+ * @returns {Series[]}
+ */
+function legendOf(series) {
+  const notes = new Map(series.flatMap((one) => (one.note ? [[one.note.name, one]] : [])));
+  return [...series.filter(({ note }) => !note), ...[...notes].map(([label, one]) => ({ ...one, label, color: -1 }))];
+}
+
 class Plot {
   /** @type {ReturnType<typeof drawChart> | undefined} */
   chart;
@@ -83,7 +93,8 @@ class Plot {
 
   shown() {
     const hidden = this.hiddenLabels();
-    return this.spec.series.filter(({ label, parent = label }) => !hidden.includes(label) && !hidden.includes(parent));
+    return this.spec.series.filter(({ label, note }) =>
+      !hidden.some((name) => [label, note?.name, note?.of].includes(name)));
   }
 
   /** @param {string} label */
@@ -130,10 +141,10 @@ class Plot {
   }
 
   drawLegend() {
-    const shown = this.shown();
-    fill(this.legend, this.spec.series.map((series) => el("button", {
+    const hidden = this.hiddenLabels();
+    fill(this.legend, legendOf(this.spec.series).map((series) => el("button", {
       type: "button",
-      "aria-pressed": String(shown.includes(series)),
+      "aria-pressed": String(!hidden.includes(series.label)),
       "data-key": `${this.spec.id} ${series.label}`,
       onclick: () => this.toggle(series.label),
     }, swatch(series), series.label)));
@@ -155,7 +166,8 @@ class Plot {
   }
 
   savePicture() {
-    if (this.chart) savePicture(this.spec.id, this.spec.title, this.chart.ctx.canvas, { legend: this.shown() });
+    const { spec, chart } = this;
+    if (chart) savePicture(spec.id, spec.title, chart.ctx.canvas, { legend: legendOf(this.shown()) });
   }
 }
 

@@ -3,6 +3,9 @@ import { shareKey } from "./address.js";
 
 const RETRY_MS = 1000;
 const GATEWAY_FAILURES = [502, 504];
+const BUSY = 503;
+/** About the most characters that Chromium keeps in one string. */
+const LONGEST_STRING = 5e8;
 
 /** Announces "lost", "restored" and "unauthorized". */
 export const connection = new EventTarget();
@@ -72,9 +75,14 @@ async function exchange(method, path, { query, body, headers, signal }) {
   if (body) request.headers.set("Content-Type", body instanceof Blob ? "application/octet-stream" : "application/json");
   try {
     const response = await fetch(request);
+    if (Number(response.headers.get("Content-Length")) > LONGEST_STRING) {
+      await response.body?.cancel();
+      throw new ApiError({ detail: "It is too large for a browser. Use the API, or rerun with fewer samples." });
+    }
     return GATEWAY_FAILURES.includes(response.status) ? undefined : { response, text: await response.text() };
-  } catch {
+  } catch (error) {
     signal?.throwIfAborted();
+    if (error instanceof ApiError) throw error;
     return undefined;
   }
 }
@@ -100,8 +108,8 @@ export async function read(path, options = {}) {
   for (;;) {
     const answer = await exchange(options.body ? "POST" : "GET", path, options);
     options.signal?.throwIfAborted();
-    if (answer) return decode(answer, path);
-    await recovered();
+    if (answer && answer.response.status !== BUSY) return decode(answer, path);
+    await (answer ? pause(RETRY_MS, options.signal) : recovered());
   }
 }
 

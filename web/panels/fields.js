@@ -3,7 +3,7 @@ import { COMPONENT_NAMES } from "../analysis/histories.js";
 import { boundsOf, outlineOf, peakOf, scalarsOf } from "../analysis/mesh.js";
 import { falseModes } from "../analysis/methods.js";
 import {
-  addressChoice, button, dropdown, empty, numbered, problemNotice, segmented, toolbar,
+  addressChoice, button, dropdown, empty, hint, numbered, problemNotice, segmented, toolbar,
 } from "../components/controls.js";
 import { plot } from "../components/plot.js";
 import { openViewer } from "../components/viewer.js";
@@ -214,7 +214,9 @@ async function showFields(host, fields, entries, signal) {
   const stage = el("div", { class: "viewer tall" });
   const download = button("PNG", () => view.savePicture(), { class: "quiet", "aria-label": "Field as PNG" });
   fill(host, view.controls.element,
-    el("figure", { class: "card" }, el("figcaption", {}, view.title, download), stage, view.scale));
+    el("figure", { class: "card" }, el("figcaption", {}, view.title, download), stage, view.scale),
+    entries[0]?.result.dimension === 3
+      && hint("This is the solid's surface, where a fixed side stays at zero. The VTK export has the inside too."));
   const scene = await openViewer(stage, fields.mesh, signal, {
     label: "The field on the model",
     fallback: "Add \"vtk\" to the job's exports, and open those files in ParaView.",

@@ -42,8 +42,8 @@ export function sweepPanel(sweeps, signal, redraw) {
   const name = parameterName(pointer);
   const series = sweepSeries(sweeps, pointer, chosen);
   const categories = categoriesOf(runs, pointer);
-  const places = series.flatMap(({ x }) => Array.from(x));
-  const logX = !categories && places.every((place) => place > 0);
+  const ticks = [...new Set(series.flatMap(({ x }) => Array.from(x)))].sort((a, b) => a - b);
+  const logX = !categories && ticks[0] > 0;
   const axes = addressChoice(segmented, "axes", "Axes",
     [["log", logX ? "Log–log" : "Logarithmic"], ["linear", "Linear"]], redraw);
   const log = axes.value === "log";
@@ -53,7 +53,7 @@ export function sweepPanel(sweeps, signal, redraw) {
       id: "sweep",
       title: `${chosen.label} against ${name}`,
       caption: chosen.caption,
-      x: { label: capitalised(name), log: log && logX, integer: places.every(Number.isInteger), categories },
+      x: { label: capitalised(name), log: log && logX, integer: ticks.every(Number.isInteger), ticks, categories },
       y: { label: chosen.label, log },
       series,
     }, signal),

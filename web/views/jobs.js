@@ -6,7 +6,7 @@ import { pause, read } from "../lib/api.js";
 import { el, fill, setTitle } from "../lib/dom.js";
 import { capitalised, moment } from "../lib/format.js";
 import { isActive, jobName, mayChange, maySubmit } from "../lib/jobs.js";
-import { startingPoints } from "./editor/start.js";
+import { filePicker, startFromFiles, startingPoints } from "./editor/start.js";
 import { cancelButton, deleteButton } from "./job/actions.js";
 
 /** @import { Column } from "../components/controls.js" */
@@ -37,6 +37,7 @@ class JobList {
   constructor(context) {
     this.context = context;
     this.filters = this.filterBar();
+    this.picker = maySubmit(context.session) && filePicker("Start from a file", startFromFiles, context.signal);
   }
 
   filterBar() {
@@ -126,6 +127,7 @@ class JobList {
     if (request !== this.requests) return;
     this.shown = state;
     this.filters.hidden = unused;
+    if (this.picker) this.picker.button.hidden = unused;
     fill(this.rows, welcome || this.pageOf(page));
   }
 }
@@ -135,7 +137,9 @@ export async function jobsView(context) {
   const list = new JobList(context);
   setTitle("Jobs");
   await list.refresh();
-  fill(context.root, el("header", { class: "heading" }, el("h1", {}, "Jobs")), list.filters, list.rows);
+  const { picker } = list;
+  fill(context.root, el("header", { class: "heading" }, el("h1", {}, "Jobs"), picker && [picker.button, picker.input]),
+    picker && picker.status, list.filters, list.rows);
   for (;;) {
     await pause(POLL_MS, context.signal);
     if (!document.hidden) await list.refresh();

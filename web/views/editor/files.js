@@ -46,12 +46,15 @@ async function withFiles(text, files) {
   return job === original ? text : json(job);
 }
 
+/** @param {File} file */
+export const isJobFile = ({ name }) => /\.json$/i.test(name);
+
 /**
  * @param {File[]} files
  * @returns {Promise<{job?: string, geometry?: StoredGeometry}>}
  */
 export async function openFiles(files) {
-  const job = files.find(({ name }) => /\.json$/i.test(name));
+  const job = files.find(isJobFile);
   if (job) return { job: await withFiles(await textOf(job), files) };
   if (files.length > 1) throw new Error("A job has one geometry. Give one file, or a job with the files it names.");
   return { geometry: await uploadGeometry(files[0]) };

@@ -40,7 +40,8 @@ function physicsSection(draft) {
     type === "elasticity" ? [
       textField(draft, "/physics/young", "Young's modulus"),
       textField(draft, "/physics/poisson", "Poisson's ratio"),
-      selectField(draft, "/physics/plane", "In a plane", [["strain", "Plane strain"], ["stress", "Plane stress"]],
+      selectField(draft, "/physics/plane", "If the model is 2D",
+        [["strain", "Plane strain"], ["stress", "Plane stress"]],
         (plane) => draft.set("/physics/plane", plane === "strain" ? undefined : plane)),
     ] : textField(draft, "/physics/stiffness", "Stiffness", { placeholder: "1" })),
   hint("Numbers, or expressions in x, y and z, in any consistent units."));
@@ -56,7 +57,7 @@ function boundarySection(draft) {
       selectField(draft, `/boundary/${i}/type`, "Condition", [["dirichlet", "Fixed"], ["neumann", "Loaded"]]),
       textField(draft, `/boundary/${i}/on`, "Sides", { notation: "sides" }),
       textField(draft, `/boundary/${i}/value`, "Value", { placeholder: "0" }),
-      draft.get("/physics/type") === "elasticity"
+      (draft.get("/physics/type") === "elasticity" || draft.get(`/boundary/${i}/components`) !== undefined)
         && textField(draft, `/boundary/${i}/components`, "Components", { notation: "list", placeholder: "all" }))),
     toolbar(button("Add a condition", add)));
 }

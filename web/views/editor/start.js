@@ -51,14 +51,20 @@ export function filePicker(label, use, signal) {
   return { input, status, button: button(label, () => input.click()) };
 }
 
+/**
+ * Goes to a new job made from a geometry file, or from a job's file and those that it names.
+ * @param {File[]} files
+ */
+export async function startFromFiles(files) {
+  const { job, geometry } = await openFiles(files);
+  // A job from a file has no address of its own, so it travels in the history entry, as every draft does.
+  history.pushState({ draft: job }, "", href("/new", geometry ? { geometry: geometry.id } : { file: "job" }));
+  dispatchEvent(new HashChangeEvent("hashchange"));
+}
+
 /** @param {AbortSignal} signal */
 function dropZone(signal) {
-  const picker = filePicker("Choose a file", async (files) => {
-    const { job, geometry } = await openFiles(files);
-    // A job from a file has no address of its own, so it travels in the history entry, as every draft does.
-    history.pushState({ draft: job }, "", href("/new", geometry ? { geometry: geometry.id } : { file: "job" }));
-    dispatchEvent(new HashChangeEvent("hashchange"));
-  }, signal);
+  const picker = filePicker("Choose a file", startFromFiles, signal);
   picker.button.classList.add("primary");
   return el("section", { class: "drop-zone" }, el("h2", {}, "Drop a geometry file here"),
     el("p", { class: "muted" }, "GeoPDEs (.txt) or G+Smo (.xml); or a job (.json) with the files that it names"),

@@ -10,10 +10,10 @@ import { bytes, integer, json } from "../../lib/format.js";
 import { maySubmit } from "../../lib/jobs.js";
 import { Draft } from "./draft.js";
 import { grid, markProblem, textField } from "./fields.js";
-import { uploadGeometry } from "./files.js";
+import { isJobFile, uploadGeometry } from "./files.js";
 import { modelSections } from "./model-form.js";
 import { GeometryPreview } from "./preview.js";
-import { filePicker, shapeName, startingPoints } from "./start.js";
+import { filePicker, shapeName, startFromFiles, startingPoints } from "./start.js";
 import { studySections } from "./study-form.js";
 
 const TYPING_MS = 350;
@@ -48,7 +48,7 @@ function summaryFacts(summary) {
   const { dofs, dofs_exact: exact, memory, runs, gluing, patches } = summary;
   return facts([
     [runs ? "Most unknowns" : "Unknowns", `${exact === false ? "≤ " : ""}${integer(dofs)}`],
-    ["Memory", memory !== undefined && `≈ ${bytes(memory)}`],
+    ["Memory", memory !== undefined && `≈ ${bytes(Number(memory.toPrecision(2)))}`],
     ["Runs", integer(runs)],
     ["Geometry", patches?.length > 0 && shapeName(summary)],
     ["Glued sides", integer(gluing?.interfaces.length || undefined)],
@@ -80,7 +80,8 @@ class Editor {
    */
   constructor(text, signal) {
     this.preview = new GeometryPreview(this.draft, signal);
-    const picker = filePicker("Use another geometry file", ([file]) => this.replaceGeometry(file), signal);
+    const picker = filePicker("Use another geometry file", (files) =>
+      (files.some(isJobFile) ? startFromFiles(files) : this.replaceGeometry(files[0])), signal);
     this.picker = el("div", { class: "stack" }, toolbar(picker.button, picker.input), picker.status);
     this.form = region(signal, () => this.drawForm());
     this.draft.addEventListener("reshape", () => this.form.redraw());

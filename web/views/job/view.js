@@ -2,11 +2,11 @@
 import { accuracyOf, entriesOf } from "../../analysis/methods.js";
 import { runName } from "../../analysis/sweep.js";
 import {
-  addressChoice, dropdown, empty, notice, numbered, problemNotice, report, tabs, toolbar, warningNotice,
+  addressChoice, dropdown, empty, notice, numbered, problemNotice, tabs, toolbar, warningNotice,
 } from "../../components/controls.js";
 import { progressBar, stateBadge, timeTaken } from "../../components/status.js";
 import { href, option, segments, shareKey } from "../../lib/address.js";
-import { pause, read } from "../../lib/api.js";
+import { pause, problemOf, read } from "../../lib/api.js";
 import { el, fill, region, setTitle } from "../../lib/dom.js";
 import { capitalised, counted, moment } from "../../lib/format.js";
 import { follow, isActive, jobName, readResult } from "../../lib/jobs.js";
@@ -70,7 +70,7 @@ class JobPage {
     const outline = (/** @type {JobRecord} */ { state, name, notes }) => JSON.stringify([state, name, notes]);
     if (outline(job) !== outline(before)) this.header.redraw();
     this.drawMeta();
-    this.load().catch(report);
+    void this.load();
   }
 
   /** Brings the result up to date, with one request under way at a time. */
@@ -91,9 +91,11 @@ class JobPage {
         this.body.redraw();
         if (isActive(this.job)) await pause(REDRAW_MS, signal);
       }
-    } finally {
-      this.loading = false;
+    } catch (error) {
+      this.loaded = "";
+      fill(this.body.element, problemNotice(problemOf(error), "The result cannot be shown"));
     }
+    this.loading = false;
   }
 
   drawMeta() {
@@ -182,8 +184,9 @@ export async function jobView(context, id) {
   const page = new JobPage(context, await read(`/jobs/${id}`, { signal }));
   page.header.redraw();
   page.drawMeta();
+  fill(page.body.element, el("p", { class: "empty loading" }, "Loading the result…"));
   fill(root, page.header.element, page.body.element);
-  addEventListener("hashchange", () => page.body.redraw(), { signal });
+  addEventListener("hashchange", () => page.loaded && page.body.redraw(), { signal });
   await page.load();
   await follow(page.job, signal, (status) => page.update(status));
 }
