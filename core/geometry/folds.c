@@ -1,8 +1,8 @@
 /* Finds where a map folds. The Jacobian is taken as a vector: the tangent of a curve, the normal of a surface, or
  * (det, 0, 0) for a solid. A fold is a place where it turns round at once. Each element of the map is sampled on a
- * grid, and a search from each low sample looks for a fold too small for the grid. */
+ * grid, and a search from each low sample looks for a fold too small for the grid. An element that folds is then
+ * sampled densely, to tell a blemish of the kind that CAD files have from a map that is unusable. */
 #include "core/geometry/geometry.h"
-#include "core/trim/cut.h"
 
 #include <float.h>
 #include <string.h>
@@ -15,13 +15,22 @@
 #define LOW 0.3
 /* The cosine of a turn that is a reversal, not a sharp crease. */
 #define REVERSAL (-0.9995)
+/* A fold is shallow if it takes at most these shares of its patch's parameter domain and of its measure. */
+#define SHALLOW_DOMAIN 1e-3
+#define SHALLOW_MEASURE 1e-4
 
+enum { PATCH_POINTS = 16384, FEWEST_POINTS = 512 }; /* that measure a fold: for a whole patch, and for one element */
 enum { MAX_SAMPLES = 12 * 12 * 12, BISECTIONS = 14, SEARCH_LEVELS = 8, SEARCH_MOVES = 40 };
 
 typedef struct {
     double u[3], jacobian[3];
     double size; /* the Jacobian's norm; 0 if it is round-off, and -1 at a point that is trimmed away */
 } sample;
+
+typedef struct {
+    double domain;  /* a share of the patch's parameter domain */
+    double measure; /* the integral of the Jacobian's norm over that share */
+} extent;
 
 typedef struct {
     const iso_geometry *geometry;
@@ -33,7 +42,12 @@ typedef struct {
     int n[3];
     sample *grid;
     double largest;
-    sample reference; /* the largest sample so far that points the way of the first */
+    sample reference;   /* the first element's largest sample, whose sign is the patch's */
+    bool element_folds; /* and then `place` is on the fold */
+    double place[3];
+    extent kept, folded; /* so far */
+    double worst;        /* the largest folded domain in one element, whose place is in the report */
+    iso_fold_report report;
     iso_status status;
     iso_error *err;
 } scan;
@@ -42,7 +56,7 @@ static sample sample_at(scan *s, const double *u)
 {
     sample out = {.u = {u[0], u[1], u[2]}, .size = -1};
     bool kept = true;
-    if (s->kept_only && s->status == ISO_OK) s->status = iso_trim_contains(s->geometry, s->index, u, &kept, s->err);
+    if (s->kept_only && s->status == ISO_OK) s->status = iso_geometry_keeps(s->geometry, s->index, u, &kept, s->err);
     if (!kept) return out;
     iso_patch_point point;
     iso_patch_evaluate(s->patch, u, &point);
@@ -85,14 +99,24 @@ static void refuse_at(scan *s, const double *u, const char *fault)
         iso_refuse(s->err, "", "the Jacobian of patch %zu %s near the point %s, at the parameters %s", s->index, fault,
                    iso_phrase_point(point.x, s->geometry->space_dim).text, iso_phrase_point(u, s->patch->dim).text);
     if (strcmp(s->geometry->format, "inline") == 0) iso_error_prefix(s->err, "/patches/%zu", s->index);
+    iso_error_prefix(s->err, "/geometry");
 }
 
-/* Narrows down a turn of more than a right angle between two samples, and refuses it unless it proves gradual. */
+static bool has_sign(const scan *s)
+{
+    return s->geometry->space_dim == s->patch->dim;
+}
+
+static void refuse_fold(scan *s, const double *u)
+{
+    refuse_at(s, u, has_sign(s) ? "changes sign: the map folds" : "reverses: the map folds back on itself");
+}
+
+/* Narrows down a turn of more than a right angle between two samples, and notes a fold unless it proves gradual. */
 static void compare(scan *s, sample a, sample b)
 {
     if (s->status != ISO_OK || !is_clear(s, &b) || cosine(&a, &b) >= 0) return;
-    const bool has_sign = s->geometry->space_dim == s->patch->dim;
-    bool reverses = has_sign;
+    bool reverses = has_sign(s);
     for (int level = 0; level < BISECTIONS; level++) {
         double u[3];
         for (int k = 0; k < 3; k++)
@@ -105,8 +129,9 @@ static void compare(scan *s, sample a, sample b)
         *(cosine(&a, &middle) < cosine(&middle, &b) ? &b : &a) = middle;
         reverses |= level >= BISECTIONS / 2 && cosine(&a, &b) < REVERSAL;
     }
-    if (reverses && s->status == ISO_OK)
-        refuse_at(s, a.u, has_sign ? "changes sign: the map folds" : "reverses: the map folds back on itself");
+    if (!reverses) return;
+    s->element_folds = true;
+    memcpy(s->place, a.u, sizeof s->place);
 }
 
 /* A compass search for the least component of the Jacobian along its direction at `start`. */
@@ -133,23 +158,29 @@ static void search_from(scan *s, const sample *start)
     compare(s, *start, best);
 }
 
-/* Compares sample i with the one before it in each direction, which may lie in another element. */
+/* Compares sample i with the one before it in each direction. */
 static void compare_neighbours(scan *s, int i)
 {
-    const sample *here = &s->grid[i];
     for (int a = 0, stride = 1; a < ISO_MAX_DIM; stride *= s->n[a++]) {
         const int place = i / stride % s->n[a];
         int back = 1;
         while (back < place && s->grid[i - back * stride].size >= 0 && !is_clear(s, &s->grid[i - back * stride]))
             back++;
-        if (place) {
-            if (is_clear(s, &s->grid[i - back * stride])) compare(s, s->grid[i - back * stride], *here);
-        } else if (s->element.span[a] > s->patch->basis[a].degree) {
-            double u[3] = {here->u[0], here->u[1], here->u[2]};
-            u[a] = fmax(2 * s->element.range.low[a] - u[a], s->patch->basis[a].knots[0]);
-            compare(s, sample_at(s, u), *here);
-        }
+        if (place && is_clear(s, &s->grid[i - back * stride])) compare(s, s->grid[i - back * stride], s->grid[i]);
     }
+}
+
+/* A curve or surface that turns round on a knot is sound in each element, so this fold cannot be measured there. */
+static void refuse_turn_on_knot(scan *s, int i)
+{
+    const sample *here = &s->grid[i];
+    for (int a = 0, stride = 1; a < ISO_MAX_DIM; stride *= s->n[a++]) {
+        if (i / stride % s->n[a] || s->element.span[a] <= s->patch->basis[a].degree) continue;
+        double u[3] = {here->u[0], here->u[1], here->u[2]};
+        u[a] = fmax(2 * s->element.range.low[a] - u[a], s->patch->basis[a].knots[0]);
+        compare(s, sample_at(s, u), *here);
+    }
+    if (s->element_folds && s->status == ISO_OK) refuse_fold(s, s->place);
 }
 
 /* Ties go to the earlier sample, so that a flat valley is searched once. */
@@ -165,65 +196,118 @@ static bool is_local_minimum(const scan *s, int i)
     return true;
 }
 
-static void scan_element(scan *s)
+static double element_share(const scan *s)
 {
-    const int count = s->n[0] * s->n[1] * s->n[2];
-    double centre[3];
+    double share = 1;
+    for (int a = 0; a < s->patch->dim && a < ISO_MAX_DIM; a++)
+        share *= (s->element.range.high[a] - s->element.range.low[a]) /
+                 (iso_patch_parameter(s->patch, a, 1) - iso_patch_parameter(s->patch, a, 0));
+    return share;
+}
+
+static void add_sample(extent *sum, const sample *a, double weight)
+{
+    sum->domain += weight;
+    sum->measure += weight * a->size;
+}
+
+/* Adds the part of the element that points against `sound`. The points are multiples of an irrational step, which,
+ * unlike a grid, cannot pass either side of a thin strip. */
+static void measure_fold(scan *s, const sample *sound)
+{
+    static const double step[3] = {0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
+    const iso_bounds *range = &s->element.range;
+    const double share = element_share(s), before = s->folded.domain;
+    const int count = (int)fmax(FEWEST_POINTS, share * PATCH_POINTS);
+    for (int i = 0; i < count && s->status == ISO_OK; i++) {
+        double u[3];
+        for (int a = 0; a < 3; a++)
+            u[a] = range->low[a] + (range->high[a] - range->low[a]) * fmod(0.5 + i * step[a], 1);
+        const sample here = sample_at(s, u);
+        if (cosine(sound, &here) < 0) add_sample(&s->folded, &here, share / count);
+    }
+    if (s->report.shallow && s->folded.domain - before <= s->worst) return;
+    s->worst = s->folded.domain - before;
+    s->report.shallow = true;
+    memcpy(s->report.u, s->place, sizeof s->place);
+}
+
+/* Fills the grid, and returns its largest sample. */
+static const sample *sample_element(scan *s, int count)
+{
     for (int a = 0; a < 3; a++) {
         const double low = s->element.range.low[a], high = s->element.range.high[a];
         s->inside.low[a] = low + MARGIN * (high - low);
         s->inside.high[a] = high - MARGIN * (high - low);
-        centre[a] = (low + high) / 2;
     }
-    s->largest = -1;
+    const double weight = element_share(s) / count;
+    const sample *top = s->grid;
     for (int i = 0; i < count; i++) {
         double u[3] = {0.5, 0.5, 0.5};
         for (int a = 0, rest = i; a < s->patch->dim; rest /= s->n[a++])
             u[a] = s->inside.low[a] + (s->inside.high[a] - s->inside.low[a]) * (rest % s->n[a]) / (s->n[a] - 1);
         s->grid[i] = sample_at(s, u);
-        s->largest = fmax(s->largest, s->grid[i].size);
+        if (s->grid[i].size >= 0) add_sample(&s->kept, &s->grid[i], weight);
+        if (s->grid[i].size > top->size) top = &s->grid[i];
     }
-    if (s->largest == 0 && s->status == ISO_OK)
+    return top;
+}
+
+static void scan_element(scan *s)
+{
+    const int count = s->n[0] * s->n[1] * s->n[2];
+    const sample *top = sample_element(s, count);
+    s->largest = top->size;
+    s->element_folds = false;
+    if (s->reference.size <= 0) s->reference = *top;
+    if (s->largest == 0 && s->status == ISO_OK) {
+        double centre[3];
+        for (int a = 0; a < 3; a++)
+            centre[a] = (s->inside.low[a] + s->inside.high[a]) / 2;
         refuse_at(s, centre, "is zero throughout a knot span: the map is degenerate");
-    for (int i = 0; i < count && s->status == ISO_OK; i++) {
+    }
+    for (int i = 0; i < count && s->status == ISO_OK && !has_sign(s); i++)
+        if (s->grid[i].size > 0 && is_clear(s, &s->grid[i])) refuse_turn_on_knot(s, i);
+    for (int i = 0; i < count && s->status == ISO_OK && !s->element_folds; i++) {
         const sample *here = &s->grid[i];
         if (here->size <= 0 || !is_clear(s, here)) continue;
-        if (here->size > s->reference.size && cosine(&s->reference, here) > 0) s->reference = *here;
-        if (s->geometry->space_dim == s->patch->dim)
+        if (has_sign(s))
             compare(s, s->reference, *here);
         else
             compare_neighbours(s, i);
         if (here->size < LOW * s->largest && is_local_minimum(s, i)) search_from(s, here);
     }
+    if (s->element_folds) measure_fold(s, has_sign(s) ? &s->reference : top);
 }
 
 static void scan_patch(scan *s)
 {
-    s->status = ISO_OK;
-    s->element = (iso_patch_element){0};
-    s->reference = (sample){0};
-    while (s->status == ISO_OK && iso_patch_next_element(s->patch, &s->element))
+    while (s->status == ISO_OK && s->folded.domain <= SHALLOW_DOMAIN && iso_patch_next_element(s->patch, &s->element))
         scan_element(s);
+    const bool shallow = s->patch->dim > 1 && s->folded.domain <= SHALLOW_DOMAIN * s->kept.domain &&
+                         s->folded.measure <= SHALLOW_MEASURE * s->kept.measure;
+    if (s->status == ISO_OK && s->report.shallow && !shallow) refuse_fold(s, s->report.u);
 }
 
-iso_status iso_geometry_check_folds(const iso_geometry *geometry, size_t patch, int *orientation, iso_error *err)
+iso_status iso_geometry_check_folds(const iso_geometry *geometry, size_t patch, iso_fold_report *report, iso_error *err)
 {
     static const int most[] = {0, 64, 40, 12}; /* samples in each direction, by dimension */
     sample grid[MAX_SAMPLES];
     iso_error fault;
-    scan s = {geometry, patch, &geometry->patches[patch], .n = {1, 1, 1}, .grid = grid, .err = &fault};
+    scan fresh = {geometry, patch, &geometry->patches[patch], .n = {1, 1, 1}, .grid = grid, .err = &fault};
     for (int a = 0; a < geometry->dim; a++) {
-        const int wanted = 2 * s.patch->basis[a].degree + 2;
-        s.n[a] = wanted < most[geometry->dim] ? wanted : most[geometry->dim];
+        const int wanted = 2 * fresh.patch->basis[a].degree + 2;
+        fresh.n[a] = wanted < most[geometry->dim] ? wanted : most[geometry->dim];
     }
+    scan s = fresh;
     scan_patch(&s);
-    if (s.status != ISO_OK && iso_geometry_trim_of(geometry, patch)) { /* the fault may be cut away */
+    if ((s.status != ISO_OK || s.report.shallow) && iso_geometry_trim_of(geometry, patch)) {
+        s = fresh; /* the fault may be cut away */
         s.kept_only = true;
         scan_patch(&s);
     }
-    const double sign = s.reference.jacobian[geometry->dim == 2 ? 2 : 0];
-    *orientation = geometry->space_dim == geometry->dim && sign < 0 ? -1 : 1;
-    if (s.status == ISO_OK) return ISO_OK;
-    *err = fault;
-    return iso_within(err, s.status, "/geometry");
+    *report = s.report;
+    report->orientation = has_sign(&s) && s.reference.jacobian[geometry->dim == 2 ? 2 : 0] < 0 ? -1 : 1;
+    if (s.status != ISO_OK) *err = fault;
+    return s.status;
 }

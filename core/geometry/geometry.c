@@ -154,6 +154,14 @@ iso_status iso_geometry_from_patches(const iso_patch_spec *patches, size_t count
     return iso_geometry_finish(out, status, err);
 }
 
+iso_status iso_geometry_keeps(const iso_geometry *geometry, size_t patch, const double *u, bool *kept, iso_error *err)
+{
+    *kept = true;
+    if (!iso_geometry_trim_of(geometry, patch)) return ISO_OK;
+    const iso_status status = iso_trim_contains(geometry, patch, u, kept, err);
+    return status == ISO_OK ? ISO_OK : iso_within(err, status, "/geometry");
+}
+
 iso_geometry_info iso_geometry_describe(const iso_geometry *geometry)
 {
     return (iso_geometry_info){.format = geometry->format,

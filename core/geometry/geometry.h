@@ -37,8 +37,15 @@ iso_status iso_geometry_add_boundary_side(iso_geometry *geometry, iso_side side,
 /* Finishes *geometry if `status` is ISO_OK. After any failure, frees it and leaves NULL. */
 iso_status iso_geometry_finish(iso_geometry **geometry, iso_status status, iso_error *err);
 
-/* Refuses a map that folds or has no extent, and gives the sign of its Jacobian. The error pointer is a job's. */
-iso_status iso_geometry_check_folds(const iso_geometry *geometry, size_t patch, int *orientation, iso_error *err);
+typedef struct {
+    int orientation; /* the sign of the Jacobian; 1 for a curve or surface in a larger space */
+    bool shallow;    /* the map folds on a tiny share of the patch, */
+    double u[3];     /* at these parameters */
+} iso_fold_report;
+
+/* Refuses a map that has no extent, or a fold that is not shallow. The error pointer is a job's. */
+iso_status iso_geometry_check_folds(const iso_geometry *geometry, size_t patch, iso_fold_report *report,
+                                    iso_error *err);
 
 /* The patch's direction that is direction k of a side. */
 static inline int iso_side_direction(int side, int k)
@@ -52,6 +59,9 @@ typedef struct {
 } iso_phrase;
 iso_phrase iso_phrase_point(const double *x, int count); /* "(0.5, 1)" */
 iso_phrase iso_phrase_side(iso_side side);               /* "side u1 of patch 3" */
+
+/* Whether trimming, if there is any, leaves the parameters u of a patch. The error pointer is a job's. */
+iso_status iso_geometry_keeps(const iso_geometry *geometry, size_t patch, const double *u, bool *kept, iso_error *err);
 
 static inline const iso_trim *iso_geometry_trim_of(const iso_geometry *geometry, size_t patch)
 {

@@ -2,7 +2,6 @@
  * of another patch's inside, that runs along with it. A probe is a point and a small step from it in each direction,
  * which tells a shared piece from a shared corner, a crossing or a cusp. */
 #include "core/space/topology.h"
-#include "core/trim/cut.h"
 
 #include <stdlib.h>
 
@@ -10,7 +9,7 @@
 #define PARALLEL 0.01 /* the slope at which two sides part */
 #define BORDER 1e-6   /* of a range: a foot this near its end is not inside */
 
-enum { PLACES = 5 };
+enum { PLACES = 5, MOST_CENTRES = 8 };
 
 typedef struct {
     iso_topology *topology;
@@ -123,8 +122,7 @@ static iso_status probe_patch(void *context, size_t id)
     double u[ISO_MAX_DIM] = {0.5, 0.5, 0.5};
     const double gap = distance_along(p, &geometry->patches[id], fills_space ? t->tolerance : p->reach, u);
     bool kept = isfinite(gap);
-    iso_status status = ISO_OK;
-    if (kept && iso_geometry_trim_of(geometry, id)) status = iso_trim_contains(geometry, id, u, &kept, t->err);
+    const iso_status status = kept ? iso_geometry_keeps(geometry, id, u, &kept, t->err) : ISO_OK;
     if (status != ISO_OK || !kept) return status;
 
     const iso_phrase name = iso_phrase_side(side), at = iso_phrase_point(p->x[0], geometry->space_dim);
@@ -165,11 +163,47 @@ static iso_status probe_free_sides(probe *p, const iso_box_node *tree, size_t co
     return status;
 }
 
+static iso_patch_point centre_of(const iso_patch *map, const iso_patch_element *element)
+{
+    double u[ISO_MAX_DIM];
+    iso_patch_point point;
+    for (int a = 0; a < ISO_MAX_DIM; a++)
+        u[a] = (element->range.low[a] + element->range.high[a]) / 2;
+    iso_patch_evaluate_in(map, element->span, u, &point);
+    return point;
+}
+
+/* A side may run out and back over part of its length, as along the wake of a C-shaped grid. The centres of a few of
+ * its elements are compared with those of all that follow. */
+static iso_status note_self_contact(iso_topology *t, iso_side_state *side)
+{
+    if (side->glued || side->collapsed || side->reported) return ISO_OK;
+    const iso_patch *map = &side->face.map;
+    const size_t stride = iso_patch_point_count(map) / MOST_CENTRES + 1;
+    iso_patch_element first = {0};
+    for (size_t i = 0; map->dim && iso_patch_next_element(map, &first); i++) {
+        if (i % stride) continue;
+        const iso_patch_point point = centre_of(map, &first);
+        for (iso_patch_element second = first; iso_patch_next_element(map, &second);) {
+            if (iso_vec_distance(point.x, centre_of(map, &second).x) > t->tolerance) continue;
+            side->reported = true;
+            return iso_topology_note(t, ISO_NOTE_APART,
+                                     "%s touches itself at %s, and is not glued there; split the patch so that whole "
+                                     "sides meet, unless a cut is meant",
+                                     iso_phrase_side(side->face.side).text,
+                                     iso_phrase_point(point.x, t->geometry->space_dim).text);
+        }
+    }
+    return ISO_OK;
+}
+
 iso_status iso_topology_check_contacts(iso_topology *topology)
 {
     const size_t count = topology->geometry->patch_count;
     probe p = {.topology = topology};
     iso_status status = probe_free_sides(&p, topology->tree, topology->count, probe_side);
+    for (size_t s = 0; status == ISO_OK && s < topology->count; s++)
+        status = note_self_contact(topology, &topology->sides[s]);
     if (status != ISO_OK || count == 1) return status;
     iso_box_node *patches = calloc(count, sizeof *patches);
     if (!patches) return iso_no_memory(topology->err, "the topology");

@@ -1,7 +1,5 @@
 #include "core/space/face.h"
 
-#include "core/trim/cut.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -69,11 +67,9 @@ iso_status iso_face_kept(const iso_face *face, const iso_geometry *geometry, con
                          iso_error *err)
 {
     const size_t patch = (size_t)face->side.patch;
-    *kept = true;
-    if (!iso_geometry_trim_of(geometry, patch)) return ISO_OK;
     double u[3];
     patch_parameters(face, &geometry->patches[patch], t, 0, u);
-    return iso_trim_contains(geometry, patch, u, kept, err);
+    return iso_geometry_keeps(geometry, patch, u, kept, err);
 }
 
 static double fraction(const iso_basis *basis, double u)

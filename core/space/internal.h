@@ -4,6 +4,8 @@
 
 #include "core/space/space.h"
 
+enum { ISO_MOST_NOTES = 5 }; /* warnings of one kind; a last one counts the others */
+
 /* Fills the interfaces, the collapsed and outer sides, and `collapse`. */
 iso_status iso_topology_find(iso_space *space, bool glue, iso_error *err);
 /* Fills the bases and quadrature of every patch, so that they agree across the interfaces. */

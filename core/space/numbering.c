@@ -1,35 +1,21 @@
 /* Global functions: the sets of local ones that interfaces and collapsed sides join. */
+#include "core/space/sets.h"
 #include "core/space/space.h"
 #include "core/splines/refine.h"
 
 #include <stdlib.h>
 
-/* Disjoint sets over the local functions of all patches. The root of a set is its first member. */
+/* Disjoint sets over the local functions of all patches. */
 typedef struct {
     const iso_space *space;
     int *offset; /* of each patch's first function */
     int *parent;
 } sets;
 
-static int find_root(int *parent, int i)
-{
-    while (parent[i] != i)
-        i = parent[i] = parent[parent[i]];
-    return i;
-}
-
-static int root_at(const sets *s, int patch, const int *index)
+static int local_at(const sets *s, int patch, const int *index)
 {
     const iso_basis *basis = s->space->patches[patch].basis;
-    return find_root(s->parent, s->offset[patch] + (index[2] * basis[1].count + index[1]) * basis[0].count + index[0]);
-}
-
-static void join(const sets *s, int first, int second)
-{
-    if (first < second)
-        s->parent[second] = first;
-    else
-        s->parent[first] = second;
+    return s->offset[patch] + (index[2] * basis[1].count + index[1]) * basis[0].count + index[0];
 }
 
 /* The multi-index of function k of a side; false after the last. */
@@ -54,7 +40,7 @@ static void join_interface(const sets *s, const iso_interface *link)
             const int b = link->direction[a];
             if (a != link->first.side / 2) other[b] = link->reversed[a] ? basis[b].count - 1 - index[a] : index[a];
         }
-        join(s, root_at(s, link->first.patch, index), root_at(s, link->second.patch, other));
+        iso_set_join(s->parent, local_at(s, link->first.patch, index), local_at(s, link->second.patch, other));
     }
 }
 
@@ -65,7 +51,7 @@ static void join_collapsed(const sets *s, iso_side side)
     for (int k = 0; side_index(s->space, side, k, index); k++) {
         for (int a = 0; a < ISO_MAX_DIM; a++)
             first[a] = collapse >> a & 1 ? 0 : index[a];
-        join(s, root_at(s, side.patch, index), root_at(s, side.patch, first));
+        iso_set_join(s->parent, local_at(s, side.patch, index), local_at(s, side.patch, first));
     }
 }
 

@@ -42,6 +42,34 @@ static iso_status check_spec(const iso_geometry *geometry, const iso_model_spec 
     return ISO_OK;
 }
 
+static iso_status warn_of_fold(iso_space *space, size_t patch, const double *u, iso_error *err)
+{
+    const iso_geometry *geometry = space->geometry;
+    iso_patch_point point;
+    iso_patch_evaluate(&geometry->patches[patch], u, &point);
+    return iso_warn(&space->warnings, err, "shallow-fold",
+                    "a tiny part of patch %zu is folded over near the point %s, at the parameters %s; it may shorten "
+                    "the time step, and a mesh fine enough to have a Gauss point there may be refused",
+                    patch, iso_phrase_point(point.x, geometry->space_dim).text,
+                    iso_phrase_point(u, geometry->dim).text);
+}
+
+static iso_status check_maps(iso_space *space, iso_error *err)
+{
+    iso_status status = ISO_OK;
+    size_t folded = 0;
+    for (size_t p = 0; status == ISO_OK && p < space->geometry->patch_count; p++) {
+        iso_fold_report report;
+        status = iso_geometry_check_folds(space->geometry, p, &report, err);
+        space->patches[p].orientation = report.orientation;
+        if (status == ISO_OK && report.shallow && ++folded <= ISO_MOST_NOTES)
+            status = warn_of_fold(space, p, report.u, err);
+    }
+    if (status != ISO_OK || folded <= ISO_MOST_NOTES) return status;
+    return iso_warn(&space->warnings, err, "shallow-fold", "and %zu more patches of the same kind",
+                    folded - ISO_MOST_NOTES);
+}
+
 iso_status iso_space_create(const iso_geometry *geometry, const iso_model_spec *spec, double max_functions,
                             iso_space **out, iso_error *err)
 {
@@ -58,8 +86,7 @@ iso_status iso_space_create(const iso_geometry *geometry, const iso_model_spec *
     space->geometry = geometry;
     space->rational = spec->discretization.rational;
     space->glue_tolerance = spec->glue_tolerance > 0 ? spec->glue_tolerance : DEFAULT_GLUE_TOLERANCE * geometry->size;
-    for (size_t p = 0; status == ISO_OK && p < geometry->patch_count; p++)
-        status = iso_geometry_check_folds(geometry, p, &space->patches[p].orientation, err);
+    status = check_maps(space, err);
     if (status == ISO_OK) status = iso_topology_find(space, !spec->no_glue, err);
     if (status == ISO_OK) status = iso_knots_build(space, &spec->discretization, max_functions, err);
     if (status != ISO_OK) goto done;

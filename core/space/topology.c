@@ -8,20 +8,18 @@
 #include <stdio.h>
 
 /* Shares of a side's size: how far points may slide along it through rounded knots, and how far apart the sides of a
- * declared interface may be. */
+ * declared interface may be and still be meant to meet. */
 #define SLIDE 2e-5
 #define DECLARED_GAP 1e-2
 #define SAME_WEIGHTS 3e-5
 
-enum { MOST_NOTES = 5 };
-
 static const char *const note_codes[ISO_NOTE_KINDS] = {
     "interface-gap", "interface-orientation", "undeclared-interface", "unglued-contact",
-    "near-gap",      "overlapping-patches"};
+    "near-gap",      "overlapping-patches",   "glued-boundary"};
 
 iso_status iso_topology_note(iso_topology *topology, iso_note kind, const char *format, ...)
 {
-    if (++topology->notes[kind] > MOST_NOTES) return ISO_OK;
+    if (++topology->notes[kind] > ISO_MOST_NOTES) return ISO_OK;
     iso_warning note;
     va_list arguments;
     va_start(arguments, format);
@@ -97,6 +95,11 @@ static bool overlaps(const iso_topology *t, const iso_face *a, const iso_face *b
     return turned && !t->geometry->trims;
 }
 
+static double meeting_limit(const iso_topology *t, const iso_face *a, const iso_face *b)
+{
+    return fmax(t->tolerance, DECLARED_GAP * (a->size > t->tolerance ? fmin(a->size, b->size) : a->depth));
+}
+
 static iso_status glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap,
                        bool declared)
 {
@@ -114,7 +117,8 @@ static iso_status glue(iso_topology *t, iso_side_state *a, iso_side_state *b, in
     link->declared = declared;
     a->glued = b->glued = true;
     t->sides[group_of(t, b)].group = group_of(t, a);
-    if (a->collapsed || !overlaps(t, &a->face, &b->face, link)) return ISO_OK;
+    if (a->collapsed || gap > meeting_limit(t, &a->face, &b->face) || !overlaps(t, &a->face, &b->face, link))
+        return ISO_OK;
     return iso_topology_note(t, ISO_NOTE_OVERLAP, "%s and %s are glued, but the patches lie on top of each other there",
                              iso_phrase_side(a->face.side).text, iso_phrase_side(b->face.side).text);
 }
@@ -132,18 +136,39 @@ static double best_fit(const iso_face *a, const iso_face *b, double limit, int *
     return best;
 }
 
-static iso_status refuse_declared(const iso_topology *t, const iso_face *a, const iso_face *b, double limit)
+/* Why two sides that do not meet point for point cannot be joined as a periodic pair either; NULL if they can. */
+static const char *obstacle(const iso_topology *t, const iso_side_state *a, const iso_side_state *b, double limit)
 {
-    const double separation = iso_face_separation(a, b, INFINITY);
-    if (separation <= limit)
-        return iso_refuse(t->err, "/geometry",
-                          "the file joins %s and %s, which have one shape but different parametrisations, so no "
-                          "continuous basis spans both; give them the same parametrisation",
-                          iso_phrase_side(a->side).text, iso_phrase_side(b->side).text);
-    return iso_refuse(t->err, "/geometry",
-                      "the file joins %s and %s, but they lie up to %.3g apart (patches count from 0); correct or "
-                      "remove that interface",
-                      iso_phrase_side(a->side).text, iso_phrase_side(b->side).text, separation);
+    const double near = 100 * t->tolerance;
+    double foot[2];
+    if (a->collapsed != b->collapsed) return "only one of them is collapsed; correct or remove that interface";
+    if (isfinite(iso_face_separation(&a->face, &b->face, limit)))
+        return "they have one shape and different parametrisations, so no continuous basis spans both; give them the "
+               "same parametrisation";
+    if (isfinite(iso_face_locate(&a->face, b->face.centre, near, foot)) ||
+        isfinite(iso_face_locate(&b->face, a->face.centre, near, foot)))
+        return "they touch without matching (a T-junction); split the patches so that whole sides meet";
+    return NULL;
+}
+
+/* Sides that lie apart are identified as the file says, which is how a periodic model is written. */
+static iso_status take_distant(iso_topology *t, const iso_interface *link, double limit)
+{
+    iso_side_state *a = state_of(t, link->first), *b = state_of(t, link->second);
+    const iso_phrase first = iso_phrase_side(link->first), second = iso_phrase_side(link->second);
+    const char *fault = obstacle(t, a, b, limit);
+    if (fault)
+        return iso_refuse(t->err, "/geometry", "the file joins %s and %s, but %s", first.text, second.text, fault);
+    int orientation = iso_face_orientation_of(link, t->geometry->dim);
+    const double gap = link->direction[0] == ISO_ANY_ORIENTATION
+                           ? best_fit(&a->face, &b->face, INFINITY, &orientation)
+                           : iso_face_gap(&a->face, &b->face, orientation, INFINITY);
+    const iso_status status =
+        iso_topology_note(t, ISO_NOTE_GAP,
+                          "%s and %s are glued as the file declares, though they lie up to %.3g apart: the solution "
+                          "is the same on both, as in a periodic model; if that is not meant, remove the interface",
+                          first.text, second.text, gap);
+    return status == ISO_OK ? glue(t, a, b, orientation, gap, true) : status;
 }
 
 static iso_status take_declared(iso_topology *t, const iso_interface *link)
@@ -151,8 +176,7 @@ static iso_status take_declared(iso_topology *t, const iso_interface *link)
     iso_side_state *a = state_of(t, link->first), *b = state_of(t, link->second);
     const iso_phrase first = iso_phrase_side(link->first), second = iso_phrase_side(link->second);
     if (a != b && group_of(t, a) == group_of(t, b)) return ISO_OK; /* declared twice */
-    const double extent = a->face.size > t->tolerance ? fmin(a->face.size, b->face.size) : a->face.depth;
-    const double limit = fmax(t->tolerance, DECLARED_GAP * extent);
+    const double limit = meeting_limit(t, &a->face, &b->face);
     iso_status status = ISO_OK;
     const bool stated = link->direction[0] != ISO_ANY_ORIENTATION;
     int orientation = iso_face_orientation_of(link, t->geometry->dim);
@@ -160,7 +184,7 @@ static iso_status take_declared(iso_topology *t, const iso_interface *link)
     if (gap > limit) {
         gap = best_fit(&a->face, &b->face, limit, &orientation);
         if (gap > limit && a == b) return iso_refuse(t->err, "/geometry", "the file joins %s to itself", first.text);
-        if (gap > limit) return refuse_declared(t, &a->face, &b->face, limit);
+        if (gap > limit) return take_distant(t, link, limit);
         if (stated)
             status = iso_topology_note(t, ISO_NOTE_ORIENTATION,
                                        "the file joins %s and %s in an orientation in which they do not meet; they are "
@@ -245,6 +269,12 @@ static iso_status find_interfaces(iso_topology *t)
             state_of(t, geometry->boundaries[b].sides[k])->listed = true;
     for (size_t k = 0; status == ISO_OK && k < geometry->declared_count; k++)
         status = take_declared(t, &geometry->declared[k]);
+    for (size_t i = 0; status == ISO_OK && i < t->count; i++)
+        if (t->sides[i].listed && t->sides[i].glued && !t->sides[i].collapsed)
+            status = iso_topology_note(t, ISO_NOTE_LISTED,
+                                       "the file has %s both in an interface and in a boundary; it is glued, and takes "
+                                       "no boundary condition",
+                                       iso_phrase_side(t->sides[i].face.side).text);
     iso_box_tree_build(t->tree, t->count);
     for (size_t i = 0; status == ISO_OK && i < t->count; i++) {
         const iso_face *face = &t->sides[i].face;
@@ -252,12 +282,13 @@ static iso_status find_interfaces(iso_topology *t)
         if (!t->sides[i].collapsed) status = iso_box_tree_visit(t->tree, t->count, face->centre, p.reach, try_pair, &p);
     }
     if (status == ISO_OK) status = iso_topology_check_contacts(t);
+    if (status == ISO_OK) status = iso_topology_check_corners(t);
     for (size_t i = 0; status == ISO_OK && i < t->count; i++)
         status = note_open_pole(t, i);
     for (int kind = 0; status == ISO_OK && kind < ISO_NOTE_KINDS; kind++)
-        if (t->notes[kind] > MOST_NOTES)
+        if (t->notes[kind] > ISO_MOST_NOTES)
             status = iso_warn(&t->space->warnings, t->err, note_codes[kind], "and %zu more sides of the same kind",
-                              t->notes[kind] - MOST_NOTES);
+                              t->notes[kind] - ISO_MOST_NOTES);
     return status;
 }
 

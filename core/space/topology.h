@@ -1,4 +1,4 @@
-/* The state of the search for interfaces, shared by its two stages. */
+/* The state of the search for interfaces, shared by its stages. */
 #ifndef ISO_TOPOLOGY_H
 #define ISO_TOPOLOGY_H
 
@@ -21,6 +21,7 @@ typedef enum {
     ISO_NOTE_APART,
     ISO_NOTE_NEAR,
     ISO_NOTE_OVERLAP,
+    ISO_NOTE_LISTED,
     ISO_NOTE_KINDS
 } iso_note;
 
@@ -44,5 +45,7 @@ bool iso_topology_is_slit(const iso_topology *topology, const iso_side_state *a,
 
 /* Refuses, or warns of, each free side that touches or nearly touches something that it does not match. */
 iso_status iso_topology_check_contacts(iso_topology *topology);
+/* Warns of each corner, and edge of a solid, that touches a patch to which no chain of interfaces joins it there. */
+iso_status iso_topology_check_corners(iso_topology *topology);
 
 #endif

@@ -236,7 +236,12 @@ static void declared_interfaces_are_verified(void **state)
 {
     (void)state;
     const iso_model_spec spec = uniform_spec(2, 2);
-    expect_no_space(read_file(edited(geopdes, "2 4\n", "2 3\n")), spec, "/geometry", "up to 1 apart");
+    iso_space *distant = space_of(read_file(edited(geopdes, "2 4\n", "2 3\n")), spec);
+    assert_true(distant->interfaces[0].declared && distant->interfaces[0].second.side == 2);
+    assert_true(has_warning(&distant->warnings, "interface-gap", "up to 1 apart"));
+    assert_true(has_warning(&distant->warnings, "glued-boundary", "side v0 of patch 1"));
+    free_space(distant);
+    expect_no_space(read_file(edited(geopdes, "3 1 3 1\n-1", "2.5 1 2.5 1\n-1")), spec, "/geometry", "T-junction");
     expect_no_space(read_file(edited(geopdes, "3 1 3 1\n-1 -1 0 0\n1 1 1 1", "3 2 3 2\n-1 -2 0 0\n1 2 1 2")), spec,
                     "/geometry", "different parametrisations");
     iso_space *space = space_of(read_file(edited(geopdes, "-1 -1 0 0", "-1 -1 0 -1e-4")), spec);

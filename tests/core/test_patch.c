@@ -194,6 +194,35 @@ static void small_folds_are_found(void **state)
     }
 }
 
+/* A unit square or cube with one corner, or edge, pushed in to (reach, reach). With s the sum of the first two
+ * parameters, counted from the opposite corner, its Jacobian is 1 - (1 - reach) s. */
+static test_patch dented(int dim, int corner, double reach, double tilt)
+{
+    test_patch patch = parallelepiped(dim, NUMBERS(0, 0, 0), (const double[][3]){{1}, {0, 1}, {0, 0, 1}});
+    for (int i = 0; i < 1 << dim; i++) {
+        for (int c = 0; c < 2 && i % 4 == corner; c++)
+            patch.points[i][c] = corner >> c & 1 ? reach : 1 - reach;
+        patch.points[i][2] += tilt * patch.points[i][0];
+    }
+    return patch;
+}
+
+/* The folded share is (2 - 1 / (1 - reach))^2 / 2: 2e-4 for the first reach, and 3e-3 for the second. */
+static void shallow_folds_pass_with_a_warning(void **state)
+{
+    (void)state;
+    for (int trial = 0; trial < 12; trial++) {
+        const int dim = trial < 8 ? 2 : 3, corner = trial % 4;
+        const double tilt = trial < 4 ? 0.7 : 0;
+        const test_patch shallow = dented(dim, corner, 0.495, tilt), deep = dented(dim, corner, 0.48, tilt);
+        iso_space *space = space_of(geometry_of(&shallow, 1), uniform_spec(2, 2));
+        assert_int_equal(space->patches[0].orientation, 1);
+        assert_true(has_warning(&space->warnings, "shallow-fold", corner & 1 ? "parameters (0.9" : "parameters (0.0"));
+        free_space(space);
+        expect_no_space(geometry_of(&deep, 1), uniform_spec(2, 2), "/geometry/patches/0", "Jacobian");
+    }
+}
+
 static void creases_pass_but_reversals_and_degenerate_maps_do_not(void **state)
 {
     (void)state;
@@ -244,6 +273,7 @@ int main(void)
         cmocka_unit_test(points_are_located),
         cmocka_unit_test(outside_points_get_their_distance),
         cmocka_unit_test(small_folds_are_found),
+        cmocka_unit_test(shallow_folds_pass_with_a_warning),
         cmocka_unit_test(creases_pass_but_reversals_and_degenerate_maps_do_not),
         cmocka_unit_test(handedness_is_reported),
         cmocka_unit_test(a_fold_that_is_trimmed_away_passes),

@@ -239,16 +239,73 @@ static void overlaps_are_reported(void **state)
     }
 }
 
-static void thin_plates_corners_and_wedges_are_not_contacts(void **state)
+static void expect_one_contact(const test_patch *patches, size_t count, const char *words)
+{
+    iso_space *space = space_of(geometry_of(patches, count), uniform_spec(1, 1));
+    assert_int_equal(space->warnings.count, 1);
+    assert_true(has_warning(&space->warnings, "unglued-contact", words));
+    free_space(space);
+}
+
+static test_patch cube_at(double x, double y, double z)
+{
+    return parallelepiped(3, NUMBERS(x, y, z), (const double[][3]){{1}, {0, 1}, {0, 0, 1}});
+}
+
+static void corners_that_touch_are_reported_unless_joined(void **state)
+{
+    (void)state;
+    test_patch squares[] = {rectangle(0, 0, 1, 1), rectangle(1, 1, 2, 2), rectangle(2, 1, 1, 0)};
+    expect_one_contact(squares, 2, "a corner of patch 0 touches patch 1 at (1, 1)");
+    expect_glued(space_of(geometry_of(squares, 3), uniform_spec(1, 1)), 2, 8, 1e-12);
+    squares[1] = parallelepiped(2, NUMBERS(1, 0, 0), (const double[][3]){{1}, {0.05, 1}});
+    expect_one_contact(squares, 2, "at (1, 0)");
+    squares[1] = parallelepiped(2, NUMBERS(1, 0.3, 0), (const double[][3]){{1, -1}, {1, 1}});
+    expect_one_contact(squares, 2, "a corner of patch 1 touches patch 0 at (1, 0.3)");
+    expect_one_contact((const test_patch[]){cube_at(0, 0, 0), cube_at(1, 1, 1)}, 2, "a corner of patch 0");
+}
+
+/* The first two cubes share an edge. The others join both its ends, but not its inside. */
+static void edges_that_touch_are_reported_unless_joined(void **state)
+{
+    (void)state;
+    test_patch cubes[8] = {cube_at(0, 0, 0), cube_at(1, 1, 0)};
+    for (int k = 0; k < 6; k++)
+        cubes[2 + k] = cube_at(k % 3 > 0, k % 3 > 1, k < 3 ? -1 : 1);
+    expect_one_contact(cubes, 2, "an edge of patch 0 touches patch 1 at (1, 1, 0.5)");
+    expect_one_contact(cubes, 8, "an edge of patch 0 touches patch 1 at (1, 1, 0.5)");
+    cubes[2] = parallelepiped(3, NUMBERS(2, 0, 1), (const double[][3]){{0, 0, -1}, {-1}, {0, 1}});
+    expect_glued(space_of(geometry_of(cubes, 3), uniform_spec(1, 1)), 2, 16, 1e-12);
+}
+
+/* Side v0 runs in along the x axis, round a triangle, and out again. */
+static void a_side_that_touches_itself_is_reported(void **state)
+{
+    (void)state;
+    const test_patch grid = {2,
+                             {1, 1},
+                             {8, 4},
+                             {{0, 0, 1, 2, 3, 4, 5, 5}, {0, 0, 1, 1}},
+                             .points = {{3, 0},
+                                        {1, 0},
+                                        {0, 0.5},
+                                        {0, -0.5},
+                                        {1, 0},
+                                        {3, 0}, /* then side v1 */
+                                        {3, 2},
+                                        {1, 2},
+                                        {-1, 2},
+                                        {-1, -2},
+                                        {1, -2},
+                                        {3, -2}}};
+    expect_one_contact(&grid, 1, "side v0 of patch 0 touches itself at (2, 0)");
+}
+
+static void thin_plates_are_not_contacts(void **state)
 {
     (void)state;
     const test_patch layers[] = {rectangle(0, 0, 1, 1e-5), rectangle(0, 1e-5, 1, 2e-5)};
     expect_glued(space_of(geometry_of(layers, 2), uniform_spec(1, 1)), 1, 6, 1e-9);
-    const test_patch corner[] = {rectangle(0, 0, 1, 1), rectangle(1, 1, 2, 2)};
-    expect_glued(space_of(geometry_of(corner, 2), uniform_spec(1, 1)), 0, 8, 0);
-    const test_patch notch[] = {rectangle(0, 0, 1, 1),
-                                parallelepiped(2, NUMBERS(1, 0, 0), (const double[][3]){{1}, {0.05, 1}})};
-    expect_glued(space_of(geometry_of(notch, 2), uniform_spec(1, 1)), 0, 8, 0);
     iso_model_spec coarse = uniform_spec(1, 1);
     coarse.glue_tolerance = 1e-4;
     expect_no_space(geometry_of(layers, 2), coarse, "/geometry/glue_tolerance", "thinner");
@@ -269,7 +326,10 @@ int main(void)
         cmocka_unit_test(contacts_that_do_not_match_are_refused),
         cmocka_unit_test(gaps_are_reported_with_their_size),
         cmocka_unit_test(overlaps_are_reported),
-        cmocka_unit_test(thin_plates_corners_and_wedges_are_not_contacts),
+        cmocka_unit_test(corners_that_touch_are_reported_unless_joined),
+        cmocka_unit_test(edges_that_touch_are_reported_unless_joined),
+        cmocka_unit_test(a_side_that_touches_itself_is_reported),
+        cmocka_unit_test(thin_plates_are_not_contacts),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
