@@ -21,7 +21,8 @@ static inline ptrdiff_t iso_flat(const int *size, int i0, int i1, int i2)
 
 /* Runs the next statement for every multi-index i of the box, in order. */
 #define ISO_FOR_BOX(i, box)                                                                                            \
-    for (int i[ISO_MAX_DIM] = {(box).first[0], (box).first[1], (box).first[2]}, more_##i = iso_volume((box).size) > 0; \
+    for (int(i)[ISO_MAX_DIM] = {(box).first[0], (box).first[1], (box).first[2]},                                       \
+        more_##i = iso_volume((box).size) > 0;                                                                         \
          more_##i; more_##i = iso_box_next(&(box), i))
 
 static inline bool iso_box_next(const iso_box *box, int *i)

@@ -1,0 +1,56 @@
+"""The jobs that the benchmarks run."""
+import itertools
+import math
+from typing import Any
+
+Job = dict[str, Any]
+
+FIXED = [{"type": "dirichlet", "on": "all"}]
+STEEL = {"type": "elasticity", "young": 207e9, "poisson": 0.3, "density": 7800}
+PULSE = "sin(3*x + 2*y*z)"
+
+
+def warped(dim: int) -> Job:
+    """A quadratic square or cube whose control points are all moved, so that nothing about it is separable."""
+    points = []
+    for number, index in enumerate(itertools.product(range(3), repeat=dim)):
+        points.append([i / 2 + 0.08 * math.sin(12.9898 * (dim * number + a + 1) ** 2)
+                       for a, i in enumerate(reversed(index))])
+    return {"patches": [{"degree": [2] * dim, "knots": [[0, 0, 0, 1, 1, 1]] * dim, "control_points": points}]}
+
+
+def model(geometry: Job | str, degree: int, subdivisions: int, mass: str = "auto", **rest: Any) -> Job:
+    return {"geometry": {"builtin": geometry} if isinstance(geometry, str) else geometry,
+            "discretization": {"degree": degree, "subdivisions": subdivisions},
+            "boundary": FIXED, "methods": [{"mass": mass}], **rest}
+
+
+def running(job: Job, end_time: float, **rest: Any) -> Job:
+    return {**job, "dynamics": {"end_time": end_time, "initial_displacement": PULSE, **rest}}
+
+
+# Each with the least speed-up of a step over the plain path that it should reach, on one thread and on two.
+STEP_WORKLOADS: dict[str, tuple[Job, float, float]] = {
+    "cube, hierarchical-3": (model(warped(3), 2, 30, "hierarchical-3"), 2, 3.5),
+    "cube, hierarchical-2": (model(warped(3), 2, 30, "hierarchical-2"), 2, 3.5),
+    "cube, hierarchical-1": (model(warped(3), 2, 30, "hierarchical-1"), 2, 4),
+    "cube, consistent": (model(warped(3), 2, 30, "consistent"), 2.5, 4),
+    "cube, degree 3": (model(warped(3), 3, 29, "hierarchical-3"), 2, 3),
+    "cube, elasticity": (model(warped(3), 2, 20, "hierarchical-2", physics=STEEL), 2, 3),
+    "three patches": (model("twisted-box", 2, 20, "hierarchical-2"), 1.8, 3),
+    "magnet, hierarchical-2": (model("magnet", 2, 30, "hierarchical-2"), 10, 10),
+    "magnet, consistent": (model("magnet", 2, 30, "consistent"), 50, 50),
+}
+
+# For the planner: runs long enough for the choice to matter.
+LONG_RUNS: dict[str, Job] = {
+    "plate with a hole": running(model("plate-with-hole", 3, 32), 600),
+    "stretched square": running(model("stretched-square", 3, 80), 60),
+    "warped cube": running(model(warped(3), 2, 20), 100),
+    "magnet": running(model("magnet", 2, 24), 300),
+    "grid of 16 patches": running(model("patch-grid", 2, 20), 100),
+    "twisted box": running(model("twisted-box", 2, 14), 150),
+    "steel bar": running(model({"builtin": "box", "parameters": {"size": [4, 1, 1]}}, 2, 10, physics=STEEL,
+                               boundary=[{"type": "dirichlet", "on": "u0"}]), 0.04),
+    "trimmed square": running(model("rotated-square", 2, 80, boundary=[]), 100),
+}
