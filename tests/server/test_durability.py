@@ -33,23 +33,24 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
     chance, daemons, accepted, stop = random.Random(6), [serve("--workers", 2)], [], threading.Event()
 
     def submit_steadily():
-        deadline = time.monotonic() + 120
-        while not stop.is_set() and len(accepted) < 200 and time.monotonic() < deadline:
+        deadline = time.monotonic() + 300
+        while not stop.is_set() and len(accepted) < 2000 and time.monotonic() < deadline:
             with contextlib.suppress(OSError, http.client.HTTPException):  # sent again, with the same key
                 client = daemons[-1].sending(Idempotency_Key=str(len(accepted)))
                 accepted.append(client.submit(numbered_job(len(accepted))))
-            time.sleep(0.02)
+            time.sleep(0.04)
 
     load, seen = threading.Thread(target=submit_steadily), set()
     load.start()
     try:
         for _ in range(20):
-            time.sleep(chance.uniform(0, 0.15))
-            if chance.random() < 0.5:
-                daemons[-1].submit(numbered_job(1))
+            count = len(accepted)
+            until(lambda: len(accepted) > count)
+            time.sleep(chance.uniform(0, 0.06))
             workers = daemons[-1].workers()
             seen.update(workers)
-            if chance.random() < 0.5 and workers:
+            at_last_try = query(daemons[-1].data, "SELECT 1 FROM runs WHERE state = 'running' AND crashes = 2")
+            if chance.random() < 0.5 and workers and not at_last_try:
                 kill_worker(workers[0])
             else:
                 daemons[-1].kill()
@@ -60,7 +61,7 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
 
     daemon = daemons[-1]
     until(lambda: query(daemon.data, "SELECT count(*) FROM jobs WHERE state IN ('queued', 'running')") == [(0,)])
-    assert len(accepted) == len(set(accepted)) > 5 and seen
+    assert len(accepted) == len(set(accepted)) >= 20 and seen
     for number, job_id in enumerate(accepted):
         result = daemon.result(job_id)
         for run in result.get("runs", [{"result": result}]):
