@@ -5,6 +5,8 @@ import { capitalised, duration, integer, json, number, sideName } from "../lib/f
 import { seriesColorName } from "../lib/palette.js";
 
 const MEASURES = ["Length", "Area", "Volume"];
+/** Such as a whole matrix, whose megabytes would stall the page. */
+const LONG_LINE = /^(.{2000}).+/gm;
 const SVG = "http://www.w3.org/2000/svg";
 
 /** @param {Result} result */
@@ -62,6 +64,12 @@ function gluingCard(gluing) {
   gluing.collapsed.length > 0 && el("p", {}, `Collapsed: ${gluing.collapsed.map(sideName).join("; ")}.`));
 }
 
+/** @param {JobDocument} job */
+function jobCard(job) {
+  const text = json(job).replace(LONG_LINE, "$1…");
+  return card("The job", el("pre", { class: "scrolling", tabindex: 0 }, text));
+}
+
 /** @param {Record<string, unknown>} defaults */
 function defaultsCard(defaults) {
   return Object.keys(defaults).length > 0 && card("Defaults that were applied", table("Defaults", [
@@ -80,7 +88,7 @@ export function detailsPanel(job, result, entries) {
     result?.dofs !== undefined && modelCard(result),
     sparsityCard(entries),
     gluingCard(result?.gluing),
-    job && card("The job", el("pre", { class: "scrolling", tabindex: 0 }, json(job))),
+    job && jobCard(job),
     defaultsCard(result?.defaults ?? {}),
   ];
 }

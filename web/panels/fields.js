@@ -1,7 +1,7 @@
 // Mode shapes and snapshots on the model.
 import { COMPONENT_NAMES } from "../analysis/histories.js";
 import { boundsOf, outlineOf, peakOf, scalarsOf } from "../analysis/mesh.js";
-import { falseModes } from "../analysis/methods.js";
+import { falseModes, zeroLevel } from "../analysis/methods.js";
 import {
   addressChoice, button, dropdown, empty, hint, numbered, problemNotice, segmented, toolbar,
 } from "../components/controls.js";
@@ -26,15 +26,16 @@ const OUTLINE_COLOR = "#59636e";
 /**
  * A method's modes from one end of the spectrum, or its snapshots.
  * @param {Fields["methods"][number]} kept
- * @param {Method | undefined} method
+ * @param {Entry} entry
  * @param {string} kind
  * @returns {Frame[]}
  */
-function framesOf({ modes = [], snapshots = [] }, method, kind) {
+function framesOf({ modes = [], snapshots = [] }, { method, result }, kind) {
   if (kind === "snapshots") return snapshots.map(({ time, values }) => ({ name: `t = ${number(time)}`, values }));
-  const made = method && kind === "lowest" ? falseModes(method) : [];
+  const made = kind === "lowest" ? falseModes(method) : [];
+  const frequency = (/** @type {number} */ value) => (value > zeroLevel(result) ? Math.sqrt(value) : 0);
   return modes.filter(({ end }) => end === kind).map(({ eigenvalue, values }, i) => ({
-    name: `${kind === "lowest" ? "mode" : "highest mode"} ${i + 1}, ω = ${number(Math.sqrt(Math.max(eigenvalue, 0)))}`
+    name: `${kind === "lowest" ? "mode" : "highest mode"} ${i + 1}, ω = ${number(frequency(eigenvalue))}`
       + (made.includes(i) ? " (a false mode)" : ""),
     values,
   }));
@@ -75,10 +76,10 @@ class FieldView {
       this.controls.redraw();
       this.paint();
     };
-    const labels = methods.map(({ label }, i) => this.entries[i]?.label ?? label);
+    const labels = this.entries.map(({ label }) => label);
     const method = addressChoice(dropdown, "method", "Method", numbered(labels), reselect);
     const index = Number(method.value);
-    const frames = (/** @type {string} */ kind) => framesOf(methods[index], this.entries[index]?.method, kind);
+    const frames = (/** @type {string} */ kind) => framesOf(methods[index], this.entries[index], kind);
     /** @type {[string, string][]} */
     const kinds = [["snapshots", "Snapshots"], ["lowest", "Lowest modes"], ["highest", "Highest modes"]];
     const kind = addressChoice(segmented, "field", "Field", kinds.filter(([id]) => frames(id).length), reselect);
@@ -215,7 +216,7 @@ async function showFields(host, fields, entries, signal) {
   const download = button("PNG", () => view.savePicture(), { class: "quiet", "aria-label": "Field as PNG" });
   fill(host, view.controls.element,
     el("figure", { class: "card" }, el("figcaption", {}, view.title, download), stage, view.scale),
-    entries[0]?.result.dimension === 3
+    entries[0].result.dimension === 3
       && hint("This is the solid's surface, where a fixed side stays at zero. The VTK export has the inside too."));
   const scene = await openViewer(stage, fields.mesh, signal, {
     label: "The field on the model",
