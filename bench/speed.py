@@ -64,7 +64,8 @@ class Bench:
             result = self.run(job, *flags, threads=threads)
             method, whole = result["methods"][0], result["timings"]
             loop = method["timings"]["stepping"]
-            timings.append((loop / method["dynamics"]["steps"], whole["assembly"], whole["total"] - loop, whole["total"]))
+            step = loop / method["dynamics"]["steps"]
+            timings.append((step, whole["assembly"], whole["total"] - loop, whole["total"]))
         return Timing(*map(min, zip(*timings)))
 
     def with_steps(self, job: Job, steps: float) -> Job:

@@ -123,7 +123,7 @@ iso_status iso_assemble(const iso_assembly *job, iso_block *mass, iso_block *sti
 
     const iso_axis *axis = domain->axis;
     const int reach[] = {axis[0].solution.order - 1, axis[1].solution.order - 1, axis[2].solution.order - 1};
-    for (iso_form form = 0; form < ISO_FORMS && blocks[form]; form++) {
+    for (int form = 0; form < (stiffness ? ISO_FORMS : ISO_STIFFNESS); form++) {
         blocks[form]->kronecker = products[form];
         if (status != ISO_OK || products[form]) continue;
         blocks[form]->stencil = stencils[form] =

@@ -49,7 +49,8 @@ static bool lay_along(iso_axis *axis, const iso_basis *basis, int gauss)
 static bool lay_across(iso_axis *axis, const iso_basis *basis, bool far_end)
 {
     double knots[] = {0, 1};
-    if (!allocate_points(axis, 1, 1) || !tabulate(axis, &(iso_basis){0, 1, knots}, &axis->solution)) return false;
+    if (!allocate_points(axis, 1, 1)) return false;
+    if (!tabulate(axis, &(iso_basis){0, 1, knots}, &axis->solution) || !axis->solution.first) return false;
     axis->u[0] = basis->knots[far_end ? basis->count : 0];
     axis->weight[0] = 1;
     axis->solution.first[0] = far_end ? basis->count - 1 : 0;

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const char *modulus_name(const iso_material *m)
 {
@@ -130,15 +131,10 @@ int iso_form_operators(iso_form form, const iso_domain *domain, int operators[IS
 
 static void add_product(size_t count, const double *weight, const double *f, const double *g, bool add, double *out)
 {
-    if (add) {
+    if (!add) memset(out, 0, count * sizeof *out);
 #pragma omp simd
-        for (size_t q = 0; q < count; q++)
-            out[q] += weight[q] * f[q] * g[q];
-    } else {
-#pragma omp simd
-        for (size_t q = 0; q < count; q++)
-            out[q] = weight[q] * f[q] * g[q];
-    }
+    for (size_t q = 0; q < count; q++)
+        out[q] += weight[q] * f[q] * g[q];
 }
 
 /* For v along `near` and u along `far`, the elastic form is

@@ -196,7 +196,7 @@ static int affordable_terms(const iso_domain *domain)
         term += 2 * domain->axis[a].solution.order - 1;
         stencil *= 2 * domain->axis[a].solution.order - 1;
     }
-    return iso_min(iso_max(stencil / term, domain->dim), ISO_MAX_TERMS);
+    return iso_min(iso_max(stencil / iso_max(term, 1), domain->dim), ISO_MAX_TERMS);
 }
 
 iso_status iso_separate(const iso_domain *domain, const iso_kernels *kernels, const iso_physics *physics, iso_box box,

@@ -43,9 +43,9 @@ struct iso_product {
 
 static double row_cost(const iso_block *block)
 {
-    const int *reach = iso_block_reach(block);
-    if (block->stencil) return 0.4 * block->stencil->components + 0.11 * block->stencil->diagonal_count;
-    return 0.4 + block->kronecker->term_count * (0.25 + 0.06 * (reach[0] + reach[1] + reach[2]));
+    const iso_kronecker *k = block->kronecker;
+    if (k) return 0.4 + k->term_count * (0.25 + 0.06 * (k->reach[0] + k->reach[1] + k->reach[2]));
+    return 0.4 * block->stencil->components + 0.11 * block->stencil->diagonal_count;
 }
 
 double iso_operator_cost(const iso_operator *a)

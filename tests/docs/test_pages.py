@@ -1,0 +1,67 @@
+"""The jobs, commands and links that the manual shows."""
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.contract import ROOT
+from support.daemon import PATIENCE, PROGRAM, add_token, environment, isodyn
+
+PAGES = {page.name: page for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+INTERPRETERS = {"sh": ["sh", "-eu"], "python": [sys.executable]}
+
+
+def blocks(page, *languages):
+    return re.findall(rf"^```({'|'.join(languages)})\n(.*?)^```", PAGES[page].read_text(), re.M | re.S)
+
+
+JOBS = [pytest.param(code, id=f"{page}-{k}") for page in sorted(PAGES) for k, (_, code) in enumerate(blocks(page, "json"))
+        if re.search(r'^(\{ ?|  )"(discretization|matrices)"', code, re.M)]
+
+
+@pytest.mark.parametrize("code", JOBS)
+def test_a_job_runs(code, tmp_path):
+    result = json.loads(isodyn("run", "-", "--json", "--threads", 1, "--out", tmp_path, input=code,
+                               cwd=ROOT / "examples/tutorial").stdout)
+    for each in [run["result"] for run in result["runs"]] if "runs" in result else [result]:
+        assert all(method["critical_time_step"] > 0 for method in each["methods"])
+
+
+@pytest.mark.parametrize("page, leaves", [("cli.md", "history.csv"), ("api.md", "history.csv"),
+                                          ("tutorial.md", "hook-out/snapshots-2.pvd")])
+def test_the_commands_work(serve, tmp_path, page, leaves):
+    token = add_token(tmp_path / "data", "reader")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for name, code in re.findall(r"Save this as `(.*?)`.*?^```json\n(.*?)^```", PAGES[page].read_text(), re.M | re.S):
+        (tmp_path / name).write_text(code)
+    env = environment(ISODYN_URL=serve().url, ISODYN_TOKEN=token, no_proxy="*")
+    env["PATH"] = f"{Path(PROGRAM).parent}:{env['PATH']}"
+    for language, code in blocks(page, *INTERPRETERS):
+        done = subprocess.run([*INTERPRETERS[language], "-c", code], cwd=tmp_path, env=env, capture_output=True,
+                              text=True, timeout=PATIENCE)
+        assert done.returncode == 0 and done.stdout, done.stderr
+    assert (tmp_path / leaves).read_text().startswith(("method,label,time", "<?xml"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_the_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
+        target = PAGES[page].parent / path if path else PAGES[page]
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_shows_what_the_first_run_prints():
+    def figures(text):
+        return [line.split()[:-1] for line in text.splitlines() if re.search(r"\dx +\d+ ", line)]
+
+    shown = figures(PAGES["README.md"].read_text())
+    assert shown and shown == figures(isodyn("run", ROOT / "examples/mass-comparison.json").stdout)
