@@ -86,8 +86,7 @@ static bool compute_spectrum(api_runner *run, api_outcome *outcome)
     const bool done = compute_part(run, outcome->method, ISO_LOWEST, wanted->lowest, &outcome->lowest) &&
                       compute_part(run, outcome->method, ISO_HIGHEST, wanted->highest, &outcome->highest) &&
                       compute_part(run, outcome->method, ISO_FULL, all, &outcome->full);
-    outcome->spectrum_seconds = now() - start;
-    outcome->total_seconds += outcome->spectrum_seconds;
+    outcome->total_seconds += now() - start;
     return done || blame(run, outcome);
 }
 

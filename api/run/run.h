@@ -30,7 +30,7 @@ typedef struct {
     iso_method *method;
     iso_spectrum *lowest, *highest, *full;
     iso_history *history;
-    double spectrum_seconds, solve_seconds, total_seconds;
+    double solve_seconds, total_seconds;
 } api_outcome;
 
 /* Runs a job that has no sweep. */

@@ -165,6 +165,60 @@ static void progress_rises_and_partial_results_grow(void **state)
     }
 }
 
+/* Puts each odd value in the place of each value below `parent`, and counts the jobs that are refused. */
+static int damage_below(cJSON *job, cJSON *parent, const cJSON *oddities)
+{
+    int refused = 0;
+    for (cJSON *value = parent->child; value; value = value->next) {
+        const cJSON sound = *value;
+        for (const cJSON *odd = oddities->child; odd; odd = odd->next) {
+            value->type = odd->type;
+            value->child = odd->child;
+            value->valuestring = odd->valuestring;
+            value->valuedouble = odd->valuedouble;
+            api_problem problem;
+            cJSON *summary = api_validate(job, &no_options, ISO_CHECKED, &problem);
+            if (!summary && (problem.status != 422 || problem.pointer[0] != '/'))
+                fail_msg("status %d at \"%s\": %s", problem.status, problem.pointer, problem.detail);
+            refused += !summary;
+            cJSON_Delete(summary);
+        }
+        *value = sound;
+        refused += damage_below(job, value, oddities);
+    }
+    return refused;
+}
+
+static void any_value_anywhere_is_accepted_or_refused_by_pointer(void **state)
+{
+    (void)state;
+    static const char *const jobs[] = {
+        "{'geometry': {'patches': [{'degree': [1, 1], 'knots': [[0, 0, 1, 1], [0, 0, 1, 1]], 'weights': [1, 1, 1, 1], "
+        "'control_points': [[0, 0], [1, 0], [0, 1], [1, 1]]}], 'glue': true, 'trim': [{'patch': 0, 'level_set': '-1', "
+        "'holes': [{'circle': {'center': [0.5, 0.5], 'radius': 0.1}}], 'outer': {'polygon': [[0, 0], [2, 0], [0, 2]]}"
+        "}]}, 'discretization': {'degree': [2, 1], 'subdivisions': 4, 'regularity': 0, 'basis': 'bspline'}, "
+        "'physics': {'type': 'elasticity', 'young': 1, 'poisson': 0, 'plane': 'stress'}, 'boundary': [{'type': "
+        "'neumann', 'on': ['u0', {'patch': 0, 'side': 'v0'}, {'where': 'x < 0.1'}], 'components': [1], 'value': "
+        "[{'space': [1], 'time': 't'}]}], 'methods': [{'mass': {'bands': [0, 1]}, 'deflation': {'rank': 1, 'target': "
+        "{'g': 0}}}], 'dynamics': {'end_time': 1, 'exact': [0, 'x'], 'probes': [[0.1, 0.1]], 'reference': 0}}",
+        "{'geometry': {'builtin': 'box', 'parameters': {'size': [1, 2]}}, 'discretization': {'degree': 1, "
+        "'subdivisions': 2}, 'tags': ['a'], 'export': ['vtk'], 'sweep': {'/spectrum': [{'lowest': 1}]}}",
+        "{'matrices': {'stiffness': {'text': '%%MatrixMarket matrix array real general\\n1 1\\n1'}, 'mass': {'text': "
+        "'%%MatrixMarket matrix array real general\\n1 1\\n1'}, 'shape': [1]}, 'methods': [{'mass': 'row-sum'}], "
+        "'dynamics': {'end_time': 1, 'source': [{'space': [1]}], 'initial_velocity': [1], 'probes': [0]}}"};
+    cJSON *oddities = json("[null, true, 0, -1, 0.5, 3, 1e9, 1e300, '', 'auto', '%s%n', [], [[]], [1, 2, 3, 4], "
+                           "[{}], {}, {'': 0}]");
+    for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
+        api_problem problem;
+        cJSON *job = json(jobs[i]), *summary = api_validate(job, &no_options, ISO_CHECKED, &problem);
+        if (!summary) fail_msg("%s", problem.detail);
+        assert_true(damage_below(job, job, oddities) > 100);
+        cJSON_Delete(summary);
+        cJSON_Delete(job);
+    }
+    cJSON_Delete(oddities);
+}
+
 /* Each thread has its own misspelt variable, and must be told of that one. */
 static void *validate_repeatedly(void *variable)
 {
@@ -207,6 +261,7 @@ int main(void)
         cmocka_unit_test(a_preview_needs_only_a_geometry),
         cmocka_unit_test(exports_without_a_folder_get_a_warning),
         cmocka_unit_test(progress_rises_and_partial_results_grow),
+        cmocka_unit_test(any_value_anywhere_is_accepted_or_refused_by_pointer),
         cmocka_unit_test(validation_runs_on_several_threads),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
