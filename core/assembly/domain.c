@@ -9,9 +9,9 @@ static bool tabulate(const iso_axis *axis, const iso_basis *basis, iso_table *ta
 {
     const size_t order = table->order = basis->degree + 1;
     table->first = calloc(axis->points, sizeof *table->first);
-    table->shape[0] = iso_doubles(axis->points * order);
-    table->shape[1] = iso_doubles(axis->points * order);
-    if (!table->first || !table->shape[0] || !table->shape[1]) return false;
+    table->shape[0] = calloc(2 * order * axis->points, sizeof(double));
+    if (!table->first || !table->shape[0]) return false;
+    table->shape[1] = table->shape[0] + order * axis->points;
     for (int q = 0; q < axis->points; q++) {
         const int span = iso_basis_span(basis, axis->u[q - q % axis->gauss + axis->gauss / 2]);
         table->first[q] = span - basis->degree;
@@ -25,9 +25,9 @@ static bool allocate_points(iso_axis *axis, int elements, int gauss)
     axis->elements = elements;
     axis->gauss = gauss;
     axis->points = elements * gauss;
-    axis->u = iso_doubles(axis->points);
-    axis->weight = iso_doubles(axis->points);
-    return axis->u && axis->weight;
+    axis->u = calloc(axis->points, 2 * sizeof *axis->u);
+    axis->weight = axis->u ? axis->u + axis->points : NULL;
+    return axis->u;
 }
 
 static bool lay_along(iso_axis *axis, const iso_basis *basis, int gauss)
@@ -88,14 +88,13 @@ static void release_table(iso_table *table)
 {
     free(table->first);
     free(table->shape[0]);
-    free(table->shape[1]);
 }
 
 void iso_domain_release(iso_domain *domain)
 {
     for (iso_axis *axis = domain->axis; axis < domain->axis + ISO_MAX_DIM; axis++) {
         free(axis->u);
-        free(axis->weight);
+
         release_table(&axis->solution);
         release_table(&axis->map);
     }

@@ -82,14 +82,18 @@ static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
     int ladder[ISO_MAX_LADDER][ISO_MAX_DIM];
     p->count = iso_mass_ladder(model, ladder);
     p->consistent = &p->rungs[p->count - 1];
+    double memory = model->machine.memory / 2; /* for the candidates, which are all held at once */
     for (int k = 0; k < p->count; k++) {
         rung *r = &p->rungs[k];
         memcpy(r->bands, ladder[k], sizeof r->bands);
-        r->report = (iso_candidate){.error = r == p->consistent ? 0 : NAN, .verdict = "dearer"};
+        r->report = (iso_candidate){.error = r == p->consistent ? 0 : NAN, .cost = NAN, .verdict = "dearer"};
         iso_mass_name(r->bands, iso_max(model->dim, 1), r->report.mass);
         const iso_status status = pass_over(p, r, iso_method_begin(model, p->spec, r->bands, &r->method, err), err);
         if (status != ISO_OK) return status;
-        if (r->method) r->effort = iso_solver_effort(r->method->mass, iso_method_solves(r->method));
+        if (!r->method) continue;
+        r->effort = iso_solver_effort(r->method->mass, iso_method_solves(r->method));
+        memory -= 8 * iso_operator_entry_count(r->method->mass);
+        if (memory < 0 && r != p->consistent) close_rung(r, "unchecked");
     }
     return ISO_OK;
 }
