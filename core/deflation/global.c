@@ -115,8 +115,10 @@ static iso_status install(iso_pencil *p, const iso_deflation_run *run, bool spli
 iso_status iso_require_rank(int rank, size_t n, const char *name, iso_error *err)
 {
     if ((size_t)rank < n) return ISO_OK;
-    return iso_refuse(err, "/rank", "rank %d is impossible: %s has %zu unknowns, so the largest possible rank is %zu",
-                      rank, name, n, n - 1);
+    return iso_refuse(
+        err, "/rank",
+        "rank %d is impossible: %s has %zu unknowns, so the largest possible rank is %zu, less one for each rigid mode",
+        rank, name, n, n - 1);
 }
 
 /* Finds the outliers, and the cutoff below them. */

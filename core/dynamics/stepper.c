@@ -46,7 +46,8 @@ static iso_status project(iso_stepper *s, const iso_term *given, const double *d
     if (status == ISO_EINPUT) snprintf(err->pointer, sizeof err->pointer, "%s", pointer);
     if (status != ISO_OK) return status;
     iso_motion_lift(&s->motion, driven, s->internal);
-    return iso_model_project(s->model, s->internal, out, err);
+    status = iso_model_project(s->model, s->internal, out, err);
+    return status == ISO_EINPUT ? iso_within(err, status, "%s", pointer) : status;
 }
 
 static void add_internal(void *context, int part)

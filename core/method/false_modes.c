@@ -91,7 +91,7 @@ iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_
     name_safe_mass(m, safe);
     return iso_warn(
         &m->warnings, err, code,
-        "%s lumping makes up low modes on this mesh: mode %d, at lambda = %.4g, has a fidelity of %.2g, where a "
+        "%s lumping makes up low modes on this mesh: lowest[%d], at lambda = %.4g, has a fidelity of %.2g, where a "
         "true one has nearly 1. The %s mass is safe here.",
         m->info.mass, first, low->modes.values[first], low->fidelity[first], safe);
 }

@@ -76,13 +76,8 @@ double iso_steps(const iso_horizon *horizon, double lambda_max)
 static iso_status blame_mass(const iso_method *m, iso_status status, iso_error *err)
 {
     if (status != ISO_ENUMERIC) return status == ISO_EINPUT ? iso_within(err, status, "/mass") : status;
-    const iso_model *model = m->model;
-    const char *cause = !model->space      ? "its entries do not suit this lumping; use row-sum"
-                        : model->mass->cut ? "slivers of cut cells make its functions dependent; lump more, lower the "
-                                             "degree or move the mesh slightly"
-                                           : "use at least degree + 1 quadrature points";
     return iso_refuse(err, "/mass", "the %s mass is not positive definite in double precision: %s", m->info.mass,
-                      cause);
+                      iso_model_singular_cause(m->model));
 }
 
 iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const int *bands, iso_method **out,
@@ -114,7 +109,8 @@ double iso_method_solves(const iso_method *m)
 static iso_status factorise(iso_method *m, iso_error *err)
 {
     const double start = iso_now();
-    const iso_status status = iso_pencil_factorise(&m->pencil, iso_method_solves(m), err);
+    iso_status status = iso_pencil_factorise(&m->pencil, iso_method_solves(m), err);
+    if (status == ISO_OK) status = iso_model_require_regular(m->model, m->mass, m->pencil.solver, err);
     m->info.factor_seconds += iso_now() - start;
     return status == ISO_OK ? ISO_OK : blame_mass(m, status, err);
 }
@@ -189,6 +185,18 @@ iso_status iso_method_finish(iso_method *m, iso_error *err)
     return status;
 }
 
+/* A diagonal mass is definite however the functions overlap. */
+static iso_status warn_of_slivers(iso_method *m, iso_error *err)
+{
+    if (!m->model->dependent || iso_bands_all(m->info.bands, m->model->dim, 1)) return ISO_OK;
+    return iso_warn(
+        &m->warnings, err, "dependent-functions",
+        "%zu functions on slivers of cut cells are dependent in double precision, so their diagonal entries "
+        "were raised by a billionth. The step is stable for that pencil, but the outliers of the slivers "
+        "depend on the amount.",
+        m->model->dependent);
+}
+
 static iso_method_spec with_defaults(iso_method_spec spec)
 {
     iso_deflation *d = &spec.deflation;
@@ -210,6 +218,7 @@ iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso
     if (status == ISO_OK)
         status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, spec.bands, &m, err);
     if (status == ISO_OK) status = iso_method_finish(m, err);
+    if (status == ISO_OK) status = warn_of_slivers(m, err);
     if (status == ISO_OK && !spec.auto_mass) status = iso_guard_low_modes(m, err);
     if (status == ISO_OK)
         *out = m;

@@ -1,13 +1,17 @@
 /* A model's operators: K and M patch by patch, and what is derived from them. */
 #include "core/assembly/assembly.h"
+#include "core/base/random.h"
 #include "core/lumping/lumping.h"
 #include "core/model/model.h"
+#include "core/model/slivers.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 /* On a smaller patch of several, the short lines of a Kronecker product make it slower than a stencil. */
 enum { SMALLEST_SEPARATED = 400 };
+/* Of the trace of a scaled mass's inverse. One direction that is only round-off gives about 1e16. */
+static const double LARGEST_INVERSE = 1e12;
 
 typedef struct {
     iso_outcome outcome;
@@ -124,6 +128,10 @@ iso_status iso_model_assemble(iso_model *m, bool separate, iso_error *err)
     if (status == ISO_OK) status = measure_fixed_patches(m, err);
     if (status == ISO_OK) status = require_scale(m, m->mass, "mass", err);
     if (status == ISO_OK) status = require_scale(m, m->stiffness, "stiffness", err);
+    for (size_t b = 0; status == ISO_OK && b < m->stiffness->block_count; b++) {
+        const iso_block *stiffness = &m->stiffness->blocks[b], *mass = &m->mass->blocks[b * m->components];
+        status = iso_steady_slivers(&m->domains[mass->patch], mass, stiffness, &m->dependent, err);
+    }
     if (status == ISO_OK) status = iso_operator_prepare(m->stiffness, err);
     if (status == ISO_OK) status = iso_operator_prepare(m->mass, err);
     return status;
@@ -144,8 +152,10 @@ static iso_status fold_patches(const iso_model *m, const iso_operator *from, con
                      ? iso_no_memory(err, "the lumped mass")
                      : iso_fold_block(block, window, bands, weights, &to->blocks[to->block_count++], err);
         const iso_block *made = &to->blocks[to->block_count - 1];
-        if (status == ISO_OK && domain->cut && !made->borrowed)
+        if (status == ISO_OK && domain->cut && !made->borrowed) {
             iso_stencil_scale_diagonal(made->stencil, 1 + ISO_CUT_MARGIN);
+            if (m->dependent) status = iso_steady_slivers(domain, made, NULL, &(size_t){0}, err);
+        }
         to->cut = from->cut;
         free(weights);
     }
@@ -172,18 +182,28 @@ iso_status iso_model_crop_stiffness(const iso_model *m, iso_operator **out, iso_
     return fold_patches(m, m->stiffness, (int[ISO_MAX_DIM]){0}, out, err);
 }
 
-/* On slivers of cut cells the functions can be dependent to working precision. Raising the diagonal of M by a few
- * rounding errors then picks one of the many equally good projections. */
-static iso_status regularised_projector(iso_model *m, iso_error *err)
+const char *iso_model_singular_cause(const iso_model *m)
 {
-    iso_matrix *matrix;
-    iso_status status = iso_operator_to_matrix(m->free_mass, 0, NULL, &matrix, err);
-    for (int digits = 15; matrix && !m->projector && digits >= 11; digits--) {
-        for (size_t j = 0; j < matrix->n; j++)
-            matrix->value[matrix->start[j]] *= 1 + pow(10, -digits);
-        status = iso_cholesky_solver(&m->machine, matrix, &m->projector, err);
-    }
-    iso_matrix_free(matrix);
+    if (!m->space) return "its entries do not suit this lumping; use row-sum";
+    if (m->underintegrated) return "use at least degree + 1 quadrature points";
+    return m->mass->cut
+               ? "slivers of cut cells make its functions dependent; lower the degree or move the mesh slightly"
+               : "the density or the map varies too much within an element; refine the mesh or lower the degree";
+}
+
+/* Round-off can let a singular matrix through a factorisation. Its inverse then blows up a random vector. */
+iso_status iso_model_require_regular(const iso_model *m, const iso_operator *mass, iso_solver *solver, iso_error *err)
+{
+    if (!m->underintegrated) return ISO_OK;
+    double *b = iso_operator_diagonal(mass), *x = iso_doubles(m->dofs);
+    iso_status status = b && x ? ISO_OK : iso_no_memory(err, "a solver");
+    uint64_t seed = 1;
+    for (size_t i = 0; status == ISO_OK && i < m->dofs; i++)
+        b[i] = sqrt(b[i]) * (2 * iso_random(&seed) - 1);
+    if (status == ISO_OK && !(solver->solve(solver, b, x) && fabs(iso_dot(m->dofs, b, x)) < LARGEST_INVERSE))
+        status = iso_indefinite(err);
+    free(b);
+    free(x);
     return status;
 }
 
@@ -191,11 +211,10 @@ iso_status iso_model_project(iso_model *m, const double *b, double *x, iso_error
 {
     iso_status status = m->free_mass ? ISO_OK : iso_model_lump(m, (int[ISO_MAX_DIM]){0}, &m->free_mass, err);
     if (status == ISO_OK && !m->projector) status = iso_solver_create(m->free_mass, 2, &m->projector, err);
-    if (status == ISO_ENUMERIC && m->free_mass->cut) status = regularised_projector(m, err);
+    if (status == ISO_OK) status = iso_model_require_regular(m, m->free_mass, m->projector, err);
     if (status == ISO_ENUMERIC)
-        return iso_fail(err, status, "",
-                        "the consistent mass is singular, so initial data cannot be projected; use at "
-                        "least degree + 1 quadrature points");
+        return iso_refuse(err, "", "the consistent mass is singular, so initial data cannot be projected: %s",
+                          iso_model_singular_cause(m));
     if (status == ISO_OK && !m->projector->solve(m->projector, b, x))
         return iso_fail(err, ISO_ENUMERIC, "", "the projection with the consistent mass does not converge");
     return status;

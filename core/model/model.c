@@ -67,6 +67,22 @@ static iso_status inherit_warnings(iso_model *m, const iso_warnings *from, iso_e
     return status;
 }
 
+static iso_status warn_of_quadrature(iso_model *m, iso_error *err)
+{
+    for (size_t p = 0; p < m->space->geometry->patch_count; p++) {
+        const iso_patch_space *patch = &m->space->patches[p];
+        for (int a = 0; a < m->dim; a++) {
+            if (patch->quadrature[a] > patch->basis[a].degree) continue;
+            m->underintegrated = true;
+            return iso_warn(&m->warnings, err, "reduced-quadrature",
+                            "a quadrature of %d is too low to integrate the mass at degree %d, which needs %d points; "
+                            "it can shorten the time step and add modes without stiffness",
+                            patch->quadrature[a], patch->basis[a].degree, patch->basis[a].degree + 1);
+        }
+    }
+    return ISO_OK;
+}
+
 static iso_status build(iso_model *m, const iso_geometry *geometry, const iso_model_spec *spec, iso_error *err)
 {
     const double start = iso_now();
@@ -81,6 +97,7 @@ static iso_status build(iso_model *m, const iso_geometry *geometry, const iso_mo
     if (status == ISO_OK) status = estimate(m, err);
     if (status == ISO_OK) status = inherit_warnings(m, &geometry->warnings, err);
     if (status == ISO_OK) status = inherit_warnings(m, &m->space->warnings, err);
+    if (status == ISO_OK) status = warn_of_quadrature(m, err);
     if (status == ISO_OK) status = iso_model_read_conditions(m, err);
     if (status != ISO_OK || (spec->stage == ISO_CHECKED && (geometry->trims || m->dofs > ALWAYS_NUMBERED)))
         return status;

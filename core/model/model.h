@@ -27,6 +27,8 @@ struct iso_model {
     iso_stage stage;
     int dim, components;
     size_t dofs, driven;
+    size_t dependent;     /* functions that trimming leaves dependent in double precision */
+    bool underintegrated; /* with fewer Gauss points than degree + 1 */
     iso_operator *stiffness, *mass;
     iso_operator *free_mass; /* M without the fixed sides, and its solver: made when first needed */
     iso_solver *projector;
@@ -71,6 +73,11 @@ void iso_model_field(const iso_model *model, const double *vector, size_t count,
 iso_status iso_model_lump(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
 /* K on the same boxes as P: the same matrix, for a model whose stiffness is scalar. */
 iso_status iso_model_crop_stiffness(const iso_model *model, iso_operator **out, iso_error *err);
+/* Gives ISO_ENUMERIC for a mass that too few Gauss points have left singular, although it could be factorised. */
+iso_status iso_model_require_regular(const iso_model *model, const iso_operator *mass, iso_solver *solver,
+                                     iso_error *err);
+/* Why a mass of this model may be singular, and the remedy. */
+const char *iso_model_singular_cause(const iso_model *model);
 /* x = M^-1 b on the free unknowns. */
 iso_status iso_model_project(iso_model *model, const double *b, double *x, iso_error *err);
 

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALWAYS_DENSE = 80, TWO_STAGE = 600 };
+enum { ALWAYS_DENSE = 80, TWO_STAGE = 600, LARGEST_FALLBACK = 4000 };
 static const double WIDE = 1e4; /* the largest eigenvalue over a typical one */
 
 typedef struct {
@@ -101,9 +101,12 @@ iso_status iso_eigen_dense(iso_pencil *p, double *values, double **vectors, iso_
     if (wide) status = mend_low_end(&d, values, kept, err);
     if (status != ISO_OK) goto done;
 
-    const double noise = 16 * DBL_EPSILON * (wide ? 16 * p->typical : values[n - 1]);
+    /* K is semidefinite, so the most negative value shows how large the round-off of the rigid modes is. */
+    const double noise =
+        fmax(fmax(16 * DBL_EPSILON * (wide ? 16 * p->typical : values[n - 1]), iso_rigid_share(p) * p->typical),
+             fmin(-4 * values[0], 16 * DBL_EPSILON * values[n - 1]));
     for (size_t k = 0; k < n; k++) {
-        if (fabs(values[k]) < noise) values[k] = 0;
+        if (values[k] < noise) values[k] = 0;
         for (size_t i = 0; kept && i < n; i++)
             kept[k * n + i] *= d.scale[i];
     }
@@ -120,6 +123,11 @@ done:
 bool iso_eigen_is_small(const iso_pencil *p, int count)
 {
     return p->n <= ALWAYS_DENSE || p->n < 3 * (size_t)count + 50;
+}
+
+bool iso_eigen_falls_back(const iso_pencil *p, iso_status status)
+{
+    return status == ISO_ENUMERIC && !p->failed && p->n <= LARGEST_FALLBACK;
 }
 
 iso_status iso_eigen_dense_modes(iso_pencil *p, int count, bool highest, iso_modes *modes, iso_error *err)

@@ -24,5 +24,7 @@ iso_status iso_eigen_dense(iso_pencil *p, double *values, double **vectors, iso_
 /* Whether LAPACK is the better way to so many pairs, and filling `modes` by it from one end. */
 bool iso_eigen_is_small(const iso_pencil *p, int count);
 iso_status iso_eigen_dense_modes(iso_pencil *p, int count, bool highest, iso_modes *modes, iso_error *err);
+/* Whether LAPACK should take over from a search that ended so, as one that reaches into a null space does. */
+bool iso_eigen_falls_back(const iso_pencil *p, iso_status status);
 
 #endif

@@ -143,7 +143,7 @@ static iso_status set_values(iso_pencil *p, iso_modes *modes, iso_error *err)
         for (size_t i = 0; i < p->n; i++)
             terms += p->stiffness_diagonal[i] * u[i] * u[i];
         const double value = iso_dot(p->n, u, image);
-        modes->values[j] = fabs(value) < 4e-15 * terms ? 0 : value;
+        modes->values[j] = fabs(value) < iso_rigid_share(p) * terms ? 0 : value;
         int place = j;
         while (place > 0 && modes->values[place - 1] > modes->values[j])
             place--;
@@ -165,5 +165,6 @@ iso_status iso_eigen_lowest(iso_pencil *p, int count, double tolerance, double b
         status = by_shift_invert(p, count, tolerance, modes, err);
         p->correction = correction;
     }
+    if (iso_eigen_falls_back(p, status)) return iso_eigen_dense_modes(p, count, false, modes, err);
     return status == ISO_OK ? set_values(p, modes, err) : status;
 }

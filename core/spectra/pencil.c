@@ -1,5 +1,6 @@
 #include "core/spectra/pencil.h"
 
+#include "core/assembly/domain.h"
 #include "core/base/error.h"
 
 #include <stdlib.h>
@@ -77,6 +78,11 @@ void iso_pencil_solve(iso_pencil *p, const double *b, double *x)
 {
     if (!p->solver->solve(p->solver, b, x)) p->failed = true;
     if (p->correction && p->correction->add_inverse) p->correction->add_inverse(p->correction, b, x);
+}
+
+double iso_rigid_share(const iso_pencil *p)
+{
+    return 4e-15 + (p->stiffness->cut ? 2 * ISO_CUT_MARGIN : 0);
 }
 
 iso_status iso_pencil_status(const iso_pencil *p, iso_error *err)
