@@ -1,0 +1,2 @@
+# This test stands between the core and the allocator.
+$(BUILD)/tests/core/test_allocation: LDFLAGS += $(foreach f,malloc calloc realloc strdup iso_doubles,-Wl,--wrap=$(f))
