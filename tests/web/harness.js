@@ -6,6 +6,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { after, before } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import { recordCanvases } from "./drawing.js";
@@ -28,7 +29,7 @@ export async function eventually(check) {
   }
 }
 
-export class Daemon {
+class Daemon {
   data = mkdtempSync(join(tmpdir(), "isodyn-web-"));
   address = "127.0.0.1:0";
 
@@ -90,7 +91,7 @@ export class Daemon {
   }
 }
 
-export function launchBrowser(...flags) {
+function launchBrowser(flags) {
   const executablePath = ["chromium", "chromium-browser"]
     .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(existsSync);
   assert.ok(executablePath, "there is no chromium on PATH");
@@ -103,7 +104,7 @@ export function launchBrowser(...flags) {
  * Runs `body` on a page in a new, signed-out profile. Chromium logs every refused request as an error, so a test that
  * provokes one names it in `options.refusals`: a pattern for "STATUS PATH" or "NETWORK_ERROR PATH".
  */
-export async function visit(browser, address, { refusals, ...options }, body) {
+async function visit(browser, address, { refusals, ...options }, body) {
   const context = await browser.newContext({ viewport: { width: 1200, height: 900 }, ...options });
   context.setDefaultTimeout(PATIENCE_MS);
   await context.addInitScript(recordCanvases);
@@ -127,6 +128,20 @@ export async function visit(browser, address, { refusals, ...options }, body) {
     // An error in the page is the likelier cause of a failure, so it takes that failure's place.
     assert.deepEqual(errors, []);
   }
+}
+
+/** Gives the suite that calls it a daemon and a browser. `open` visits a whole address, or a view's path. */
+export function useDashboard(...browserFlags) {
+  const daemon = new Daemon();
+  let browser;
+  before(async () => {
+    await daemon.start();
+    browser = await launchBrowser(browserFlags);
+  });
+  after(() => Promise.all([browser?.close(), daemon.remove()]));
+  const open = (where, options, body) =>
+    visit(browser, where.startsWith("/") ? `${daemon.url}/#${where}` : where, options, body);
+  return { daemon, open };
 }
 
 export const link = (scope, name) => scope.getByRole("link", { name, exact: true });

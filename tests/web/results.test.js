@@ -1,25 +1,17 @@
 // Each kind of result, and the ways of reading a plot.
 import assert from "node:assert/strict";
-import { after, before, describe, it } from "node:test";
+import { describe, it } from "node:test";
 import { assertCurves, colorAt, hasPoints, modeNumbers, readPlot } from "./drawing.js";
-import {
-  assertClose, button, Daemon, download, eventually, figure, launchBrowser, link, tableRows, visit,
-} from "./harness.js";
+import { assertClose, button, download, eventually, figure, link, tableRows, useDashboard } from "./harness.js";
 import { pairOfMasses, SQUARE, STANDING_WAVE } from "./jobs.js";
 
 describe("results", () => {
-  const daemon = new Daemon();
-  let browser;
-  before(async () => {
-    await daemon.start();
-    browser = await launchBrowser();
-  });
-  after(() => Promise.all([browser?.close(), daemon.remove()]));
+  const { daemon, open } = useDashboard();
 
   async function show(job, tab, body, options = {}) {
     const id = await daemon.run(job);
     const result = await daemon.call(`/jobs/${id}/result`);
-    await visit(browser, `${daemon.url}/#/jobs/${id}/${tab}`, options, (page) => body(page, result));
+    await open(`/jobs/${id}/${tab}`, options, (page) => body(page, result));
   }
 
   it("plots probes, errors and energy, and animates the snapshots", () =>
@@ -31,7 +23,7 @@ describe("results", () => {
       await assertCurves(figure(page, "exact solution"), curves(({ l2_error: error }) => error));
       await assertCurves(figure(page, "Distance"), curves(({ reference_error: error }) => error));
 
-      // The centre follows cos(√2 π t): it is down at t = 3/4 and up at t = 1/4.
+      // The centre follows cos(√2 π t), and is red where that is positive and blue where it is negative.
       await link(page, "Fields").click();
       const canvas = page.getByRole("application", { name: "The field" });
       const title = page.locator("figcaption h2");
@@ -164,7 +156,7 @@ describe("results", () => {
   it("gives the cause of a failed job", async () => {
     const id = await daemon.run({ ...SQUARE, dynamics: { end_time: 10, time_step: 5 } }, "failed");
     const { error } = await daemon.call(`/jobs/${id}`);
-    await visit(browser, `${daemon.url}/#/jobs/${id}`, {}, async (page) => {
+    await open(`/jobs/${id}`, {}, async (page) => {
       await page.getByText(error.detail).waitFor();
       await page.getByText("/dynamics/time_step").waitFor();
     });

@@ -1,16 +1,16 @@
 // A server with accounts: signing in, roles, share links, and text that must stay text.
 import assert from "node:assert/strict";
-import { after, before, describe, it } from "node:test";
+import { before, describe, it } from "node:test";
 import { assertCurves, modeNumbers } from "./drawing.js";
-import { button, Daemon, download, figure, launchBrowser, link, visit } from "./harness.js";
+import { button, download, figure, link, useDashboard } from "./harness.js";
 import { SQUARE } from "./jobs.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><b>bold</b>";
 const SIGNED_OUT = { refusals: /^401 \/api\/v1\/session$/ };
 
 describe("a team's server", () => {
-  const daemon = new Daemon();
-  let browser, tokens, id;
+  const { daemon, open } = useDashboard("--disable-3d-apis");
+  let tokens, id;
   before(async () => {
     tokens = {
       owner: daemon.addToken("owner", "member"),
@@ -18,18 +18,15 @@ describe("a team's server", () => {
       viewer: daemon.addToken("viewer", "viewer"),
     };
     daemon.token = tokens.owner;
-    await daemon.start();
-    browser = await launchBrowser("--disable-3d-apis");
     id = await daemon.run({ ...SQUARE, name: "Drum", spectrum: { lowest: 6, modes: 1 } });
   });
-  after(() => Promise.all([browser?.close(), daemon.remove()]));
 
   async function signIn(page, token) {
     await page.getByLabel("Token").fill(token);
     await page.keyboard.press("Enter");
   }
 
-  const openAs = (who, path, body) => visit(browser, `${daemon.url}/#${path}`, SIGNED_OUT, async (page) => {
+  const openAs = (who, path, body) => open(path, SIGNED_OUT, async (page) => {
     await signIn(page, tokens[who]);
     await body(page);
   });
@@ -40,7 +37,7 @@ describe("a team's server", () => {
   }
 
   it("signs in with a token, at the address that was asked for, and out again", () =>
-    visit(browser, `${daemon.url}/#/jobs/${id}/spectra`, SIGNED_OUT, async (page) => {
+    open(`/jobs/${id}/spectra`, SIGNED_OUT, async (page) => {
       await signIn(page, "wrong");
       await page.getByText("This token is unknown").waitFor();
       await signIn(page, tokens.owner);
@@ -71,7 +68,7 @@ describe("a team's server", () => {
       const address = await page.getByLabel("Link", { exact: true }).inputValue();
       const { lowest } = (await daemon.call(`/jobs/${id}/result`)).methods[1].spectrum;
 
-      await visit(browser, address, { refusals: new RegExp(`^401 /api/v1/jobs/${id}$`) }, async (guest) => {
+      await open(address, { refusals: new RegExp(`^401 /api/v1/jobs/${id}$`) }, async (guest) => {
         await assertCurves(figure(guest, "Lowest modes"), [[modeNumbers(lowest), lowest.map(Math.sqrt)]]);
         assert.deepEqual(await actions(guest), []);
         assert.equal(await guest.locator("#navigation :is(a, button)").count(), 0);

@@ -1,22 +1,12 @@
 // One user on a server with no accounts: from a file to a comparison, and looking after jobs.
 import assert from "node:assert/strict";
-import { after, before, describe, it } from "node:test";
+import { describe, it } from "node:test";
 import { assertCurves, hasPoints, modeNumbers, readPlot } from "./drawing.js";
-import {
-  assertClose, button, Daemon, download, eventually, figure, launchBrowser, link, tableRows, visit,
-} from "./harness.js";
+import { assertClose, button, download, eventually, figure, link, tableRows, useDashboard } from "./harness.js";
 import { ENDLESS, RECTANGLE_FILE, SQUARE } from "./jobs.js";
 
 describe("the workflow", () => {
-  const daemon = new Daemon();
-  let browser;
-  before(async () => {
-    await daemon.start();
-    browser = await launchBrowser();
-  });
-  after(() => Promise.all([browser?.close(), daemon.remove()]));
-
-  const open = (path, options, body) => visit(browser, `${daemon.url}/#${path}`, options, body);
+  const { daemon, open } = useDashboard();
   const draftOf = async (page) => JSON.parse(await page.getByLabel("The job as JSON").inputValue());
 
   async function submit(page) {
