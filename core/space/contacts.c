@@ -3,8 +3,6 @@
  * which tells a shared piece from a shared corner, a crossing or a cusp. */
 #include "core/space/topology.h"
 
-#include <stdlib.h>
-
 #define STEP 0.01     /* of a side's range */
 #define PARALLEL 0.01 /* the slope at which two sides part */
 #define BORDER 1e-6   /* of a range: a foot this near its end is not inside */
@@ -205,12 +203,5 @@ iso_status iso_topology_check_contacts(iso_topology *topology)
     for (size_t s = 0; status == ISO_OK && s < topology->count; s++)
         status = note_self_contact(topology, &topology->sides[s]);
     if (status != ISO_OK || count == 1) return status;
-    iso_box_node *patches = calloc(count, sizeof *patches);
-    if (!patches) return iso_no_memory(topology->err, "the topology");
-    for (size_t i = 0; i < count; i++)
-        patches[i] = (iso_box_node){.own = iso_patch_bounds(&topology->geometry->patches[i]), .id = i};
-    iso_box_tree_build(patches, count);
-    status = probe_free_sides(&p, patches, count, probe_patch);
-    free(patches);
-    return status;
+    return probe_free_sides(&p, topology->patch_tree, count, probe_patch);
 }

@@ -7,6 +7,8 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#define NEAR 100 /* tolerances within which a mark touches, as it may in a rounded file */
+
 enum { MIDDLE = 1, END = 2, MOST_MARKS = 27 };
 
 static const int place_value[ISO_MAX_DIM + 1] = {1, 3, 9, MOST_MARKS};
@@ -110,18 +112,15 @@ static void cover(const marks *m, int other)
     }
 }
 
-static iso_status probe_side(void *context, size_t id)
+static iso_status probe_patch(void *context, size_t id)
 {
     const marks *m = context;
     iso_topology *t = m->topology;
-    const iso_side_state *other = &t->sides[id];
-    const int patch = other->face.side.patch;
-    if (other->glued || other->reported || m->told[set_of(m, m->patch, m->mark)] || is_joined_to(m, patch))
-        return ISO_OK;
-    double foot[2];
-    const double reach = fmin(m->reach, iso_topology_reach(t, &other->face));
-    bool kept = isfinite(iso_face_locate(&other->face, m->x, reach, foot));
-    const iso_status status = kept ? iso_face_kept(&other->face, t->geometry, foot, &kept, t->err) : ISO_OK;
+    const int patch = (int)id;
+    if (m->told[set_of(m, m->patch, m->mark)] || is_joined_to(m, patch)) return ISO_OK;
+    double foot[ISO_MAX_DIM] = {0.5, 0.5, 0.5};
+    bool kept = isfinite(iso_patch_locate_within(&t->geometry->patches[id], m->x, m->reach, foot));
+    const iso_status status = kept ? iso_geometry_keeps(t->geometry, id, foot, &kept, t->err) : ISO_OK;
     if (status != ISO_OK || !kept) return status;
     cover(m, patch);
     return iso_topology_note(t, ISO_NOTE_APART,
@@ -135,16 +134,20 @@ static iso_status probe_mark(marks *m)
 {
     iso_topology *t = m->topology;
     const iso_side_state *sides = &t->sides[(size_t)m->patch * 2 * m->dim];
-    m->reach = 0;
-    for (int side = 0; side < 2 * m->dim; side++)
-        if (lies_on(m->mark, side) && !sides[side].glued && !sides[side].collapsed)
-            m->reach = fmin(100 * t->tolerance, iso_topology_reach(t, &sides[side].face));
-    if (m->reach == 0) return ISO_OK; /* it is on no free side */
+    bool is_exposed = m->dim < t->geometry->space_dim;
+    m->reach = NEAR * t->tolerance;
+    for (int side = 0; side < 2 * m->dim; side++) {
+        if (!lies_on(m->mark, side)) continue;
+        is_exposed |= !sides[side].glued;
+        m->reach = fmin(m->reach, iso_topology_reach(t, &sides[side].face));
+    }
+    if (!is_exposed) return ISO_OK;
     double u[ISO_MAX_DIM];
     bool kept;
     locate_mark(m, m->patch, m->mark, u, m->x);
     const iso_status status = iso_geometry_keeps(t->geometry, (size_t)m->patch, u, &kept, t->err);
-    return status == ISO_OK && kept ? iso_box_tree_visit(t->tree, t->count, m->x, m->reach, probe_side, m) : status;
+    if (status != ISO_OK || !kept) return status;
+    return iso_box_tree_visit(t->patch_tree, t->geometry->patch_count, m->x, m->reach, probe_patch, m);
 }
 
 static void form_sets(const marks *m, int patch_count)

@@ -3,6 +3,7 @@
 #include "core/space/topology.h"
 
 #include "core/geometry/array.h"
+#include "core/space/sets.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -260,6 +261,26 @@ static iso_status note_open_pole(iso_topology *t, size_t i)
                              iso_phrase_side(side->face.side).text, fmin(near, side->face.size), t->tolerance);
 }
 
+/* Also catches bodies that cut through each other, which no probe of a side may notice. */
+static iso_status note_bodies(const iso_topology *t)
+{
+    const int count = (int)t->geometry->patch_count;
+    int *parent = calloc((size_t)count, sizeof *parent);
+    if (!parent) return iso_no_memory(t->err, "the topology");
+    for (int p = 0; p < count; p++)
+        parent[p] = p;
+    for (size_t k = 0; k < t->space->interface_count; k++)
+        iso_set_join(parent, t->space->interfaces[k].first.patch, t->space->interfaces[k].second.patch);
+    int bodies = 1, stray = 0;
+    for (int p = 1; p < count; p++)
+        if (parent[p] == p && ++bodies == 2) stray = p;
+    free(parent);
+    if (bodies == 1) return ISO_OK;
+    return iso_warn(&t->space->warnings, t->err, "separate-bodies",
+                    "the model is %d bodies that move independently: no chain of interfaces joins patch %d to patch 0",
+                    bodies, stray);
+}
+
 static iso_status find_interfaces(iso_topology *t)
 {
     const iso_geometry *geometry = t->geometry;
@@ -276,6 +297,9 @@ static iso_status find_interfaces(iso_topology *t)
                                        "no boundary condition",
                                        iso_phrase_side(t->sides[i].face.side).text);
     iso_box_tree_build(t->tree, t->count);
+    for (size_t p = 0; p < geometry->patch_count; p++)
+        t->patch_tree[p] = (iso_box_node){.own = iso_patch_bounds(&geometry->patches[p]), .id = p};
+    iso_box_tree_build(t->patch_tree, geometry->patch_count);
     for (size_t i = 0; status == ISO_OK && i < t->count; i++) {
         const iso_face *face = &t->sides[i].face;
         pairing p = {t, i, iso_topology_reach(t, face)};
@@ -289,7 +313,7 @@ static iso_status find_interfaces(iso_topology *t)
         if (t->notes[kind] > ISO_MOST_NOTES)
             status = iso_warn(&t->space->warnings, t->err, note_codes[kind], "and %zu more sides of the same kind",
                               t->notes[kind] - ISO_MOST_NOTES);
-    return status;
+    return status == ISO_OK ? note_bodies(t) : status;
 }
 
 iso_status iso_topology_find(iso_space *space, bool glue_sides, iso_error *err)
@@ -298,10 +322,12 @@ iso_status iso_topology_find(iso_space *space, bool glue_sides, iso_error *err)
     iso_topology t = {space, space->geometry, space->glue_tolerance, count, .err = err};
     t.sides = calloc(count, sizeof *t.sides);
     t.tree = calloc(count, sizeof *t.tree);
+    t.patch_tree = calloc(space->geometry->patch_count, sizeof *t.patch_tree);
     space->collapsed = calloc(count, sizeof *space->collapsed);
     space->outer = calloc(count, sizeof *space->outer);
     iso_status status = ISO_OK;
-    if (!t.sides || !t.tree || !space->collapsed || !space->outer) status = iso_no_memory(err, "the topology");
+    if (!t.sides || !t.tree || !t.patch_tree || !space->collapsed || !space->outer)
+        status = iso_no_memory(err, "the topology");
     for (size_t i = 0; status == ISO_OK && i < count; i++)
         status = describe_side(&t, i);
     if (status == ISO_OK && glue_sides) status = find_interfaces(&t);
@@ -315,5 +341,6 @@ iso_status iso_topology_find(iso_space *space, bool glue_sides, iso_error *err)
         iso_face_release(&t.sides[i].face);
     free(t.sides);
     free(t.tree);
+    free(t.patch_tree);
     return status;
 }

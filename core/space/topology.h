@@ -32,6 +32,7 @@ typedef struct {
     size_t count;          /* 2 dim for each patch */
     iso_side_state *sides; /* by patch, then side */
     iso_box_node *tree;    /* of the sides */
+    iso_box_node *patch_tree;
     size_t notes[ISO_NOTE_KINDS];
     iso_error *err;
 } iso_topology;

@@ -242,7 +242,7 @@ static void overlaps_are_reported(void **state)
 static void expect_one_contact(const test_patch *patches, size_t count, const char *words)
 {
     iso_space *space = space_of(geometry_of(patches, count), uniform_spec(1, 1));
-    assert_int_equal(space->warnings.count, 1);
+    assert_int_equal(space->warnings.count, 1 + has_warning(&space->warnings, "separate-bodies", "2 bodies"));
     assert_true(has_warning(&space->warnings, "unglued-contact", words));
     free_space(space);
 }
@@ -263,6 +263,20 @@ static void corners_that_touch_are_reported_unless_joined(void **state)
     squares[1] = parallelepiped(2, NUMBERS(1, 0.3, 0), (const double[][3]){{1, -1}, {1, 1}});
     expect_one_contact(squares, 2, "a corner of patch 1 touches patch 0 at (1, 0.3)");
     expect_one_contact((const test_patch[]){cube_at(0, 0, 0), cube_at(1, 1, 1)}, 2, "a corner of patch 0");
+    squares[1] = parallelepiped(2, NUMBERS(0.5, 0.4, 0), (const double[][3]){{1, 0, 1}, {-1, 0, 1}});
+    expect_one_contact(squares, 2, "a corner of patch 1 touches patch 0 at (0.5, 0.4, 0)");
+}
+
+static void separate_bodies_are_counted(void **state)
+{
+    (void)state;
+    const test_patch patches[] = {rectangle(0, 0, 1, 1), rectangle(1, 0, 2, 1), rectangle(3, 0, 4, 1),
+                                  rectangle(5, 0, 6, 1)};
+    iso_space *space = space_of(geometry_of(patches, 4), uniform_spec(1, 1));
+    assert_int_equal(space->warnings.count, 1);
+    assert_true(has_warning(&space->warnings, "separate-bodies", "3 bodies"));
+    assert_true(has_warning(&space->warnings, "separate-bodies", "patch 2 to patch 0"));
+    free_space(space);
 }
 
 /* The first two cubes share an edge. The others join both its ends, but not its inside. */
@@ -327,6 +341,7 @@ int main(void)
         cmocka_unit_test(gaps_are_reported_with_their_size),
         cmocka_unit_test(overlaps_are_reported),
         cmocka_unit_test(corners_that_touch_are_reported_unless_joined),
+        cmocka_unit_test(separate_bodies_are_counted),
         cmocka_unit_test(edges_that_touch_are_reported_unless_joined),
         cmocka_unit_test(a_side_that_touches_itself_is_reported),
         cmocka_unit_test(thin_plates_are_not_contacts),
