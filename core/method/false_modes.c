@@ -3,9 +3,8 @@
 #include "core/method/method.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-static const double ROUGHLY = 1e-4;        /* the tolerance that is enough to judge fidelity */
+static const double ROUGHLY = 1e-2;        /* the tolerance that is enough to judge fidelity */
 static const double LONGEST_CHECK = 120e9; /* model nanoseconds spent unasked */
 static const double LONGEST_ADVICE = 1e9;  /* and on each mass that might be a safe one */
 
@@ -85,8 +84,7 @@ iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_
     static const char code[] = "spurious-low-modes";
     const int first = iso_first_false_mode(low);
     if (first < 0 || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
-    for (size_t k = 0; k < m->warnings.count; k++)
-        if (!strcmp(m->warnings.items[k].code, code)) return ISO_OK;
+    if (iso_has_warning(&m->warnings, code)) return ISO_OK;
     char safe[ISO_MASS_NAME];
     name_safe_mass(m, safe);
     return iso_warn(
@@ -100,6 +98,7 @@ iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
 {
     if (!m->mass->cut || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
     const int count = guarded_count(m->model);
+    if (iso_cuts_are_harmless(m, count)) return ISO_OK;
     if (iso_eigen_lowest_cost(&m->pencil, count, m->info.lambda_max) > LONGEST_CHECK)
         return iso_warn(
             &m->warnings, err, "low-modes-unchecked",

@@ -64,6 +64,13 @@ iso_status iso_method_check(const iso_model *model, const iso_method_spec *spec,
     return status == ISO_OK ? ISO_OK : iso_within(err, status, "/deflation");
 }
 
+bool iso_has_warning(const iso_warnings *list, const char *code)
+{
+    for (size_t k = 0; k < list->count; k++)
+        if (!strcmp(list->items[k].code, code)) return true;
+    return false;
+}
+
 double iso_steps(const iso_horizon *horizon, double lambda_max)
 {
     const double step = (horizon->safety > 0 ? horizon->safety : 0.85) * (2 / sqrt(lambda_max));

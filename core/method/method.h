@@ -32,6 +32,9 @@ iso_status iso_method_estimate(iso_method *m, double tolerance, iso_error *err);
 /* Chooses the rank if it is open, deflates, and bounds the result. */
 iso_status iso_method_finish(iso_method *m, iso_error *err);
 
+/* A method gives each warning once. */
+bool iso_has_warning(const iso_warnings *list, const char *code);
+
 /* The number of steps; with no end time, those in a unit of time. */
 double iso_steps(const iso_horizon *horizon, double lambda_max);
 
@@ -46,6 +49,8 @@ void iso_low_modes_release(iso_low_modes *low);
 int iso_first_false_mode(const iso_low_modes *low);
 /* Warns, once, if there is one. */
 iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_error *err);
+/* True if a look along the cuts rules them out among the `count` lowest modes; false if it cannot tell. */
+bool iso_cuts_are_harmless(const iso_method *m, int count);
 /* Looks for them unasked, where they are likely: on a lumped trimmed model. */
 iso_status iso_guard_low_modes(iso_method *m, iso_error *err);
 

@@ -1,8 +1,11 @@
 #include "core/method/method.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const double NOTICEABLE = 1e-4; /* round-off, as a share of the lowest non-zero eigenvalue */
 
 /* An eigenvector's sign is arbitrary; its largest entry is made positive. */
 static void keep_mode(const iso_model *model, const double *u, double *field)
@@ -22,11 +25,66 @@ static void keep_modes(const iso_model *model, const iso_modes *modes, bool desc
         keep_mode(model, modes->u + k * modes->pitch, s->modes + k * iso_model_field_size(model));
 }
 
+/* A low eigenvalue is what is left when the terms of u'Ku cancel. `terms` is the size of their sum. In a very slender
+ * body, or beside a far stiffer part, their round-off is no longer small against it, whatever solves the pencil. */
+static iso_status warn_of_round_off(iso_method *m, double value, double terms, double tolerance, iso_error *err)
+{
+    static const char code[] = "low-modes-inexact";
+    if (DBL_EPSILON * terms <= fmax(tolerance, NOTICEABLE) * value || iso_has_warning(&m->warnings, code) ||
+        iso_has_warning(&m->warnings, "spurious-low-modes"))
+        return ISO_OK;
+    return iso_warn(&m->warnings, err, code,
+                    "round-off in K leaves the lowest eigenvalues uncertain by about %.1e, and the first above zero is "
+                    "%.4g; a zero may be no rigid mode. The model is too slender, or its stiffness too uneven, for "
+                    "double precision on this mesh.",
+                    DBL_EPSILON * terms, value);
+}
+
+/* Nothing can be said of modes that are all zero. */
+static iso_status judge_modes(iso_method *m, const iso_modes *modes, double tolerance, iso_error *err)
+{
+    double largest = 0;
+    for (int k = 0; k < modes->count; k++) {
+        largest = fmax(largest, iso_pencil_diagonal_energy(&m->pencil, modes->u + k * modes->pitch));
+        if (modes->values[k] > 0) return warn_of_round_off(m, modes->values[k], largest, tolerance, err);
+    }
+    return ISO_OK;
+}
+
+/* On a model with boundary conditions, zeros alone are suspect, and are judged by the modes that follow them. */
+static iso_status judge_zeros(iso_method *m, int count, double tolerance, iso_error *err)
+{
+    enum { MOST_RIGID = 6 };
+    iso_modes modes = {.machine = m->pencil.machine, .n = m->pencil.n};
+    iso_status status = iso_eigen_lowest(&m->pencil, iso_min(count + MOST_RIGID, (int)modes.n), tolerance,
+                                         m->info.lambda_max, &modes, err);
+    if (status == ISO_OK) status = judge_modes(m, &modes, tolerance, err);
+    iso_modes_release(&modes);
+    return status;
+}
+
+/* With no eigenvectors at hand, a constant stands in for the low modes. */
+static iso_status whole(iso_method *m, double tolerance, iso_spectrum *s, iso_error *err)
+{
+    const iso_status status = iso_eigen_dense(&m->pencil, s->values, NULL, err);
+    if (status != ISO_OK) return status;
+    double stiffness = 0, mass = 0, first = 0;
+    for (size_t i = 0; i < s->count; i++) {
+        stiffness += m->pencil.stiffness_diagonal[i];
+        mass += m->pencil.mass_diagonal[i];
+        if (first == 0) first = s->values[i];
+    }
+    return warn_of_round_off(m, first, stiffness / mass, tolerance, err);
+}
+
 static iso_status lowest(iso_method *m, double tolerance, iso_spectrum *s, iso_error *err)
 {
     iso_low_modes low;
     iso_status status = iso_low_modes_find(m, (int)s->count, tolerance, &low, err);
     if (status == ISO_OK) status = iso_warn_of_false_modes(m, &low, err);
+    if (status == ISO_OK) status = judge_modes(m, &low.modes, tolerance, err);
+    if (status == ISO_OK && m->model->condition_count && low.modes.values[s->count - 1] == 0)
+        status = judge_zeros(m, (int)s->count, tolerance, err);
     if (status == ISO_OK) {
         keep_modes(m->model, &low.modes, false, s);
         s->fidelity = low.fidelity;
@@ -67,8 +125,9 @@ static iso_status compute(iso_method *m, const iso_spectrum_spec *spec, iso_spec
     s->modes = iso_doubles(s->mode_count * field);
     if (!s->values || !s->modes) return iso_no_memory(err, "a spectrum");
     if (s->count == 0) return ISO_OK;
-    if (full) return iso_eigen_dense(&m->pencil, s->values, NULL, err);
-    return (spec->part == ISO_LOWEST ? lowest : highest)(m, spec->tolerance > 0 ? spec->tolerance : 1e-6, s, err);
+    return (full                       ? whole
+            : spec->part == ISO_LOWEST ? lowest
+                                       : highest)(m, spec->tolerance > 0 ? spec->tolerance : 1e-6, s, err);
 }
 
 iso_status iso_method_spectrum(iso_method *m, const iso_spectrum_spec *spec, iso_spectrum **out, iso_error *err)

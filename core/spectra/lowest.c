@@ -139,11 +139,8 @@ static iso_status set_values(iso_pencil *p, iso_modes *modes, iso_error *err)
     for (int j = 0; j < modes->count; j++) {
         const double *u = modes->u + j * modes->pitch;
         iso_pencil_stiffness(p, u, image);
-        double terms = 0;
-        for (size_t i = 0; i < p->n; i++)
-            terms += p->stiffness_diagonal[i] * u[i] * u[i];
         const double value = iso_dot(p->n, u, image);
-        modes->values[j] = fabs(value) < iso_rigid_share(p) * terms ? 0 : value;
+        modes->values[j] = value < iso_rigid_share(p) * iso_pencil_diagonal_energy(p, u) ? 0 : value;
         int place = j;
         while (place > 0 && modes->values[place - 1] > modes->values[j])
             place--;

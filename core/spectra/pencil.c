@@ -80,6 +80,14 @@ void iso_pencil_solve(iso_pencil *p, const double *b, double *x)
     if (p->correction && p->correction->add_inverse) p->correction->add_inverse(p->correction, b, x);
 }
 
+double iso_pencil_diagonal_energy(const iso_pencil *p, const double *u)
+{
+    double sum = 0;
+    for (size_t i = 0; i < p->n; i++)
+        sum += p->stiffness_diagonal[i] * u[i] * u[i];
+    return sum;
+}
+
 double iso_rigid_share(const iso_pencil *p)
 {
     return 4e-15 + (p->stiffness->cut ? 2 * ISO_CUT_MARGIN : 0);

@@ -43,7 +43,8 @@ void iso_pencil_correct(iso_pencil *p, iso_correction *correction);
 void iso_pencil_stiffness(iso_pencil *p, const double *x, double *y);
 void iso_pencil_mass(iso_pencil *p, const double *x, double *y);
 void iso_pencil_solve(iso_pencil *p, const double *b, double *x);
-/* A mode is rigid if u'Ku is below this share of the sum of K_ii u_i^2. */
+/* The sum of K_ii u_i^2, and the share of it below which u'Ku is that of a rigid mode. */
+double iso_pencil_diagonal_energy(const iso_pencil *p, const double *u);
 double iso_rigid_share(const iso_pencil *p);
 /* Reports `failed`. */
 iso_status iso_pencil_status(const iso_pencil *p, iso_error *err);

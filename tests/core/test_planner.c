@@ -112,10 +112,31 @@ static void false_modes_are_reported_and_never_chosen(void **state)
     }
 }
 
+/* Blocks make up modes at a cut just past a knot line, and not at one through the middle of the elements. */
+static void a_look_along_the_cut_tells_them_apart(void **state)
+{
+    (void)state;
+    static const char *const cuts[] = {"y - 0.9 - 0.5/80", "y - 0.9 - 1e-6/80"};
+    for (int k = 0; k < 2; k++) {
+        iso_model *model = model_of(trimmed_unit(2, (iso_trim_spec){.level_set = cuts[k]}), spec_of(3, 80, NULL));
+        iso_method *method;
+        iso_error err;
+        expect_ok(iso_method_begin(model, &(iso_method_spec){0}, (int[]){0, 1, 0}, &method, &err), &err);
+        assert_int_equal(iso_cuts_are_harmless(method, 1), k == 0);
+        iso_low_modes low;
+        expect_ok(iso_low_modes_find(method, 2, 1e-2, &low, &err), &err);
+        assert_int_equal(iso_first_false_mode(&low) < 0, k == 0);
+        iso_low_modes_release(&low);
+        iso_method_free(method);
+        free_model(model);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_choice_meets_the_accuracy), cmocka_unit_test(the_choice_is_the_same_every_time),
-        cmocka_unit_test(only_a_long_run_is_deflated), cmocka_unit_test(false_modes_are_reported_and_never_chosen)};
+        cmocka_unit_test(a_look_along_the_cut_tells_them_apart), cmocka_unit_test(only_a_long_run_is_deflated),
+        cmocka_unit_test(false_modes_are_reported_and_never_chosen)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -159,6 +159,27 @@ static void a_sliver_leaves_the_low_end_accurate(void **state)
     free_model(model);
 }
 
+/* A cantilever of unit length and this depth has its first eigenvalue at 1.875^4 depth^2 / 12. */
+static void low_modes_are_right_or_come_with_a_warning(void **state)
+{
+    (void)state;
+    for (int trial = 0; trial < 6; trial++) {
+        const double depth = pow(10, -2 - trial % 3);
+        iso_model_spec spec = spec_of(3, 40, &U0_FIXED);
+        spec.discretization.subdivisions[1] = 1;
+        spec.physics = (iso_physics){ISO_ELASTICITY, .young = "1", .poisson = "0"};
+        iso_model *model = model_of(shape_with("box", (iso_parameter){"size", 2, {1, depth}}), spec);
+        iso_method *method = method_of(model, "consistent");
+        double *values = spectrum_of(method, trial < 3 ? ISO_LOWEST : ISO_FULL, 1, 0);
+        const bool warned = has_warning(&method->warnings, "low-modes-inexact", "round-off");
+        assert_int_equal(warned, trial % 3 > 0);
+        if (!warned) assert_within(values[0] / (pow(1.8751, 4) * depth * depth / 12), 1, 3e-4);
+        free(values);
+        iso_method_free(method);
+        free_model(model);
+    }
+}
+
 static void modes_are_eigenvectors_of_unit_mass(void **state)
 {
     (void)state;
@@ -199,6 +220,7 @@ int main(void)
                                        cmocka_unit_test(units_do_not_matter),
                                        cmocka_unit_test(lowest_without_a_factorisation),
                                        cmocka_unit_test(a_sliver_leaves_the_low_end_accurate),
+                                       cmocka_unit_test(low_modes_are_right_or_come_with_a_warning),
                                        cmocka_unit_test(modes_are_eigenvectors_of_unit_mass)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
