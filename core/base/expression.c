@@ -189,6 +189,20 @@ static bool read_number(const char *text, double *value)
     return !*end;
 }
 
+/* muParser allows no space between a function and its parenthesis, so that moves up. Other columns stay as they are. */
+static void tidy_spaces(const char *text, size_t length, char *line)
+{
+    for (size_t i = 0; i <= length; i++) {
+        line[i] = isspace((unsigned char)text[i]) ? ' ' : text[i];
+        size_t place = i;
+        while (text[i] == '(' && place > 0 && line[place - 1] == ' ')
+            place--;
+        if (place == i || place == 0 || !isalnum((unsigned char)line[place - 1])) continue;
+        line[place] = '(';
+        line[i] = ' ';
+    }
+}
+
 iso_status iso_expression_create(const char *text, const char *variables, iso_expression **out, iso_error *err)
 {
     *out = NULL;
@@ -196,8 +210,7 @@ iso_status iso_expression_create(const char *text, const char *variables, iso_ex
     if (length > ISO_MAX_EXPRESSION)
         return iso_refuse(err, "", "the expression has %zu bytes; the limit is %d", length, ISO_MAX_EXPRESSION);
     char line[ISO_MAX_EXPRESSION + 1];
-    for (size_t i = 0; i <= length; i++)
-        line[i] = isspace((unsigned char)text[i]) ? ' ' : text[i];
+    tidy_spaces(text, length, line);
     if (strspn(line, " ") == length) return iso_refuse(err, "", "the expression is empty");
 
     iso_expression *e = calloc(1, sizeof *e);
