@@ -12,7 +12,7 @@ from typing import Any
 
 from .results import Results
 
-POLL_SECONDS = 0.05
+POLL_SECONDS = 0.2
 
 
 class ServiceError(Exception):
@@ -70,11 +70,12 @@ class Service:
 def serve(program: Path, data: Path) -> Iterator[Service]:
     data.mkdir(parents=True, exist_ok=True)
     command = [str(program.resolve()), "serve", "--listen", "127.0.0.1:0", "--data", str(data)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as daemon:
+    log = data.parent / "daemon.log"
+    with log.open("w") as stream, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stream, text=True) as daemon:
         try:
             line = daemon.stdout.readline() if daemon.stdout else ""
             if not line.startswith("listening on "):
-                raise ServiceError("the daemon did not start")
+                raise ServiceError(f"the daemon did not start: {log.read_text().strip()}")
             yield Service(line.split()[2], hashlib.sha256(program.read_bytes()).digest())
         finally:
             daemon.terminate()
