@@ -16,6 +16,17 @@ INLINE vector delay(vector before, vector now, int k)
     return delayed[k];
 }
 
+#define ADVANCED_LANE(lane, k) ((lane) + (k) % WIDTH)
+#define ADVANCE(k) __builtin_shufflevector(now, after, EACH_LANE(ADVANCED_LANE, k))
+
+/* The stream now, after, ..., read k places later. A 64-byte load that is not aligned always takes two cache lines, and
+ * this is cheaper. */
+INLINE vector advanced(vector now, vector after, int k)
+{
+    const vector later[ISO_MAX_RUN] = {now, ADVANCE(1), ADVANCE(2), ADVANCE(3), ADVANCE(4), ADVANCE(5), ADVANCE(6)};
+    return later[k];
+}
+
 /* The transposed products a_k[i] x[i] belong to row i + k. They are shifted into place in registers, so that each
  * vector of y is loaded and stored once for the whole run. */
 INLINE void apply_run(int width, int tile, const double *a, const double *x_near, const double *x_far, double *y_near,
@@ -23,15 +34,17 @@ INLINE void apply_run(int width, int tile, const double *a, const double *x_near
 {
     const int carries = (width - 1) / WIDTH;
     const double *ahead = a + (ptrdiff_t)width * tile;
-    vector before[ISO_MAX_RUN] = {{0}}, pending[ISO_MAX_RUN] = {{0}};
+    vector before[ISO_MAX_RUN] = {{0}}, pending[ISO_MAX_RUN] = {{0}}, x_high = load(x_far);
     for (int i = 0; i < tile; i += WIDTH, ahead += width * WIDTH) {
         const vector x = load(x_near + i);
         vector sum = load(y_near + i);
+        const vector x_low = x_high;
+        if (WIDTH == 8) x_high = load_once(x_far + i + WIDTH);
         UNROLL
         for (int k = 0; k < width; k++) {
             if (k * WIDTH % ISO_LANES == 0) __builtin_prefetch(ahead + k * WIDTH);
-            const vector entry = load(a + k * tile + i), product = entry * x;
-            sum += entry * load(x_far + i + k);
+            const vector entry = load_once(a + k * tile + i), product = entry * x;
+            sum += entry * (WIDTH == 8 ? advanced(x_low, x_high, k) : load(x_far + i + k));
             pending[k / WIDTH] += delay(before[k], product, k);
             before[k] = product;
         }

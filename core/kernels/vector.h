@@ -24,6 +24,16 @@ INLINE vector load(const double *p)
     return *(const unaligned *)p;
 }
 
+/* For a vector with several uses, which GCC would otherwise load again for each. */
+INLINE vector load_once(const double *p)
+{
+    vector v = load(p);
+#if WIDTH > 2 && !defined(__clang__)
+    __asm__("" : "+v"(v));
+#endif
+    return v;
+}
+
 INLINE void store(double *p, vector v)
 {
     *(unaligned *)p = v;

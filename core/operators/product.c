@@ -44,15 +44,15 @@ struct iso_product {
 static double row_cost(const iso_block *block)
 {
     const iso_kronecker *k = block->kronecker;
-    if (k) return 0.4 + k->term_count * (0.25 + 0.06 * (k->reach[0] + k->reach[1] + k->reach[2]));
-    return 0.4 * block->stencil->components + 0.11 * block->stencil->diagonal_count;
+    if (k) return 0.2 + k->term_count * (0.25 + 0.08 * (k->reach[0] + k->reach[1] + k->reach[2]));
+    return 0.7 * block->stencil->components + 0.14 * block->stencil->diagonal_count;
 }
 
 double iso_operator_cost(const iso_operator *a)
 {
     double cost = a->matrix ? 0.8 * iso_operator_entry_count(a) + 2.0 * (double)a->n : 0;
     for (const iso_block *block = a->blocks; block < a->blocks + a->block_count; block++)
-        cost += 100 + row_cost(block) * (double)iso_volume(block->box.size);
+        cost += 400 + row_cost(block) * (double)iso_volume(block->box.size);
     return cost;
 }
 

@@ -47,7 +47,7 @@ static iso_status factorise(cholesky_solver *s, const iso_machine *machine, chol
     const double entries = s->common.lnz, n = (double)a->nrow;
     const iso_status status = iso_machine_afford(machine, 12 * entries, "a sparse factorisation", "", err);
     if (status != ISO_OK) return status;
-    s->base.cost = 200 + 4 * n + 0.75 * entries;
+    s->base.cost = iso_sparse_solve_cost(n, entries);
 
     /* The supernodal code starts four threads, whatever it is told. */
     const int levels = omp_get_max_active_levels();

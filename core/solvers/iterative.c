@@ -165,7 +165,8 @@ static iso_status build_preconditioner(iterative_solver *s, iso_error *err)
                 *scaling = sqrt(iso_kronecker_entry(block->guide, i, no_shift) / diagonal[unknown]);
             scaling++;
         }
-        s->base.cost += (double)iso_volume(box.size) * (iso_tensor_row_cost(block->guide->reach) + (s->plain ? 1 : 3));
+        s->base.cost +=
+            (double)iso_volume(box.size) * (iso_tensor_row_cost(block->guide->reach) + (s->plain ? 2 : 3.5));
         status = iso_tensor_inverse_create(s->a->machine, block->guide, &s->inverses[b], err);
     }
     free(diagonal);

@@ -9,8 +9,7 @@
 
 typedef enum { DIAGONAL, KRONECKER, DIRECT, ITERATIVE } solver_kind;
 
-static const double SPARSE_SETUP = 40;   /* ns per entry, to build and sort a sparse matrix */
-static const double SPARSE_SOLVE = 0.75; /* ns per entry of a sparse factor, for both triangular solves */
+static const double SPARSE_SETUP = 40; /* ns per entry, to build and sort a sparse matrix */
 
 /* The directions in which a block couples its functions. */
 typedef struct {
@@ -18,23 +17,24 @@ typedef struct {
     double rows;      /* of one independent piece */
     double width;     /* its bandwidth */
     double separator; /* its thinnest cut, across its longest direction */
-    double reach;     /* the largest */
+    double reach;     /* their geometric mean */
 } coupling;
 
 static coupling couple(const iso_block *block)
 {
     const int *reach = iso_block_reach(block);
-    coupling c = {.rows = 1};
-    double longest = 1;
+    coupling c = {.rows = 1, .reach = 1};
+    double longest = 1; /* in reaches */
     for (int a = 0; a < ISO_MAX_DIM; a++) {
         if (reach[a] == 0) continue;
         c.count++;
         c.width += reach[a] * c.rows;
         c.rows *= block->box.size[a];
-        c.reach = fmax(c.reach, reach[a]);
-        longest = fmax(longest, block->box.size[a]);
+        c.reach *= reach[a];
+        longest = fmax(longest, (double)block->box.size[a] / reach[a]);
     }
-    c.separator = c.reach * c.rows / longest;
+    c.reach = c.count ? pow(c.reach, 1.0 / c.count) : 0;
+    c.separator = c.rows / longest;
     return c;
 }
 
@@ -68,7 +68,7 @@ iso_effort iso_cholesky_effort(const iso_operator *a)
     }
     if (rows > n) factor *= n / rows;
     const double flops = 2 * factor * factor / n;
-    return (iso_effort){2e4 + 3 * SPARSE_SETUP * entries + 8 * factor + flops / 35, 200 + 4 * n + SPARSE_SOLVE * factor,
+    return (iso_effort){2e4 + 3 * SPARSE_SETUP * entries + 8 * factor + flops / 35, iso_sparse_solve_cost(n, factor),
                         64 * entries + 12 * factor};
 }
 
@@ -107,7 +107,7 @@ static iso_effort direct_effort(const iso_operator *a)
 static iso_effort iterative_effort(const iso_operator *a)
 {
     const double iteration = iso_operator_cost(a) + tensor_cost(a) + 1.5 * (double)a->n;
-    const double solve = (iso_operator_is_plain(a) ? 6 : 25) * iteration;
+    const double solve = (iso_operator_is_plain(a) ? 5 : a->block_count < 8 ? 12 : 18) * iteration;
     return (iso_effort){solve + 30 * (double)a->n, solve, 64 * (double)a->n};
 }
 

@@ -43,12 +43,18 @@ iso_status iso_iterative_solver(iso_operator *a, double limit, iso_solver **out,
 /* Model nanoseconds per row for a solve with a full batch of band matrices, and with a Kronecker product. */
 static inline double iso_band_row_cost(double width)
 {
-    return 0.7 + 0.22 * width;
+    return 0.5 + 0.22 * width;
 }
 
 static inline double iso_tensor_row_cost(const int *reach)
 {
-    return 0.8 + 0.2 * (reach[0] + reach[1] + reach[2]);
+    return 0.6 + 0.08 * (reach[0] + reach[1] + reach[2]);
+}
+
+/* For both triangular solves with a sparse factor. A large one comes from memory. */
+static inline double iso_sparse_solve_cost(double n, double entries)
+{
+    return 200 + 4 * n + (entries < 1e6 ? 0.95 : 1.4) * entries;
 }
 
 #define iso_indefinite(err) iso_fail(err, ISO_ENUMERIC, "", "the matrix is not positive definite in double precision")
