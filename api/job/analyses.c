@@ -2,6 +2,7 @@
 #include "api/job/sections.h"
 
 enum { MAX_PROBES = 1000, MAX_SNAPSHOTS = 10000, MAX_SAMPLES = 5000000, MAX_HISTORY = 40000000 };
+enum { USUAL_SAMPLES = 100001 };
 
 static const char no_geometry[] = "on matrices, which have no geometry";
 
@@ -63,17 +64,23 @@ static void read_probes(api_job *job, const cJSON *list)
     }
 }
 
-static void read_samples(api_job *job, const cJSON *samples)
+/* The core's own choice goes up to USUAL_SAMPLES, which is too many for a job with hundreds of probes. */
+static void read_samples(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
-    if (api_is_word(samples, "auto")) return;
-    job->dynamics.samples = (size_t)api_read_int(r, samples, 2, MAX_SAMPLES);
     const cJSON *methods = api_get(r->root, "methods");
-    const double series = 2 + 2.0 * job->components * job->dynamics.probe_count;
-    const double numbers = series * job->dynamics.samples * (cJSON_IsArray(methods) ? cJSON_GetArraySize(methods) : 1);
-    if (numbers > MAX_HISTORY)
-        api_refuse(r, samples, "%zu samples of every probe and method make %.0f numbers; a result holds up to %d",
-                   job->dynamics.samples, numbers, MAX_HISTORY);
+    const size_t method_count = cJSON_IsArray(methods) && methods->child ? (size_t)cJSON_GetArraySize(methods) : 1;
+    const size_t series = method_count * (2 + 2 * (size_t)job->components * job->dynamics.probe_count);
+    const size_t room = MAX_HISTORY / series;
+    const cJSON *samples = api_string_or(r, section, "samples", "auto");
+    if (api_is_word(samples, "auto")) {
+        job->dynamics.samples = room < USUAL_SAMPLES ? room : 0;
+        return;
+    }
+    job->dynamics.samples = (size_t)api_read_int(r, samples, 2, MAX_SAMPLES);
+    if (job->dynamics.samples > room)
+        api_refuse(r, samples, "%zu samples of every probe and method are too many; a result holds up to %zu",
+                   job->dynamics.samples, room);
 }
 
 void api_read_dynamics(api_job *job, const cJSON *section)
@@ -99,5 +106,5 @@ void api_read_dynamics(api_job *job, const cJSON *section)
     spec->snapshots = (size_t)api_read_int(r, api_get(section, "snapshots"), 0, MAX_SNAPSHOTS);
     if (spec->snapshots && job->mass) api_forbid(r, section, "snapshots", no_geometry);
     read_probes(job, api_get(section, "probes"));
-    read_samples(job, api_string_or(r, section, "samples", "auto"));
+    read_samples(job, section);
 }

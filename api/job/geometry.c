@@ -1,7 +1,10 @@
 /* The section `geometry`. */
 #include "api/job/sections.h"
 
+#include "api/job/words.h"
+
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -100,7 +103,12 @@ static const iso_builtin *read_shape_name(api_reader *r, const cJSON *name)
     for (size_t i = 0; iso_builtin_at(i); i++)
         api_text_format(&words, " %s", iso_builtin_at(i)->name);
     char *names = finish_words(r, &words);
-    const int index = api_read_choice(r, name, names);
+    char hyphenated[64]; /* an underscore may stand for a hyphen */
+    snprintf(hyphenated, sizeof hyphenated, "%s", cJSON_IsString(name) ? name->valuestring : "");
+    for (char *c = strchr(hyphenated, '_'); c; c = strchr(c, '_'))
+        *c = '-';
+    int index = names ? api_words_find(names, hyphenated) : -1;
+    if (index < 0) index = api_read_choice(r, name, names);
     free(names);
     return r->failed ? NULL : iso_builtin_at((size_t)index);
 }

@@ -146,7 +146,7 @@ def test_the_table_is_aligned_and_shows_the_figures():
 
 
 def test_check_describes_the_model():
-    job = square(geometry={"builtin": "plate-with-hole-two-patches"})
+    job = square(geometry={"builtin": "plate_with_hole_two_patches"})
     summary, table = json.loads(output(job, "--json", command="check")), output(job, command="check")
     assert (summary["dofs"], summary["dofs_exact"]) == (run(job)["dofs"], True)
     assert len(summary["patches"]) == 2 and len(summary["gluing"]["interfaces"]) == 1
