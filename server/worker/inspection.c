@@ -141,13 +141,22 @@ bool inspection_write(const inspection *what, const char *bytes, size_t size, FI
     return ok;
 }
 
-/* A parameter of a built-in shape may be a number of patches. */
-static bool holds_large_number(const cJSON *item)
+static bool holds_number_above(const cJSON *item, double limit)
 {
     const cJSON *child;
     cJSON_ArrayForEach (child, item)
-        if (holds_large_number(child)) return true;
-    return item && cJSON_IsNumber(item) && item->valuedouble > 8;
+        if (holds_number_above(child, limit)) return true;
+    return item && cJSON_IsNumber(item) && item->valuedouble > limit;
+}
+
+/* A check refines the knots of every patch, and a parameter of a built-in shape may be a number of patches. */
+static bool has_many_knots(const cJSON *job)
+{
+    enum { FEW_PATCHES = 8, FEW_SUBDIVISIONS = 256 };
+    const cJSON *geometry = json_get(job, "geometry");
+    return cJSON_GetArraySize(json_get(geometry, "patches")) > FEW_PATCHES ||
+           holds_number_above(json_get(geometry, "parameters"), FEW_PATCHES) ||
+           holds_number_above(json_get(job, "discretization"), FEW_SUBDIVISIONS);
 }
 
 bool inspection_is_light(const char *bytes, size_t size)
@@ -156,8 +165,7 @@ bool inspection_is_light(const char *bytes, size_t size)
     cJSON *job = api_parse(bytes, size, &ignored);
     const cJSON *geometry = json_get(job, "geometry");
     const bool heavy = json_get(job, "sweep") || json_get(job, "matrices") || json_get(geometry, "id") ||
-                       json_get(geometry, "text") || json_get(geometry, "trim") ||
-                       holds_large_number(json_get(geometry, "parameters"));
+                       json_get(geometry, "text") || json_get(geometry, "trim") || has_many_knots(job);
     cJSON_Delete(job);
     return !heavy;
 }

@@ -75,6 +75,14 @@ def test_a_job_has_a_memory_limit_by_estimate_and_in_fact(serve):
     assert "memory" in daemon.wait(daemon.submit(job), "failed")["error"]["detail"]
 
 
+def test_a_fine_mesh_is_checked_outside_the_daemon(serve):
+    daemon = serve("--job-memory", "8G")
+    before = daemon.peak_megabytes()
+    job_id = daemon.submit(jobs.bar(discretization={"degree": 1, "subdivisions": 1_500_000}))
+    daemon.request("DELETE", f"jobs/{job_id}", status=204)
+    assert daemon.peak_megabytes() < before + 15
+
+
 def start_order(daemon):
     return [int(job) for job in re.findall(r"job (\d+) running", daemon.log.read_text())]
 
