@@ -3,7 +3,7 @@
 #define SERVER_EXECUTOR_H
 
 #include "server/base/process.h"
-#include "server/store/runs.h"
+#include "server/store/results.h"
 
 typedef struct {
     int threads;
@@ -17,6 +17,7 @@ typedef struct {
     pid_t process;   /* of a local worker that has not been reaped */
     double deadline; /* on the monotonic clock, or 0: when the executor stops waiting for it */
     bool ended;
+    record_place stored; /* of its completion record */
     /* These count only if it ended with no completion record. */
     api_problem failure;
     bool may_retry;

@@ -75,7 +75,7 @@ static task *next_task(queue *q)
     return memset(&q->tasks[q->count], 0, sizeof *q->tasks);
 }
 
-/* A task that cannot be stored now stays, and is tried again. */
+/* A task that cannot be stored now, or not at once, stays for the next round. */
 static void settle_ended(queue *q)
 {
     for (size_t i = q->count; i-- > 0;) {
@@ -86,6 +86,10 @@ static void settle_ended(queue *q)
         if (!task_settle(q->data, t, &ending, &problem)) {
             pause_for(q, &problem);
             return;
+        }
+        if (ending.unfinished) {
+            eventfd_write(q->hints, 1);
+            continue;
         }
         q->crashes += ending.crashed;
         publish(q, t->run.job, ending.job_state == JOB_STATES ? NULL : job_state_name(ending.job_state));

@@ -4,9 +4,9 @@
  * database and then calls queue_announce. The database is the only record of what should run, so an announcement is
  * just a hint to look again, and a restart is no special case.
  *
- * Ordering. A run is marked as running, with a fresh ticket, before its worker starts. Its result and its new state
- * are one transaction. Its folder is removed only after that. A crash between any two steps leaves a ticket whose
- * record is either stored once or run again. */
+ * Ordering. A run is marked as running, with a fresh ticket, before its worker starts. Its result is stored in slices,
+ * the last in one transaction with its new state. Its folder is removed only after that. A crash between any two steps
+ * leaves a ticket whose record is either stored once or run again. */
 #ifndef SERVER_QUEUE_H
 #define SERVER_QUEUE_H
 

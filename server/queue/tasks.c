@@ -57,17 +57,17 @@ static void keep_partial(database *db, const task *t)
     fclose(partial);
 }
 
-/* Stores the record, if there is one, and says how the run ended. */
-static run_outcome collect(database *db, const task *t, api_problem *failure)
+/* Stores more of the record, if there is one, and says how the run ended: JOB_RUNNING until all of it is stored. */
+static run_outcome collect(database *db, const task *t, record_place *place, api_problem *failure)
 {
     if (!runs_is_wanted(db, &t->run)) return (run_outcome){.state = JOB_CANCELLED};
     FILE *record = record_open(t->folder.text);
     if (record) {
         const path exports = path_format("%s/" WORKER_OUTPUT, t->folder.text);
-        const bool succeeded = results_add(db, &t->run, record, failure);
+        const job_state state = results_add(db, &t->run, record, place, failure);
         fclose(record);
-        if (succeeded) results_add_files(db, &t->run, exports.text);
-        return (run_outcome){.state = succeeded ? JOB_SUCCEEDED : JOB_FAILED};
+        if (state == JOB_SUCCEEDED) results_add_files(db, &t->run, exports.text);
+        return (run_outcome){.state = state};
     }
     if (!t->failure.status) return (run_outcome){.state = JOB_QUEUED};
     if (t->may_retry && t->run.crashes + 1 < MOST_TRIES) return (run_outcome){.state = JOB_QUEUED, .crashed = true};
@@ -75,19 +75,30 @@ static run_outcome collect(database *db, const task *t, api_problem *failure)
     return (run_outcome){.state = JOB_FAILED, .crashed = t->may_retry};
 }
 
-static bool store_ending(store *data, const task *t, task_ending *ending, api_problem *problem)
+static job_state end_run(database *db, const task *t, run_outcome outcome, const api_problem *failure)
 {
-    api_problem failure = {0};
-    database *db = store_write(data);
-    run_outcome outcome = collect(db, t, &failure);
-    char *error = outcome.state == JOB_FAILED ? problem_text(&failure) : NULL;
-    if (outcome.state == JOB_FAILED && !error && !fail_memory(problem)) store_refuse(db, problem);
+    api_problem problem;
+    char *error = outcome.state == JOB_FAILED ? problem_text(failure) : NULL;
+    if (outcome.state == JOB_FAILED && !error && !fail_memory(&problem)) store_refuse(db, &problem);
+    if (outcome.state != JOB_SUCCEEDED) results_discard(db, &t->run);
     if (outcome.state == JOB_FAILED || outcome.state == JOB_CANCELLED) keep_partial(db, t);
     outcome.error = error;
     outcome.partials = worker_read_progress(t->folder.text).partials;
-    *ending = (task_ending){runs_end(db, &t->run, &outcome), outcome.crashed};
+    const job_state state = runs_end(db, &t->run, &outcome);
     free(error);
+    return state;
+}
+
+static bool store_ending(store *data, task *t, task_ending *ending, api_problem *problem)
+{
+    api_problem failure = {0};
+    record_place place = t->stored;
+    database *db = store_write(data);
+    const run_outcome outcome = collect(db, t, &place, &failure);
+    const bool unfinished = outcome.state == JOB_RUNNING;
+    *ending = (task_ending){unfinished ? JOB_STATES : end_run(db, t, outcome, &failure), outcome.crashed, unfinished};
     if (!store_end(db, problem)) return false;
+    t->stored = place;
     if (outcome.crashed) log_line("job %" PRId64 " run %d: %s", t->run.job, t->run.position, t->failure.detail);
     return true;
 }
@@ -95,7 +106,7 @@ static bool store_ending(store *data, const task *t, task_ending *ending, api_pr
 bool task_settle(store *data, task *t, task_ending *ending, api_problem *problem)
 {
     if (store_ending(data, t, ending, problem)) {
-        folder_remove(t->folder.text);
+        if (!ending->unfinished) folder_remove(t->folder.text);
         return true;
     }
     if (problem->status == 503) return false;

@@ -11,6 +11,7 @@ void task_interrupt(task *t);
 typedef struct {
     job_state job_state; /* JOB_STATES if it did not change */
     bool crashed;
+    bool unfinished; /* only a part of its result has been stored, so it must be settled again */
 } task_ending;
 
 /* Stores how a task ended and removes its folder. False if not even a failure could be stored. */

@@ -5,24 +5,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PIECE = 60 << 10 };
+/* A piece may end inside a character, so it is kept as bytes. */
+void documents_add_piece(database *db, const char *kind, int64_t subject, int position, const char *piece)
+{
+    sql_run(db, "INSERT INTO documents VALUES (?, ?, ?, CAST(? AS BLOB))", "slis", kind, subject, position, piece);
+}
 
 void documents_add(database *db, const char *kind, int64_t subject, FILE *in)
 {
-    char *piece = malloc(PIECE);
+    char *piece = malloc(DOCUMENT_PIECE);
     if (!piece) {
         sql_fail(db, 500, "out of memory");
         return;
     }
     bool ended = false;
-    for (int position = 0; !ended && !db->failed && fgets(piece, PIECE, in); position++) {
+    for (int position = 0; !ended && !db->failed && fgets(piece, DOCUMENT_PIECE, in); position++) {
         const size_t length = strcspn(piece, "\n");
         ended = piece[length] == '\n';
         piece[length] = '\0';
-        /* A piece may end inside a character, so it is kept as bytes. */
-        if (length)
-            sql_run(db, "INSERT INTO documents VALUES (?, ?, ?, CAST(? AS BLOB))", "slis", kind, subject, position,
-                    piece);
+        if (length) documents_add_piece(db, kind, subject, position, piece);
     }
     if (!ended) sql_fail(db, 500, "the %s document is cut short", kind);
     free(piece);

@@ -5,6 +5,9 @@
 
 #include "store.h"
 
+enum { DOCUMENT_PIECE = 60 << 10 }; /* bytes */
+
+void documents_add_piece(database *db, const char *kind, int64_t subject, int position, const char *piece);
 /* Stores the next line of a stream. An empty line stores nothing. */
 void documents_add(database *db, const char *kind, int64_t subject, FILE *in);
 /* False if there is no such document. */

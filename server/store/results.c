@@ -24,42 +24,61 @@ static void add_eigenvalues(database *db, int64_t run, int method, const cJSON *
     }
 }
 
-static void add_samples(database *db, int64_t run, int method, const cJSON *part, FILE *record)
+/* Adds a part whose content is the record's next line. */
+static void add_text(database *db, int64_t run, int method, const cJSON *part, FILE *record)
 {
-    char *samples = NULL;
+    char *text = NULL;
     size_t capacity = 0;
-    const ssize_t length = getline(&samples, &capacity, record);
-    if (length > 0) samples[length - 1] = '\0';
-    sql_run(db, "INSERT INTO histories VALUES (?, ?, ?, ?, ?, ?)", "liiiss", run, method,
-            (int)json_number(part, "block", 0), (int)json_number(part, "position", 0), json_string(part, "name", ""),
-            length > 0 ? samples : NULL);
-    free(samples);
+    const ssize_t length = getline(&text, &capacity, record);
+    const int position = (int)json_number(part, "position", 0);
+    if (length > 0) text[length - 1] = '\0';
+    if (length <= 0)
+        sql_fail(db, 500, "the worker's completion record cannot be read");
+    else if (strcmp(json_string(part, "part", ""), "result") == 0)
+        documents_add_piece(db, "result", run, position, text);
+    else
+        sql_run(db, "INSERT INTO histories VALUES (?, ?, ?, ?, ?, ?)", "liiiss", run, method,
+                (int)json_number(part, "block", 0), position, json_string(part, "name", ""), text);
+    free(text);
 }
 
-bool results_add(database *db, const run_attempt *run, FILE *record, api_problem *failure)
+void results_discard(database *db, const run_attempt *run)
 {
-    bool succeeded = true, ended = false;
-    int method = 0;
-    while (!ended && !db->failed) {
+    sql_run(db, "DELETE FROM documents WHERE kind = 'result' AND subject = ?", "l", run->id);
+    sql_run(db, "DELETE FROM methods WHERE run = ?", "l", run->id);
+    sql_run(db, "DELETE FROM spectra WHERE run = ?", "l", run->id);
+    sql_run(db, "DELETE FROM histories WHERE run = ?", "l", run->id);
+}
+
+job_state results_add(database *db, const run_attempt *run, FILE *record, record_place *place, api_problem *failure)
+{
+    enum { SLICE_BYTES = 2 << 20 };
+    if (place->offset == 0) results_discard(db, run); /* an earlier daemon may have stored some of it */
+    if (fseek(record, place->offset, SEEK_SET) != 0) sql_fail(db, 500, "the worker's completion record cannot be read");
+    job_state state = JOB_RUNNING;
+    for (const long end = place->offset + SLICE_BYTES; state == JOB_RUNNING && !db->failed && place->offset < end;) {
         cJSON *part = json_read_line(record);
         const char *name = json_string(part, "part", "");
         if (strcmp(name, "failure") == 0) {
-            succeeded = fail_from_document(failure, json_get(part, "problem"));
-        } else if (strcmp(name, "result") == 0) {
-            documents_add(db, "result", run->id, record);
+            fail_from_document(failure, json_get(part, "problem"));
+            state = JOB_FAILED;
+        } else if (strcmp(name, "result") == 0 || strcmp(name, "history") == 0) {
+            add_text(db, run->id, place->method, part, record);
         } else if (strcmp(name, "method") == 0) {
-            method = (int)json_number(part, "index", 0);
-            sql_run(db, "INSERT INTO methods VALUES (?, ?, ?)", "lis", run->id, method, json_string(part, "label", ""));
+            place->method = (int)json_number(part, "index", 0);
+            sql_run(db, "INSERT INTO methods VALUES (?, ?, ?)", "lis", run->id, place->method,
+                    json_string(part, "label", ""));
         } else if (strcmp(name, "spectrum") == 0) {
-            add_eigenvalues(db, run->id, method, part);
-        } else if (strcmp(name, "history") == 0) {
-            add_samples(db, run->id, method, part, record);
-        } else if (!(ended = strcmp(name, "end") == 0)) {
+            add_eigenvalues(db, run->id, place->method, part);
+        } else if (strcmp(name, "end") == 0) {
+            state = JOB_SUCCEEDED;
+        } else {
             sql_fail(db, 500, "the worker's completion record is damaged");
         }
         cJSON_Delete(part);
+        place->offset = ftell(record);
     }
-    return succeeded;
+    return state;
 }
 
 typedef struct {
@@ -121,7 +140,7 @@ bool results_write(database *db, const job_row *job, FILE *out)
         return job->runs_ended > 0;
     }
     const int64_t run = sql_run(db, "SELECT id FROM runs WHERE job = ?", "l", job->id);
-    return documents_write(db, "result", run, out) || documents_write(db, "partial", run, out);
+    return documents_write(db, job->state == JOB_SUCCEEDED ? "result" : "partial", run, out);
 }
 
 void results_write_files(database *db, const job_row *job, FILE *out)

@@ -4,8 +4,18 @@
 
 #include "runs.h"
 
-/* Stores a completion record (see worker/record.h). False if it tells of a failure, which then fills `failure`. */
-bool results_add(database *db, const run_attempt *run, FILE *record, api_problem *failure);
+/* How much of a completion record (see worker/record.h) has been stored. It starts as zeros. */
+typedef struct {
+    long offset;
+    int method;
+} record_place;
+
+/* Stores the next few megabytes of a record, so that no writer waits long, and moves `place` past them. Returns
+ * JOB_RUNNING if there is more, and otherwise how the run ended; JOB_FAILED fills `failure`. What is stored stays
+ * hidden until the run has succeeded. */
+job_state results_add(database *db, const run_attempt *run, FILE *record, record_place *place, api_problem *failure);
+/* Removes what has been stored of a record. */
+void results_discard(database *db, const run_attempt *run);
 /* Moves a folder of exports into the store and lists its files. After a crash, it can be called again. */
 void results_add_files(database *db, const run_attempt *run, const char *folder);
 

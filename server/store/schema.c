@@ -2,6 +2,8 @@
  * and add a dump of the new version to tests/server/schemas; never edit one that has been released. */
 #include "sql.h"
 
+#include <sys/stat.h>
+
 enum { APPLICATION_ID = 0x69736f64 }; /* "isod" */
 
 static const char VERSION_1[] =
@@ -121,10 +123,19 @@ static int64_t migrate_once(database *db, const char *file)
     return version;
 }
 
+/* Closing would copy a log into the database. An empty log was made by opening it, and closing takes that away. */
+static void leave_untouched(database *db, const char *file)
+{
+    const path log = path_format("%s-wal", file);
+    struct stat about;
+    if (stat(log.text, &about) == 0 && about.st_size > 0)
+        sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+}
+
 void schema_prepare(database *db, const char *file)
 {
     int64_t version = checked_version(db, file);
-    if (db->failed) sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    if (db->failed) leave_untouched(db, file);
     if (version == 0) sql_script(db, "PRAGMA auto_vacuum = INCREMENTAL"); /* see store_shrink */
     sql_script(db, "PRAGMA journal_mode = WAL");
     while (!db->failed && version < LATEST)

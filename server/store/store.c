@@ -7,7 +7,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/statvfs.h>
@@ -20,7 +19,7 @@ struct store {
     int lock_file;
     database writer, readers[READERS];
     int reader_count;
-    pthread_mutex_t writing, choosing;
+    pthread_mutex_t turnstile, writing, choosing;
     pthread_cond_t reader_free;
 };
 
@@ -76,6 +75,7 @@ store *store_open(const char *folder, store_mode mode, api_problem *problem)
         return NULL;
     }
     s->lock_file = -1;
+    pthread_mutex_init(&s->turnstile, NULL);
     pthread_mutex_init(&s->writing, NULL);
     pthread_mutex_init(&s->choosing, NULL);
     pthread_cond_init(&s->reader_free, NULL);
@@ -101,6 +101,7 @@ void store_close(store *s)
     pthread_cond_destroy(&s->reader_free);
     pthread_mutex_destroy(&s->choosing);
     pthread_mutex_destroy(&s->writing);
+    pthread_mutex_destroy(&s->turnstile);
     free(s);
 }
 
@@ -123,9 +124,17 @@ database *store_read(store *s)
     return db;
 }
 
+/* The next writer holds the turnstile while it waits, so one that writes again and again cannot overtake it. */
+static void wait_to_write(store *s)
+{
+    pthread_mutex_lock(&s->turnstile);
+    pthread_mutex_lock(&s->writing);
+    pthread_mutex_unlock(&s->turnstile);
+}
+
 database *store_write(store *s)
 {
-    pthread_mutex_lock(&s->writing);
+    wait_to_write(s);
     sql_run(&s->writer, "BEGIN IMMEDIATE", "");
     return &s->writer;
 }
@@ -190,7 +199,7 @@ static bool shrink_once(store *s)
 {
     static const char unused[] = "SELECT freelist_count FROM pragma_freelist_count";
     api_problem ignored;
-    pthread_mutex_lock(&s->writing);
+    wait_to_write(s);
     database *db = &s->writer;
     const int64_t before = sql_run(db, unused, "");
     sqlite3_busy_timeout(db->handle, 50); /* a long read, such as a backup, is not worth holding the writers up for */
@@ -202,8 +211,8 @@ static bool shrink_once(store *s)
 
 void store_shrink(store *s)
 {
-    while (shrink_once(s))
-        sched_yield(); /* lets other writers in */
+    while (shrink_once(s)) {
+    }
 }
 
 static double available_bytes(const store *s)

@@ -3,6 +3,7 @@
 #include "server/base/files.h"
 #include "server/base/json.h"
 #include "server/base/text.h"
+#include "server/store/documents.h"
 #include "worker.h"
 
 #include <math.h>
@@ -113,10 +114,20 @@ static bool write_method(FILE *out, int index, const cJSON *method)
     return write_history(out, json_get(json_get(method, "dynamics"), "history"));
 }
 
+static bool write_document(FILE *out, const cJSON *result)
+{
+    char *text = api_print(result, false);
+    if (!text) return false;
+    for (size_t start = 0, length = strlen(text); start < length; start += DOCUMENT_PIECE)
+        fprintf(out, "{\"part\":\"result\",\"position\":%zu}\n%.*s\n", start / DOCUMENT_PIECE, DOCUMENT_PIECE,
+                text + start);
+    free(text);
+    return true;
+}
+
 static bool write_result(FILE *out, const cJSON *result)
 {
-    fputs("{\"part\":\"result\"}\n", out);
-    if (!json_write_line(out, result)) return false;
+    if (!write_document(out, result)) return false;
     int index = 0;
     const cJSON *method;
     cJSON_ArrayForEach (method, json_get(result, "methods"))

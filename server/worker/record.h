@@ -1,8 +1,8 @@
 /* The completion record: how a run ended, laid out so that the daemon can store it without holding it in memory.
  *
- * Each line is JSON. A line {"part": ..} says what comes next:
+ * No line is long. A line {"part": ..} says what comes next:
  *     failure    `problem` is the problem document
- *     result     the next line is the result document
+ *     result     the next line is piece number `position` of the text of the result document
  *     method     `index` and `label` of the method that the following parts belong to
  *     spectrum   `eigenvalues` from position `first` of the list `name`, with their `fidelity` if there is any
  *     history    the next line holds the samples of `block` in the series `name`, which is column `position`

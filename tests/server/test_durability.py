@@ -37,8 +37,9 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
         while not stop.is_set() and len(accepted) < 2000 and time.monotonic() < deadline:
             with contextlib.suppress(OSError, http.client.HTTPException):  # sent again, with the same key
                 client = daemons[-1].sending(Idempotency_Key=str(len(accepted)))
-                accepted.append(client.submit(numbered_job(len(accepted))))
-            time.sleep(0.04)
+                if len(client.get("jobs?state=queued")["jobs"]) < 8:  # a slow machine gathers no long queue
+                    accepted.append(client.submit(numbered_job(len(accepted))))
+            time.sleep(0.01)
 
     load, seen = threading.Thread(target=submit_steadily), set()
     load.start()
@@ -47,10 +48,11 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
             count = len(accepted)
             until(lambda: len(accepted) > count)
             time.sleep(chance.uniform(0, 0.06))
-            workers = daemons[-1].workers()
+            spare_daemon = chance.random() < 0.5
+            workers = until(daemons[-1].workers) if spare_daemon else daemons[-1].workers()
             seen.update(workers)
             at_last_try = query(daemons[-1].data, "SELECT 1 FROM runs WHERE state = 'running' AND crashes = 2")
-            if chance.random() < 0.5 and workers and not at_last_try:
+            if spare_daemon and not at_last_try:
                 kill_worker(workers[0])
             else:
                 daemons[-1].kill()
@@ -73,6 +75,33 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
     assert all(log.count(f"job {job_id} succeeded") <= 1 for job_id in accepted)
     assert not any(map(is_alive, seen))
     until(lambda: not list((daemon.data / "work").iterdir()))
+    assert_whole(daemon.data)
+
+
+@pytest.mark.parametrize("interruption", ["kill", "cancel"])
+def test_a_large_result_is_stored_in_slices_and_shows_whole_or_not_at_all(serve, interruption):
+    daemon, job = serve(), jobs.vibrating(2000, samples=100_000)
+    # A trigger slows the later slices down, so that there is time to interrupt them.
+    query(daemon.data, "CREATE TABLE slow AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n "
+                       "WHERE i < 1000) SELECT i FROM n")
+    query(daemon.data, "CREATE TRIGGER delay AFTER INSERT ON histories BEGIN SELECT sum(a.i) FROM slow a, slow b "
+                       "WHERE b.i < 25; END")
+    job_id = daemon.submit(job)
+    until(lambda: query(daemon.data, "SELECT 1 FROM documents WHERE kind = 'result'"))
+    assert daemon.get(f"jobs/{job_id}/partial") == {}
+    if interruption == "cancel":
+        daemon.request("POST", f"jobs/{job_id}/cancel", status=200)
+        until(lambda: not list((daemon.data / "work").iterdir()))
+        assert query(daemon.data, "SELECT run FROM histories UNION SELECT 1 FROM documents WHERE kind = 'result'") == []
+        return
+    daemon.kill()
+    assert query(daemon.data, "SELECT state FROM jobs") == [("running",)]
+    query(daemon.data, "DROP TRIGGER delay")
+    daemon = serve()
+    history = daemon.result(job_id)["methods"][0]["dynamics"]["history"]
+    rows = daemon.request("GET", f"jobs/{job_id}/history.csv", status=200).body.splitlines()[1:]
+    assert [float(row.split(b",")[2]) for row in rows] == history["time"] and history["time"][-1] == pytest.approx(2000)
+    assert "running" not in daemon.log.read_text(), "the record was stored, not computed again"
     assert_whole(daemon.data)
 
 
@@ -208,13 +237,22 @@ def test_every_released_schema_opens_and_ends_up_like_a_new_one(serve, tmp_path,
     assert_whole(daemon.data)
 
 
+@pytest.mark.parametrize("in_log", [False, True], ids=["closed", "killed"])
 @pytest.mark.parametrize("change, complaint", [("PRAGMA user_version = 999", "newer isodyn"),
                                                ("PRAGMA application_id = 1", "not an isodyn database")])
-def test_a_database_that_is_not_understood_is_refused_untouched(tmp_path, change, complaint):
-    data = tmp_path / "data"
-    load(SCHEMAS[-1], data)
-    query(data, change)
-    before = (data / "isodyn.db").read_bytes()
+def test_a_database_that_is_not_understood_is_refused_untouched(serve, change, complaint, in_log):
+    daemon = serve()
+    query(daemon.data, change)
+    if in_log:
+        daemon.kill()
+    else:
+        daemon.stop()
+
+    def contents():
+        return {file.name: file.read_bytes() for file in daemon.data.glob("isodyn.db*") if file.name != "isodyn.db-shm"}
+
+    before = contents()
+    assert ("isodyn.db-wal" in before) == in_log
     for command in (["serve", "--listen", "127.0.0.1:0"], ["token", "add", "ada"]):
-        assert complaint in isodyn(*command, "--data", data, status=1).stderr
-    assert (data / "isodyn.db").read_bytes() == before
+        assert complaint in isodyn(*command, "--data", daemon.data, status=1).stderr
+    assert contents() == before
