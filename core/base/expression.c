@@ -209,7 +209,7 @@ iso_status iso_expression_create(const char *text, const char *variables, iso_ex
     const size_t length = strlen(text);
     if (length > ISO_MAX_EXPRESSION)
         return iso_refuse(err, "", "the expression has %zu bytes; the limit is %d", length, ISO_MAX_EXPRESSION);
-    char line[ISO_MAX_EXPRESSION + 1];
+    char line[ISO_MAX_EXPRESSION + 1] = "";
     tidy_spaces(text, length, line);
     if (strspn(line, " ") == length) return iso_refuse(err, "", "the expression is empty");
 

@@ -129,7 +129,8 @@ static iso_status find_outliers(iso_pencil *p, iso_deflation_run *run, double to
     iso_modes *modes = &run->outliers;
     const long before = p->iterations;
     iso_status status = iso_require_rank(rank, p->n, name, err);
-    if (status == ISO_OK && modes->count <= rank) status = iso_eigen_highest(p, rank + 1, tolerance, true, modes, err);
+    if (status == ISO_OK && (!modes->values || modes->count <= rank))
+        status = iso_eigen_highest(p, rank + 1, tolerance, true, modes, err);
     run->iterations += p->iterations - before;
     if (status == ISO_EINPUT && !*err->pointer) return iso_within(err, status, "/rank");
     if (status != ISO_OK) return status;

@@ -44,7 +44,7 @@ static iso_status estimate(iso_model *m, iso_error *err)
         entries += functions * iso_stencil_diagonals(reach, m->components);
         m->memory += functions * iso_stencil_diagonals(reach, 1) * sizeof(double);
         for (int a = 0; a < m->dim; a++) /* the univariate tables of two rules */
-            m->memory += 80.0 * patch->basis[a].count * (patch->quadrature[a] + 1) * (reach[a] + 1);
+            m->memory += 80.0 * patch->basis[a].count * (patch->quadrature[a] + 1) * (patch->basis[a].degree + 1);
     }
     m->memory += entries * sizeof(double) + unknowns * BYTES_PER_UNKNOWN;
     m->dofs = (size_t)unknowns;

@@ -85,7 +85,7 @@ static void evaluate_functions(loop *l, const double *u, const iso_patch_point *
         double slope[] = {db[0][i[0]] * b1 * b2, b0 * db[1][i[1]] * b2, b0 * b1 * db[2][i[2]]};
         shape_function *f = &l->functions[l->count++];
         f->value = b0 * b1 * b2 * (space->weights ? space->weights[local] / at->w : 1);
-        for (int a = 0; space->weights && a < model->dim; a++)
+        for (int a = 0; space->weights && a < 3; a++)
             slope[a] = (space->weights[local] * slope[a] - f->value * at->w_gradient[a]) / at->w;
         for (int c = 0; c < 3; c++) {
             f->gradient[c] = slope[0] * dual[0][c] + slope[1] * dual[1][c] + slope[2] * dual[2][c];
