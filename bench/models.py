@@ -42,15 +42,15 @@ STEP_WORKLOADS: dict[str, tuple[Job, float, float]] = {
     "magnet, consistent": (model("magnet", 2, 30, "consistent"), 50, 50),
 }
 
-# For the planner: runs long enough for the choice to matter.
+# For the planner: runs of some tens of thousands of steps, which take seconds.
 LONG_RUNS: dict[str, Job] = {
-    "plate with a hole": running(model("plate-with-hole", 3, 32), 600),
-    "stretched square": running(model("stretched-square", 3, 80), 60),
-    "warped cube": running(model(warped(3), 2, 20), 100),
-    "magnet": running(model("magnet", 2, 24), 300),
-    "grid of 16 patches": running(model("patch-grid", 2, 20), 100),
+    "plate with a hole": running(model("plate-with-hole", 3, 32), 300),
+    "stretched square": running(model("stretched-square", 3, 80), 400),
+    "warped cube": running(model(warped(3), 2, 20), 200),
+    "magnet": running(model("magnet", 2, 24), 2000),
+    "grid of 16 patches": running(model("patch-grid", 2, 20), 600),
     "twisted box": running(model("twisted-box", 2, 14), 150),
     "steel bar": running(model({"builtin": "box", "parameters": {"size": [4, 1, 1]}}, 2, 10, physics=STEEL,
-                               boundary=[{"type": "dirichlet", "on": "u0"}]), 0.04),
-    "trimmed square": running(model("rotated-square", 2, 80, boundary=[]), 100),
+                               boundary=[{"type": "dirichlet", "on": "u0"}]), 0.15),
+    "trimmed square": running(model("rotated-square", 2, 80, boundary=[]), 400),
 }

@@ -170,15 +170,17 @@ def accurate_masses(bench: Bench, job: Job, masses: list[str]) -> list[str]:
 
 
 def best_fixed(bench: Bench, job: Job, masses: list[str]) -> tuple[str, Job]:
-    """The fastest of some masses and ranks. A tenth of the run is enough to extrapolate from."""
-    short = running(job, job["dynamics"]["end_time"] / 10)
+    """The fastest of some masses and ranks. A fortieth of the run is enough to extrapolate from."""
+    short = running(job, job["dynamics"]["end_time"] / 40)
     costs = []
     for mass in masses:
-        for fixed_rank in (0, 4, 12, 30, 60):
+        for fixed_rank in (0, 4, 15, 50, 120):
             methods = [{"mass": mass, **({"deflation": {"rank": fixed_rank}} if fixed_rank else {})}]
             result = bench.run({**short, "methods": methods})
-            cost = result["timings"]["total"] + 9 * result["methods"][0]["timings"]["stepping"]
+            cost = result["timings"]["total"] + 39 * result["methods"][0]["timings"]["stepping"]
             costs.append((cost, f"{mass}, rank {fixed_rank}", methods))
+            if fixed_rank > 4 and cost > 1.2 * costs[-2][0]:
+                break
     _, name, methods = min(costs, key=lambda entry: entry[0])
     return name, {**job, "methods": methods}
 

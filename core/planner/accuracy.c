@@ -8,7 +8,7 @@ static const double NEARLY_RIGID = 1e-8; /* relative to the last eigenvalue comp
 
 static double tolerance_for(const iso_method *m)
 {
-    return fmin(m->spec.accuracy / 100, 1e-4);
+    return fmin(m->spec.accuracy / 5, 2e-3); /* of the residuals; the values are then far more accurate */
 }
 
 static iso_frequencies skip_rigid(const double *values, int count, int rigid)
@@ -20,14 +20,16 @@ static iso_frequencies skip_rigid(const double *values, int count, int rigid)
 }
 
 /* How many modes are rigid shows only as they are computed: a model may fall into parts. */
-static iso_status find_moving(iso_method *m, const iso_frequencies *known, iso_low_modes *low, iso_frequencies *out,
-                              iso_error *err)
+static iso_status find_moving(iso_yardstick *y, iso_method *m, iso_low_modes *low, iso_frequencies *out, iso_error *err)
 {
+    const iso_frequencies before = y->consistent, *known = &before;
     const int n = (int)m->pencil.n, components = m->model->components;
     int rigid = known->count ? known->rigid : m->model->condition_count ? 0 : components * (components + 1) / 2;
     for (;;) {
         const int count = iso_min(rigid + ISO_CHECKED_MODES, n);
+        m->pencil.shared = &y->shifted;
         const iso_status status = iso_low_modes_find(m, count, tolerance_for(m), low, err);
+        m->pencil.shared = NULL;
         if (status != ISO_OK) return status;
         const double *values = low->modes.values;
         rigid = known->count ? known->rigid : 0;
@@ -67,9 +69,26 @@ static iso_status ritz_values(iso_operator *stiffness, iso_operator *mass, const
 
 iso_status iso_yardstick_solve(iso_yardstick *y, iso_method *consistent, iso_error *err)
 {
-    const iso_status status = find_moving(consistent, &(iso_frequencies){0}, &y->modes, &y->consistent, err);
+    const iso_status status = find_moving(y, consistent, &y->modes, &y->consistent, err);
     y->exact = status == ISO_OK;
+    if (y->exact) return ISO_OK;
+    iso_low_modes_release(&y->modes);
+    y->consistent = (iso_frequencies){0};
     return status;
+}
+
+void iso_yardstick_release(iso_yardstick *y)
+{
+    iso_low_modes_release(&y->modes);
+    iso_solver_free(y->shifted.factor);
+}
+
+double iso_examination_cost(iso_yardstick *y, iso_method *m)
+{
+    m->pencil.shared = &y->shifted;
+    const double cost = iso_eigen_lowest_cost(&m->pencil, ISO_CHECKED_MODES, m->info.lambda_max);
+    m->pencil.shared = NULL;
+    return cost;
 }
 
 iso_status iso_least_error(const iso_yardstick *y, iso_method *m, double *error, iso_error *err)
@@ -87,14 +106,19 @@ iso_status iso_examine(iso_yardstick *y, iso_method *m, iso_frequencies *out, bo
 {
     iso_low_modes low;
     iso_frequencies above = {0};
-    iso_status status = find_moving(m, &y->consistent, &low, out, err);
+    iso_status status = find_moving(y, m, &low, out, err);
     *has_false_modes = status == ISO_OK && iso_first_false_mode(&low) >= 0;
     if (status == ISO_OK && !y->exact)
         status = ritz_values(m->model->stiffness, m->model->mass, &low.modes, out->rigid, &above, err);
     for (int k = 0; k < above.count; k++)
         if (y->consistent.count) above.values[k] = fmin(above.values[k], y->consistent.values[k]);
-    if (above.count && !*has_false_modes) y->consistent = above;
-    iso_low_modes_release(&low);
+    if (above.count && !*has_false_modes) {
+        y->consistent = above;
+        iso_low_modes_release(&y->modes);
+        y->modes = low;
+    } else {
+        iso_low_modes_release(&low);
+    }
     return status;
 }
 

@@ -12,7 +12,7 @@
 static const double FREE_CHECK = 5e7, CHECK_WITHOUT_RUN = 2e10;
 static const double ROUGH_BOUND = 0.03;
 
-typedef enum { LUMPED, ESTIMATED, CLOSED } stage;
+typedef enum { LUMPED, ESTIMATED, PROVED, CLOSED } stage;
 
 typedef struct {
     int bands[ISO_MAX_DIM];
@@ -70,7 +70,7 @@ static iso_status estimate(planner *p, rung *r, iso_error *err)
 {
     const iso_status status = iso_method_estimate(r->method, ROUGH_BOUND, err);
     if (status != ISO_OK) return pass_over(p, r, status, err);
-    r->stage = ESTIMATED;
+    r->stage = r == p->consistent ? PROVED : ESTIMATED;
     r->forecast = iso_forecast_rank(r->method, r->method->info.lambda_max, iso_pencil_step_cost(&r->method->pencil));
     r->report.rank = r->forecast.rank;
     r->report.cost = r->forecast.cost;
@@ -98,41 +98,58 @@ static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
     return ISO_OK;
 }
 
-/* The consistent problem is solved outright if that is cheap beside the run. It also has to be for another code's
- * matrices, whose lumped mass need not be the larger. */
-static iso_status measure_all(planner *p, iso_error *err)
+/* Rejects the masses that the yardstick's modes already show to be inaccurate. */
+static iso_status screen(planner *p, iso_error *err)
 {
-    iso_method *consistent = p->consistent->method;
-    if (!consistent) return ISO_OK;
-    const double cost = iso_eigen_lowest_cost(&consistent->pencil, ISO_CHECKED_MODES, 0);
-    const double run = has_run(p) ? cost_of(p, p->consistent) : 0;
-    if (consistent->model->space && cost > fmax(FREE_CHECK, 0.03 * run)) return ISO_OK;
-    iso_status status = iso_yardstick_solve(&p->yardstick, consistent, err);
-    if (status == ISO_ENUMERIC) return ISO_OK; /* slivers can defeat it; the lumped modes still bound the error */
-    for (rung *r = p->rungs; status == ISO_OK && r < p->consistent; r++) {
-        if (!r->method) continue;
+    const double limit = p->spec->accuracy * (p->yardstick.exact ? 1 : 1.1);
+    iso_status status = ISO_OK;
+    for (rung *r = p->rungs; status == ISO_OK && p->yardstick.modes.modes.count && r < p->consistent; r++) {
+        if (r->stage >= PROVED) continue;
         status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
         r->report.error_is_lower_bound = true;
         r->report.cost = cost_of(p, r);
-        if (r->report.error > p->spec->accuracy) close_rung(r, "inaccurate");
+        if (r->report.error > limit) close_rung(r, "inaccurate");
     }
     return status;
 }
 
-/* The consistent mass needs no check, so a check must be able to save more than it costs. */
+/* The consistent problem is solved outright if that is cheap beside the run. It also has to be for another code's
+ * matrices, whose lumped mass need not be the larger. */
+static iso_status solve_consistent(planner *p, iso_error *err)
+{
+    iso_method *consistent = p->consistent->method;
+    if (!consistent) return ISO_OK;
+    const double run = has_run(p) ? cost_of(p, p->rungs->method ? p->rungs : p->consistent) : 0;
+    if (consistent->model->space && iso_examination_cost(&p->yardstick, consistent) > fmax(FREE_CHECK, 0.05 * run))
+        return ISO_OK;
+    const iso_status status = iso_yardstick_solve(&p->yardstick, consistent, err);
+    if (status == ISO_ENUMERIC) return ISO_OK; /* slivers can defeat it; the lumped modes still bound the error */
+    return status == ISO_OK ? screen(p, err) : status;
+}
+
+/* The least cost of a mass that needs no further check. */
+static double safe_cost(const planner *p)
+{
+    double cost = p->consistent->method ? cost_of(p, p->consistent) : INFINITY;
+    for (const rung *r = p->rungs; r < p->consistent; r++)
+        if (r->stage == PROVED) cost = fmin(cost, r->report.cost);
+    return cost;
+}
+
+/* A check must be able to save more than it costs. */
 static iso_status is_worth_checking(planner *p, const rung *r, bool *worth, iso_error *err)
 {
-    const double check = iso_eigen_lowest_cost(&r->method->pencil, ISO_CHECKED_MODES, r->method->info.lambda_max);
-    *worth = !p->consistent->method || check < (has_run(p) ? FREE_CHECK : CHECK_WITHOUT_RUN);
+    const double check = iso_examination_cost(&p->yardstick, r->method);
+    *worth = isinf(safe_cost(p)) || check < (has_run(p) ? FREE_CHECK : CHECK_WITHOUT_RUN);
     if (*worth || !has_run(p)) return ISO_OK;
-    const bool may_matter = check >= cost_of(p, p->consistent) - r->report.cost && p->consistent->stage == LUMPED;
+    const bool may_matter = check >= safe_cost(p) - r->report.cost && p->consistent->stage == LUMPED;
     const iso_status status = may_matter ? estimate(p, p->consistent, err) : ISO_OK;
-    *worth = !p->consistent->method || check < cost_of(p, p->consistent) - r->report.cost;
+    *worth = check < safe_cost(p) - r->report.cost;
     return status;
 }
 
 /* An automatic rank stays far from the low modes. One that the user gave need not, and is checked with the mass. */
-static iso_status check(planner *p, rung *r, bool *accurate, iso_error *err)
+static iso_status check(planner *p, rung *r, iso_error *err)
 {
     bool worth, has_false_modes = false;
     iso_status status = is_worth_checking(p, r, &worth, err);
@@ -142,9 +159,22 @@ static iso_status check(planner *p, rung *r, bool *accurate, iso_error *err)
     if (status == ISO_OK) status = iso_examine(&p->yardstick, r->method, &r->frequencies, &has_false_modes, err);
     if (status != ISO_OK) return status;
     r->report.error_is_lower_bound = false;
-    *accurate = !has_false_modes && iso_frequency_error(&p->yardstick, &r->frequencies) <= p->spec->accuracy;
-    if (!*accurate) close_rung(r, has_false_modes ? "spurious" : "inaccurate");
-    return ISO_OK;
+    r->stage = PROVED;
+    if (has_false_modes || !(iso_frequency_error(&p->yardstick, &r->frequencies) <= p->spec->accuracy)) {
+        close_rung(r, has_false_modes ? "spurious" : "inaccurate");
+        for (rung *larger = p->rungs; larger < r; larger++) /* their frequencies are lower still */
+            if (larger->method && iso_lumps_more(larger->bands, r->bands)) close_rung(larger, "inaccurate");
+    }
+    return p->yardstick.exact ? ISO_OK : screen(p, err);
+}
+
+/* Solids are meshed coarsely, and row-sum seldom passes on one. The next mass costs no more to check, and if it fails
+ * that settles both. */
+static rung *first_to_try(planner *p, rung *cheapest)
+{
+    const bool solid = cheapest->method->model->dim == 3 && !p->yardstick.exact;
+    return solid && cheapest == p->rungs && cheapest->stage == ESTIMATED && cheapest[1].stage < PROVED ? cheapest + 1
+                                                                                                       : cheapest;
 }
 
 static iso_status search(planner *p, rung **winner, iso_error *err)
@@ -161,14 +191,13 @@ static iso_status search(planner *p, rung **winner, iso_error *err)
                               "no lumped mass keeps the accuracy %g, and the consistent one is not positive "
                               "definite in double precision; lower the degree or move the mesh slightly",
                               p->spec->accuracy);
-        bool accurate = best == p->consistent && best->stage == ESTIMATED;
-        iso_status status = ISO_OK;
-        if (best->stage == LUMPED)
-            status = estimate(p, best, err);
-        else if (!accurate)
-            status = check(p, best, &accurate, err);
-        *winner = best;
-        if (status != ISO_OK || accurate) return status;
+        if (best->stage == PROVED) {
+            *winner = best;
+            return ISO_OK;
+        }
+        best = first_to_try(p, best);
+        const iso_status status = (best->stage == LUMPED ? estimate : check)(p, best, err);
+        if (status != ISO_OK) return status;
     }
 }
 
@@ -184,9 +213,9 @@ static void explain(const planner *p, const rung *winner, iso_method *m)
     const double percent = 100 * p->spec->accuracy;
     if (winner != p->consistent)
         snprintf(m->reason, sizeof m->reason,
-                 "%s is the cheapest mass that keeps the lowest %d frequencies within %g%%: "
-                 "its error is %.2g%%",
-                 name, winner->frequencies.count, percent, 100 * winner->report.error);
+                 "%s is the cheapest mass %s the lowest %d frequencies within %g%%: its error is %.2g%%", name,
+                 unchecked ? "worth checking that keeps" : "that keeps", winner->frequencies.count, percent,
+                 100 * winner->report.error);
     else if (unchecked)
         snprintf(m->reason, sizeof m->reason,
                  "%s: checking the accuracy of a lumped mass would cost more than it could save", name);
@@ -230,14 +259,14 @@ iso_status iso_plan(iso_model *model, const iso_method_spec *spec, iso_method **
     planner p = {.spec = spec};
     rung *winner = NULL;
     iso_status status = lump_all(&p, model, err);
-    if (status == ISO_OK) status = measure_all(&p, err);
+    if (status == ISO_OK) status = solve_consistent(&p, err);
     if (status == ISO_OK) status = search(&p, &winner, err);
     for (rung *r = p.rungs; r < p.rungs + p.count; r++)
         if (r != winner) iso_method_free(r->method);
     if (status == ISO_OK) status = iso_method_finish(winner->method, err);
     if (status == ISO_OK && winner == p.consistent && spec->deflation.rank > 0)
         status = check_last_resort(&p, winner, err);
-    iso_low_modes_release(&p.yardstick.modes);
+    iso_yardstick_release(&p.yardstick);
     *out = winner ? winner->method : NULL;
     if (status != ISO_OK) return status;
     report(&p, winner);

@@ -66,7 +66,10 @@ static iso_status factorise_shifted(iso_pencil *p, double *shift, iso_solver **o
 static iso_status by_shift_invert(iso_pencil *p, int count, double tolerance, iso_modes *modes, iso_error *err)
 {
     corrected_solver s = {.base = {.solve = solve_corrected}, .pencil = p};
-    iso_status status = factorise_shifted(p, &s.shift, &s.factor, err);
+    iso_shifted own = {0}, *shifted = p->shared ? p->shared : &own;
+    iso_status status = shifted->factor ? ISO_OK : factorise_shifted(p, &shifted->shift, &shifted->factor, err);
+    s.factor = shifted->factor;
+    s.shift = shifted->shift;
     if (status == ISO_OK && p->correction && !(s.work = iso_doubles(4 * p->n)))
         status = iso_no_memory(err, "a spectrum");
     iso_krylov k = {.pencil = p, .inverse = p->correction ? &s.base : s.factor, .found = modes};
@@ -79,7 +82,7 @@ static iso_status by_shift_invert(iso_pencil *p, int count, double tolerance, is
         status = iso_krylov_largest(&k, count, tolerance * relative, false, err);
         break;
     }
-    iso_solver_free(s.factor);
+    iso_solver_free(own.factor);
     free(s.work);
     return status;
 }
@@ -88,7 +91,8 @@ static double shift_invert_cost(const iso_pencil *p, int count)
 {
     const iso_effort e = iso_cholesky_effort(p->stiffness);
     const double iteration = e.solve + 3 * iso_operator_cost(p->mass) + 2 * iso_modes_cost(p->n, count + 20);
-    return e.memory > p->machine->memory ? INFINITY : e.setup + (3.0 * count + 50) * iteration;
+    const double setup = p->shared && p->shared->factor ? 0 : e.setup;
+    return e.memory > p->machine->memory ? INFINITY : setup + (3.0 * count + 50) * iteration;
 }
 
 static double mirror_iteration_cost(const iso_pencil *p, int count)
@@ -99,7 +103,10 @@ static double mirror_iteration_cost(const iso_pencil *p, int count)
 static double mirror_cost(const iso_pencil *p, int count, double bound)
 {
     if (!p->solver || bound <= 0) return INFINITY;
-    return (4.0 * count + 12 * sqrt(bound / expected_value(p, 2))) * mirror_iteration_cost(p, count);
+    /* An elastic body can bend, at frequencies far below those of Weyl's law. */
+    const bool elastic = p->stiffness->block_count && iso_block_components(p->stiffness->blocks) > 1;
+    const double gap = expected_value(p, elastic ? 0.02 : 2);
+    return (4.0 * count + 12 * sqrt(bound / gap)) * mirror_iteration_cost(p, count);
 }
 
 static bool prefers_mirror(const iso_pencil *p, int count, double bound)

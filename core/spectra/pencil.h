@@ -18,6 +18,12 @@ struct iso_correction {
     double cost;          /* model nanoseconds that it adds to a step */
 };
 
+/* A factor of K + shift P. The shift is tiny, so where a few digits are enough it serves every other P too. */
+typedef struct {
+    iso_solver *factor;
+    double shift;
+} iso_shifted;
+
 struct iso_pencil {
     const iso_machine *machine;
     size_t n;
@@ -25,6 +31,7 @@ struct iso_pencil {
     iso_operator *stiffness, *mass; /* borrowed */
     iso_solver *solver;             /* for P; NULL until iso_pencil_factorise */
     iso_correction *correction;
+    iso_shifted *shared; /* if not NULL, shift-invert uses this factor, and leaves one here if there is none */
     double *stiffness_diagonal, *mass_diagonal;
     double typical;  /* the median of K_ii / P_ii: the middle of the spectrum, whatever its outliers */
     long iterations; /* of the eigensolvers */
