@@ -22,6 +22,32 @@ static void add_coupled(const iso_motion *m, const iso_entries *a, double factor
         out[a->column[e]] += factor * a->value[e] * driven[a->row[e] - m->dofs];
 }
 
+static bool keeps_all_functions(const iso_model *model, const iso_domain *side, const int *cell)
+{
+    const iso_box functions = iso_domain_functions(side, (iso_box){{cell[0], cell[1], cell[2]}, {1, 1, 1}});
+    ISO_FOR_BOX (i, functions)
+        if (!model->patches[side->patch].active[iso_flat(side->functions, i[0], i[1], i[2])]) return false;
+    return true;
+}
+
+/* A function may have only a sliver of its trace on a trimmed side, and much of its support in the domain. A projection
+ * on the sliver would give it any size, so the values are fitted on the whole of each cut element of the side. One that
+ * has lost a function to the trim could not hold them, and stays cut. */
+static void restore_cut_elements(const iso_model *model, const iso_domain *side)
+{
+    iso_cut *cut = side->cut;
+    if (!cut) return;
+    const iso_box elements = iso_domain_elements(side);
+    size_t left = 0;
+    for (size_t k = 0; k < cut->cut_count; k++) {
+        if (keeps_all_functions(model, side, cut->cells[k].cell))
+            cut->state[iso_box_index(&elements, cut->cells[k].cell)] = ISO_CELL_INSIDE;
+        else
+            cut->cells[left++] = cut->cells[k];
+    }
+    cut->cut_count = left;
+}
+
 static iso_status add_side_mass(iso_motion *m, const iso_model *model, const iso_domain *domain, int component,
                                 iso_error *err)
 {
@@ -52,8 +78,10 @@ static iso_status add_condition(iso_motion *m, const iso_model *model, size_t in
                            .acting = 1U << component};
     iso_status status = iso_forcing_sides(m->values, sides, count, &support, err);
     free(sides);
-    for (size_t k = 0; status == ISO_OK && k < count; k++)
+    for (size_t k = 0; status == ISO_OK && k < count; k++) {
+        restore_cut_elements(model, &support.domains[k]);
         status = add_side_mass(m, model, &support.domains[k], component, err);
+    }
     char pointer[48];
     snprintf(pointer, sizeof pointer, "/boundary/%zu/value", index);
     if (status == ISO_OK && count)

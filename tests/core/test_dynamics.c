@@ -114,6 +114,31 @@ static void second_order_with_tractions(void **state)
     expect_second_order(model_of(shape_named("square"), model), spec, 1.5);
 }
 
+/* The cut meets a driven side just past a knot, and rises from there, so a function with next to no trace on that side
+ * has weight in the domain. The wave runs along the cut. */
+static void a_driven_side_may_end_in_a_sliver(void **state)
+{
+    (void)state;
+    static const char *const cuts[] = {"y - 0.7 - 1e-9 - 0.1*x", "y - 0.7 - 1e-3 - 0.1*x"};
+    const iso_selector sides[] = {*ON_SIDE(0), *ON_SIDE(1), *ON_SIDE(2)};
+    const iso_function wave = FUNCTION("sin(4*(x + 0.1*y) - 4*sqrt(1.01)*t)");
+    const iso_condition driven = {.selector_count = COUNT(sides), .on = sides, .value = TERMS({.space = wave})};
+    for (size_t k = 0; k < COUNT(cuts); k++) {
+        iso_model *model = model_of(trimmed_unit(2, (iso_trim_spec){.level_set = cuts[k]}), spec_of(3, 10, &driven));
+        iso_method *method = method_of(model, "consistent");
+        iso_history *h = history_of(
+            method, (iso_dynamics_spec){.horizon.end_time = 0.2,
+                                        .initial_displacement.space = wave,
+                                        .initial_velocity.space = FUNCTION("-4*sqrt(1.01)*cos(4*(x + 0.1*y))"),
+                                        .exact = wave,
+                                        .samples = 2});
+        assert_within(h->l2_error, 0, 2e-4);
+        iso_history_free(h);
+        iso_method_free(method);
+        free_model(model);
+    }
+}
+
 static void energy_is_conserved(void **state)
 {
     (void)state;
@@ -230,6 +255,7 @@ int main(void)
                                        cmocka_unit_test(second_order_with_a_source),
                                        cmocka_unit_test(second_order_with_a_driven_boundary),
                                        cmocka_unit_test(second_order_with_tractions),
+                                       cmocka_unit_test(a_driven_side_may_end_in_a_sliver),
                                        cmocka_unit_test(energy_is_conserved),
                                        cmocka_unit_test(a_free_body_falls_rigidly),
                                        cmocka_unit_test(samples_snapshots_and_references),
