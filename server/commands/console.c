@@ -44,14 +44,17 @@ void progress_draw(void *bar, double fraction, const char *stage)
     enum { WIDTH = 30 };
     progress_bar *state = bar;
     const double now = clock_seconds();
-    if (now - state->last_drawn < 0.1) return;
+    char label[sizeof state->stage];
+    text_copy(label, sizeof label, stage ? stage : "");
+    /* A new stage may be long and silent, so it cannot wait for the next report. */
+    if (now - state->last_drawn < 0.1 && strcmp(label, state->stage) == 0) return;
+    memcpy(state->stage, label, strlen(label) + 1);
     state->last_drawn = now;
     if (!isatty(STDERR_FILENO)) return;
 
     const double done = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
-    char cells[WIDTH + 1] = "", label[40];
+    char cells[WIDTH + 1] = "";
     memset(cells, '#', (size_t)(done * WIDTH));
-    text_copy(label, sizeof label, stage ? stage : "");
     fprintf(stderr, "\r\033[K[%-*s] %3.0f%% ", WIDTH, cells, 100 * done);
     text_write_plain(stderr, label);
     state->visible = true;

@@ -11,6 +11,7 @@ int console_document(const cJSON *document, char *(*table)(const cJSON *));
 
 typedef struct {
     double last_drawn;
+    char stage[40]; /* as last drawn */
     bool visible;
 } progress_bar;
 

@@ -1,4 +1,5 @@
 """isodyn run and check, and what all commands share."""
+import contextlib
 import json
 import math
 import os
@@ -89,6 +90,18 @@ def test_a_terminal_gets_a_progress_bar_and_one_thread_means_one(tmp_path):
         finally:
             process.kill()
             os.close(ours)
+
+
+def test_the_progress_bar_shows_every_stage_however_soon_it_follows_another(tmp_path):
+    ours, theirs = pty.openpty()
+    subprocess.run([PROGRAM, "run", save(tmp_path, jobs.vibrating(1))], stdout=subprocess.DEVNULL, stderr=theirs,
+                   env=environment(), check=True)
+    drawn = b""
+    os.close(theirs)
+    with open(ours, "rb", buffering=0) as terminal, contextlib.suppress(OSError):  # a closed terminal ends with EIO
+        while piece := terminal.read(4096):
+            drawn += piece
+    assert all(stage in drawn for stage in (b"critical step", b"spectrum", b"time steps"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
