@@ -65,14 +65,29 @@ static iso_status choose_steps(const iso_method *m, const iso_dynamics_spec *spe
     return ISO_OK;
 }
 
+/* Without loads, a step that is the share c of the critical one keeps u'Ku / 2 below E / (1 - c^2). An instability
+ * conserves E too, and may stay finite for long, so only this shows it. */
+static bool has_grown(const iso_stepper *s, double lambda_max, double first_energy)
+{
+    const double room = fmax(1 - lambda_max * s->dt * s->dt / 4, 1e-9);
+    const double noise = 1e-10 * iso_pencil_diagonal_energy(s->pencil, s->displacement);
+    const double potential = iso_dot(s->pencil->n, s->displacement, s->internal) / 2;
+    return s->residual == s->internal && potential > 4 * fabs(first_energy) / room + noise;
+}
+
 /* Any entry of the state that is not finite makes the energy so. */
-static iso_status integrate(iso_stepper *s, iso_recorder *r, const iso_progress *progress, iso_error *err)
+static iso_status integrate(iso_stepper *s, iso_recorder *r, double lambda_max, const iso_progress *progress,
+                            iso_error *err)
 {
     const size_t steps = r->history->steps, report_every = steps / PROGRESS_REPORTS + 1;
     for (;;) {
         double *place;
         iso_status status = iso_record(r, s, &place, err);
         if (status != ISO_OK) return status;
+        if (s->step == steps && has_grown(s, lambda_max, r->history->energy[0]))
+            return iso_fail(err, ISO_ENUMERIC, "",
+                            "the solution has grown beyond what its energy allows, so round-off "
+                            "has made the step unstable; lower `safety` or the rank");
         const double energy = iso_stepper_leave(s);
         if (!isfinite(energy))
             return iso_fail(err, ISO_ENUMERIC, "", "the solution is not finite at step %zu, t = %.6g", s->step,
@@ -101,7 +116,7 @@ iso_status iso_dynamics_run(iso_method *method, const iso_dynamics_spec *spec, i
     if (status == ISO_OK)
         status = iso_stepper_init(&stepper, method->model, &method->pencil, spec, h->time_step, h->steps, err);
     const double loop_start = iso_now();
-    if (status == ISO_OK) status = integrate(&stepper, &recorder, &spec->progress, err);
+    if (status == ISO_OK) status = integrate(&stepper, &recorder, method->info.lambda_max, &spec->progress, err);
     h->stepping_seconds = iso_now() - loop_start;
     if (status == ISO_OK) status = iso_recorder_finish(&recorder, err);
     if (status == ISO_OK && (!isfinite(h->l2_norm) || isinf(h->l2_error)))

@@ -139,6 +139,22 @@ static void a_driven_side_may_end_in_a_sliver(void **state)
     }
 }
 
+static void an_unstable_run_gives_no_result(void **state)
+{
+    (void)state;
+    iso_model *model = model_of(shape_named("disk"), spec_of(2, 6, NULL));
+    iso_method *method = method_of(model, "block-1");
+    method->info.lambda_max /= 2; /* as if the bound had failed */
+    const iso_dynamics_spec spec = {.horizon.end_time = 30 * iso_method_describe(method).critical_time_step,
+                                    .initial_displacement.space = FUNCTION("exp(3*x)")};
+    iso_history *history;
+    iso_error err;
+    assert_int_equal(iso_dynamics_run(method, &spec, &history, &err), ISO_ENUMERIC);
+    assert_non_null(strstr(err.message, "unstable"));
+    iso_method_free(method);
+    free_model(model);
+}
+
 static void energy_is_conserved(void **state)
 {
     (void)state;
@@ -251,14 +267,11 @@ static void bad_runs_are_refused(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_critical_step_is_sharp),
-                                       cmocka_unit_test(second_order_with_a_source),
-                                       cmocka_unit_test(second_order_with_a_driven_boundary),
-                                       cmocka_unit_test(second_order_with_tractions),
-                                       cmocka_unit_test(a_driven_side_may_end_in_a_sliver),
-                                       cmocka_unit_test(energy_is_conserved),
-                                       cmocka_unit_test(a_free_body_falls_rigidly),
-                                       cmocka_unit_test(samples_snapshots_and_references),
-                                       cmocka_unit_test(bad_runs_are_refused)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_critical_step_is_sharp),          cmocka_unit_test(second_order_with_a_source),
+        cmocka_unit_test(second_order_with_a_driven_boundary), cmocka_unit_test(second_order_with_tractions),
+        cmocka_unit_test(a_driven_side_may_end_in_a_sliver),   cmocka_unit_test(energy_is_conserved),
+        cmocka_unit_test(an_unstable_run_gives_no_result),     cmocka_unit_test(a_free_body_falls_rigidly),
+        cmocka_unit_test(samples_snapshots_and_references),    cmocka_unit_test(bad_runs_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
