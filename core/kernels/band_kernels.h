@@ -62,6 +62,7 @@ INLINE void forward(const iso_band_batch *batch, int width, bool narrow, const d
     const ptrdiff_t pitch = (ptrdiff_t)(width + 1) * ISO_LANES;
     vector recent[PARTS][NARROW + 1] = {{{0}}};
     for (ptrdiff_t i = 0; i < batch->rows; i++) {
+        if (!narrow || i % 8 == 0) announce_page(batch->entries + i * pitch);
         UNROLL
         for (int part = 0; part < PARTS; part++) {
             const double *row = batch->entries + i * pitch + part * WIDTH;
@@ -82,12 +83,26 @@ INLINE void forward(const iso_band_batch *batch, int width, bool narrow, const d
     }
 }
 
+/* The way back needs nothing from memory, so it fetches what the next batch will: most likely a batch of the same
+ * shape, stored right behind, on the unknowns that follow. */
+INLINE void fetch_next_batch(const iso_band_batch *batch, int width, ptrdiff_t row, const double *b, const double *x)
+{
+    const ptrdiff_t next = batch->rows + row, unknown = batch->unknown[0] + next * ISO_LANES;
+    UNROLL
+    for (int k = 0; k <= width; k++)
+        __builtin_prefetch(batch->entries + (next * (width + 1) + k) * ISO_LANES);
+    __builtin_prefetch(batch->unknown + next * ISO_LANES);
+    __builtin_prefetch(b + unknown);
+    __builtin_prefetch(x + unknown, 1);
+}
+
 /* Runs by columns of L', which are the stored rows. `owed` collects what they add to the rows above. */
-INLINE void backward(const iso_band_batch *batch, int width, bool narrow, double *x, double *work)
+INLINE void backward(const iso_band_batch *batch, int width, bool narrow, const double *b, double *x, double *work)
 {
     const ptrdiff_t pitch = (ptrdiff_t)(width + 1) * ISO_LANES;
     vector owed[PARTS][NARROW + 1] = {{{0}}};
     for (ptrdiff_t i = batch->rows - 1; i >= 0; i--) {
+        if (narrow) fetch_next_batch(batch, width, batch->rows - 1 - i, b, x);
         UNROLL
         for (int part = 0; part < PARTS; part++) {
             const double *row = batch->entries + i * pitch + part * WIDTH;
@@ -123,7 +138,7 @@ INLINE void solve_with_width(const iso_band_batch *batch, int width, bool narrow
                 store(value + lane, load(value + lane) * load(inverse + lane));
         }
     }
-    backward(batch, width, narrow, x, work);
+    backward(batch, width, narrow, b, x, work);
 }
 
 KERNEL void band_solve(const iso_band_batch *shared, const double *b, double *x, double *work)

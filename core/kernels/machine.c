@@ -10,8 +10,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Below this many nanoseconds, waking a thread and moving data to its cache costs more than it saves. */
-static const double SMALLEST_SHARED_WORK = 12e3;
+/* Below these many nanoseconds, waking a thread and moving data to its cache costs more than it saves. */
+static const double SMALLEST_SHARED_WORK = 12e3, SMALLEST_SHARED_STEP = 80e3;
 
 static const iso_kernels *supported(iso_kernel_set set)
 {
@@ -46,7 +46,7 @@ static double installed_memory(void)
 
 iso_status iso_machine_init(iso_machine *machine, const iso_resources *resources, iso_error *err)
 {
-    *machine = (iso_machine){.kernels = supported(resources->kernels)};
+    *machine = (iso_machine){.kernels = supported(resources->kernels), .eager = resources->eager_threads};
     if (!machine->kernels)
         return iso_refuse(err, "", "this processor cannot run the %s kernels",
                           resources->kernels == ISO_KERNELS_AVX2 ? "avx2" : "avx512");
@@ -66,9 +66,14 @@ iso_status iso_machine_afford(const iso_machine *machine, double bytes, const ch
                       bytes / 1e9, fmax(machine->memory, 0) / 1e9);
 }
 
+void iso_machine_judge_step(iso_machine *machine, double nanoseconds)
+{
+    machine->shares_steps = machine->eager || nanoseconds >= SMALLEST_SHARED_STEP;
+}
+
 int iso_machine_parts(const iso_machine *machine, double nanoseconds)
 {
-    return nanoseconds < SMALLEST_SHARED_WORK ? 1 : machine->threads;
+    return machine->shares_steps && nanoseconds >= SMALLEST_SHARED_WORK ? machine->threads : 1;
 }
 
 void iso_parallel(int parts, void (*work)(void *context, int part), void *context)

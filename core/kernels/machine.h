@@ -16,6 +16,8 @@ typedef struct {
 typedef struct {
     const iso_kernels *kernels;
     int threads;
+    bool shares_steps; /* whether a time step is long enough for the threads */
+    bool eager;
     double memory; /* bytes that are not yet spoken for */
     iso_pace pace;
 } iso_machine;
@@ -24,6 +26,10 @@ iso_status iso_machine_init(iso_machine *machine, const iso_resources *resources
 /* Refuses, before it is allocated, what would not fit. */
 iso_status iso_machine_afford(const iso_machine *machine, double bytes, const char *what, const char *pointer,
                               iso_error *err);
+
+/* Decides once whether the passes of a time step are shared, from the nanoseconds of its product with K. Sharing only
+ * some of them would move the vectors between caches at every step. */
+void iso_machine_judge_step(iso_machine *machine, double nanoseconds);
 
 /* Into how many parts to split work that takes one thread this many nanoseconds: all the threads, or one. A team of
  * changing size would make OpenMP end and start threads. */

@@ -36,6 +36,9 @@ INLINE void apply_run(int width, int tile, const double *a, const double *x_near
     const double *ahead = a + (ptrdiff_t)width * tile;
     vector before[ISO_MAX_RUN] = {{0}}, pending[ISO_MAX_RUN] = {{0}}, x_high = load(x_far);
     for (int i = 0; i < tile; i += WIDTH, ahead += width * WIDTH) {
+        __builtin_prefetch(x_far + tile + i + ISO_SLACK); /* the next tile's */
+        __builtin_prefetch(y_far + tile + i + ISO_SLACK);
+        if (i % 64 == 0) announce_page(ahead);
         const vector x = load(x_near + i);
         vector sum = load(y_near + i);
         const vector x_low = x_high;

@@ -39,6 +39,14 @@ INLINE void store(double *p, vector v)
     *(unaligned *)p = v;
 }
 
+/* A stream from memory stalls at each new page while its address is translated, above all in a virtual machine.
+ * Touching it well ahead, a few times for each page, hides that. */
+INLINE void announce_page(const double *stream)
+{
+    enum { LEAD = 8192 };
+    __builtin_prefetch(stream + LEAD, 0, 2);
+}
+
 INLINE double total(vector v)
 {
     double sum = 0;

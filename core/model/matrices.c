@@ -132,6 +132,7 @@ iso_status iso_model_assemble(iso_model *m, bool separate, iso_error *err)
         const iso_block *stiffness = &m->stiffness->blocks[b], *mass = &m->mass->blocks[b * m->components];
         status = iso_steady_slivers(&m->domains[mass->patch], mass, stiffness, &m->dependent, err);
     }
+    if (status == ISO_OK) iso_machine_judge_step(&m->machine, iso_operator_cost(m->stiffness));
     if (status == ISO_OK) status = iso_operator_prepare(m->stiffness, err);
     if (status == ISO_OK) status = iso_operator_prepare(m->mass, err);
     return status;

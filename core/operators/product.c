@@ -11,6 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LONGEST_SPAN = 2048 };
+
 /* Successive unknowns that are successive in a task's box too. */
 typedef struct {
     double *local;
@@ -80,7 +82,8 @@ static bool list_spans(const iso_operator *a, const task *t, double *buffer, ptr
         for (ptrdiff_t row = first, next; row < end; row = next) {
             next = row + 1;
             if (!iso_operator_owns(a, unknown[row])) continue;
-            while (next < end && unknown[next] == unknown[next - 1] + 1 && iso_operator_owns(a, unknown[next]))
+            while (next < end && next - row < LONGEST_SPAN && unknown[next] == unknown[next - 1] + 1 &&
+                   iso_operator_owns(a, unknown[next]))
                 next++;
             if (!append_span(list, (span){buffer + c * t->pitch + row - t->first, unknown[row], (int)(next - row)}))
                 return false;
@@ -196,46 +199,65 @@ typedef struct {
     double *y;
 } operands;
 
-static void apply_stencil(const task *t, const iso_kernels *kernels)
+/* Copies in the spans from `next` on that start before a place in the buffer, and returns the first that is left. */
+static size_t read_spans(const task *t, size_t next, const double *until, const double *x)
 {
-    const iso_stencil *s = t->block->stencil;
-    const size_t buffer = t->out - t->in;
-    memset(t->memory + buffer, 0, buffer * sizeof *t->out);
-    for (ptrdiff_t row = t->first; row < t->end; row += s->tile)
-        kernels->stencil(s->runs, s->run_count, s->tile, iso_stencil_at(s, 0, row), t->in + row - t->first,
-                         t->out + row - t->first, t->pitch);
+    for (; next < t->reads.count && t->reads.items[next].local < until; next++)
+        memcpy(t->reads.items[next].local, x + t->reads.items[next].unknown, t->reads.items[next].length * sizeof *x);
+    return next;
 }
 
-static void run_task(const task *t, const operands *o)
+/* A scalar stencil fills its buffers just ahead of the tile in hand, so that they are still in cache when it gets
+ * there. */
+static void apply_stencil(const task *t, const iso_kernels *kernels, const double *x)
+{
+    const iso_stencil *s = t->block->stencil;
+    const ptrdiff_t buffer = t->out - t->in, margin = t->in - t->memory;
+    size_t next = 0;
+    for (ptrdiff_t row = 0, ready = 0; row < t->end - t->first; row += s->tile) {
+        const ptrdiff_t needed = s->components > 1 ? buffer : row + s->tile + 2 * margin;
+        next = read_spans(t, next, t->memory + needed, x);
+        memset(t->memory + buffer + ready, 0, (needed - ready) * sizeof *x);
+        ready = needed;
+        kernels->stencil(s->runs, s->run_count, s->tile, iso_stencil_at(s, 0, t->first + row), t->in + row,
+                         t->out + row, t->pitch);
+    }
+}
+
+static void apply_kronecker(const task *t, const operands *o)
 {
     const bool direct = o->a->product->direct;
     const int n = t->block->box.size[0];
-    for (size_t k = 0; k < t->reads.count; k++)
-        memcpy(t->reads.items[k].local, o->x + t->reads.items[k].unknown, t->reads.items[k].length * sizeof *o->x);
-    if (t->kronecker)
-        iso_kronecker_apply(t->kronecker, t->first / n, t->end / n, direct ? o->x + t->unknown : t->in,
-                            direct ? o->y + t->unknown : t->out);
-    else
-        apply_stencil(t, o->a->machine->kernels);
+    read_spans(t, 0, t->out, o->x);
+    iso_kronecker_apply(t->kronecker, t->first / n, t->end / n, direct ? o->x + t->unknown : t->in,
+                        direct ? o->y + t->unknown : t->out);
 }
 
 static void multiply(void *context, int part)
 {
     const operands *o = context;
     const iso_product *p = o->a->product;
-    for (const task *t = p->tasks; t < p->tasks + p->task_count; t++)
-        if (t->part == part) run_task(t, o);
+    for (const task *t = p->tasks; t < p->tasks + p->task_count; t++) {
+        if (t->part == part && t->kronecker) apply_kronecker(t, o);
+        if (t->part == part && !t->kronecker) apply_stencil(t, o->a->machine->kernels, o->x);
+    }
 }
 
+/* Most spans come in order and alone, and are copied rather than added to zeros. */
 static void sum_results(void *context, int part)
 {
     const operands *o = context;
     const iso_product *p = o->a->product;
-    const size_t first = iso_part_start(o->a->n, p->parts, part), end = iso_part_start(o->a->n, p->parts, part + 1);
-    memset(o->y + first, 0, (end - first) * sizeof *o->y);
-    const double one = 1;
-    for (const span *s = p->sums[part].items; s < p->sums[part].items + p->sums[part].count; s++)
-        o->a->machine->kernels->combine((iso_rows){s->local, 0, 1}, &one, s->length, o->y + s->unknown, true);
+    size_t set = iso_part_start(o->a->n, p->parts, part); /* y has values up to here */
+    for (size_t k = 0; k < p->sums[part].count; k++) {
+        const span s = p->sums[part].items[k];
+        const size_t end = (size_t)s.unknown + s.length;
+        const bool alone = (size_t)s.unknown == set;
+        if (end > set && !alone) memset(o->y + set, 0, (end - set) * sizeof *o->y);
+        o->a->machine->kernels->combine((iso_rows){s.local, 0, 1}, &(double){1}, s.length, o->y + s.unknown, !alone);
+        if (end > set) set = end;
+    }
+    memset(o->y + set, 0, (iso_part_start(o->a->n, p->parts, part + 1) - set) * sizeof *o->y);
 }
 
 void iso_operator_apply(iso_operator *a, const double *x, double *y)

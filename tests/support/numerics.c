@@ -100,6 +100,7 @@ iso_model_spec spec_of(int degree, int subdivisions, const iso_condition *condit
     spec.conditions = condition;
     spec.condition_count = condition != NULL;
     spec.resources.threads = 1;
+    spec.resources.eager_threads = true; /* so that a small model on two threads really is split */
     return spec;
 }
 

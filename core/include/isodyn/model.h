@@ -73,6 +73,7 @@ typedef struct {
     double memory_limit;    /* bytes; 0 is the memory of the machine or its control group */
     iso_kernel_set kernels; /* one that the processor lacks is refused */
     bool ignore_separability;
+    bool eager_threads; /* share even a short time step, which pays only where the cores share a cache */
 } iso_resources;
 
 /* How far iso_model_create goes. Methods need ISO_ASSEMBLED, meshes ISO_NUMBERED. */
