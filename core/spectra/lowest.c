@@ -100,18 +100,22 @@ static double mirror_iteration_cost(const iso_pencil *p, int count)
     return iso_pencil_step_cost(p) + 3 * iso_operator_cost(p->mass) + 2 * iso_modes_cost(p->n, count + 20);
 }
 
+/* An elastic body bends at frequencies far below those of Weyl's law, by a factor that is hard to foresee. */
+static bool can_bend(const iso_pencil *p)
+{
+    return p->stiffness->block_count && iso_block_components(p->stiffness->blocks) > 1;
+}
+
 static double mirror_cost(const iso_pencil *p, int count, double bound)
 {
     if (!p->solver || bound <= 0) return INFINITY;
-    /* An elastic body can bend, at frequencies far below those of Weyl's law. */
-    const bool elastic = p->stiffness->block_count && iso_block_components(p->stiffness->blocks) > 1;
-    const double gap = expected_value(p, elastic ? 0.02 : 2);
+    const double gap = expected_value(p, can_bend(p) ? 0.02 : 2);
     return (4.0 * count + 12 * sqrt(bound / gap)) * mirror_iteration_cost(p, count);
 }
 
 static bool prefers_mirror(const iso_pencil *p, int count, double bound)
 {
-    return shift_invert_cost(p, count) > fmax(1e8, 1.5 * mirror_cost(p, count, bound));
+    return shift_invert_cost(p, count) > fmax(can_bend(p) ? 3e9 : 1e8, 1.5 * mirror_cost(p, count, bound));
 }
 
 double iso_eigen_lowest_cost(const iso_pencil *p, int count, double bound)
