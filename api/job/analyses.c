@@ -2,7 +2,7 @@
 #include "api/job/sections.h"
 
 enum { MAX_PROBES = 1000, MAX_SNAPSHOTS = 10000, MAX_SAMPLES = 5000000, MAX_HISTORY = 40000000 };
-enum { USUAL_SAMPLES = 100001 };
+enum { USUAL_SAMPLES = 100001, MEASURED_SAMPLES = 1001 };
 
 static const char no_geometry[] = "on matrices, which have no geometry";
 
@@ -64,7 +64,8 @@ static void read_probes(api_job *job, const cJSON *list)
     }
 }
 
-/* The core's own choice goes up to USUAL_SAMPLES, which is too many for a job with hundreds of probes. */
+/* The core's own choice goes up to USUAL_SAMPLES, or MEASURED_SAMPLES where each costs a norm. That can be too many for
+ * a job with hundreds of probes. */
 static void read_samples(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
@@ -74,7 +75,8 @@ static void read_samples(api_job *job, const cJSON *section)
     const size_t room = MAX_HISTORY / series;
     const cJSON *samples = api_string_or(r, section, "samples", "auto");
     if (api_is_word(samples, "auto")) {
-        job->dynamics.samples = room < USUAL_SAMPLES ? room : 0;
+        const bool measured = api_get(section, "exact") || (api_get(section, "reference") && method_count > 1);
+        job->dynamics.samples = room < (measured ? MEASURED_SAMPLES : USUAL_SAMPLES) ? room : 0;
         return;
     }
     job->dynamics.samples = (size_t)api_read_int(r, samples, 2, MAX_SAMPLES);

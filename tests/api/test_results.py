@@ -51,6 +51,15 @@ def test_an_exact_solution_of_zero_is_still_measured():
     assert final["l2_error"] == approx(final["l2_norm"]) and final["l2_norm"] > 0.01
 
 
+@pytest.mark.parametrize("measure", [{"exact": 0}, {"reference": 0}])
+def test_many_probes_do_not_multiply_the_norms_taken(measure):
+    dynamics = {"end_time": 1.1, "time_step": 1e-3, "initial_velocity": MODE, **measure}
+    methods = [{"mass": "consistent"}, {"mass": "row-sum"}]
+    few, many = (run(square(methods=methods, dynamics={**dynamics, "probes": [[0.5, 0.5]] * count}))["methods"][1]
+                 for count in (1, 100))
+    assert many["dynamics"]["history"]["time"] == few["dynamics"]["history"]["time"]
+
+
 @pytest.mark.parametrize("source", [[2, -4], [{"space": [2, 0]}, {"space": [0, 1], "time": -4}]])
 def test_a_free_solid_falls_under_its_load(source):
     dynamics = {"end_time": 1, "source": source, "initial_velocity": 1, "probes": [[0.3, 0.6]]}
