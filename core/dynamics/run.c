@@ -48,9 +48,8 @@ static iso_status choose_steps(const iso_method *m, const iso_dynamics_spec *spe
     const double critical = 2 / sqrt(m->info.lambda_max), steps = iso_steps(horizon, m->info.lambda_max);
     if (horizon->time_step > critical)
         return iso_refuse(err, "/time_step",
-                          "the time step %.8g is above the critical one, %.8g, of the %s mass; lower it, "
-                          "or give `safety` instead",
-                          horizon->time_step, critical, m->info.mass);
+                          "the time step %.8g is above the critical one, %.8g; lower it, or give `safety` instead",
+                          horizon->time_step, critical);
     if (steps > MOST_STEPS)
         return iso_refuse(err, "/end_time",
                           "the run would take %.3g steps, with a critical one of %.3g; shorten it, or "

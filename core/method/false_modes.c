@@ -89,9 +89,9 @@ iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_
     name_safe_mass(m, safe);
     return iso_warn(
         &m->warnings, err, code,
-        "%s lumping makes up low modes on this mesh: lowest[%d], at lambda = %.4g, has a fidelity of %.2g, where a "
+        "this lumping makes up low modes on the mesh: lowest[%d], at lambda = %.4g, has a fidelity of %.2g, where a "
         "true one has nearly 1. The %s mass is safe here.",
-        m->info.mass, first, low->modes.values[first], low->fidelity[first], safe);
+        first, low->modes.values[first], low->fidelity[first], safe);
 }
 
 iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
@@ -100,11 +100,9 @@ iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
     const int count = guarded_count(m->model);
     if (iso_cuts_are_harmless(m, count)) return ISO_OK;
     if (iso_eigen_lowest_cost(&m->pencil, count, m->info.lambda_max) > LONGEST_CHECK)
-        return iso_warn(
-            &m->warnings, err, "low-modes-unchecked",
-            "%s lumping can make up low modes on a trimmed mesh, and this one is too large to check unasked; "
-            "ask for the `lowest` spectrum, or try a coarser mesh first",
-            m->info.mass);
+        return iso_warn(&m->warnings, err, "low-modes-unchecked",
+                        "lumping can make up low modes on a trimmed mesh, and this one is too large to check unasked; "
+                        "ask for the `lowest` spectrum, or try a coarser mesh first");
     const double start = iso_now();
     iso_low_modes low;
     iso_status status = iso_low_modes_find(m, count, ROUGHLY, &low, err);

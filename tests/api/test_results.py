@@ -109,7 +109,7 @@ def test_a_warning_names_its_method():
     result = run(square(geometry={"builtin": "rotated-square"}, discretization={"degree": 2, "subdivisions": 30},
                         boundary=None, methods=[{"mass": "row-sum", "label": "crude"}], spectrum={"lowest": 4}))
     assert warning_codes(result) == ["spurious-low-modes"]
-    assert result["warnings"][0]["message"].startswith("crude: ")
+    assert result["warnings"][0]["message"].startswith("crude: this lumping makes up low modes")
 
 
 @pytest.mark.parametrize("job", [
