@@ -4,8 +4,7 @@
 
 #include "api/problem.h"
 
-/* Accepts only text that is JSON and that cJSON reads faithfully. A refusal gives the line, the column and the cause.
- */
+/* Accepts only text that is JSON and that cJSON reads faithfully. A refusal gives line, column and cause. */
 bool api_check_syntax(const char *text, int max_nesting, api_problem *problem);
 
 #endif

@@ -28,7 +28,7 @@ static iso_status gather_loads(iso_stepper *s, const iso_load *source, iso_error
     return status;
 }
 
-/* The L2 projection weighted by density, with the consistent mass, given the driven unknowns. */
+/* Fits the free unknowns to a field: M out = (rho field, B) - M_driven driven. M is never the lumped mass. */
 static iso_status project(iso_stepper *s, const iso_term *given, const double *driven, const char *pointer, double *out,
                           iso_error *err)
 {

@@ -1,5 +1,5 @@
-/* The one lumping operator. Each direction a has a band b_a, 0 for full. The entry that couples the multi-indices i and
- * j moves to (i, j'), where j'_a = i_a in each direction with |i_a - j_a| >= b_a. */
+/* Folding, from which every lumped mass is made. Each direction has a band, 0 for full. An entry stays in its row. Its
+ * column's offset from that row is set to zero along each direction where it is as large as the band, or larger. */
 #ifndef ISO_LUMPING_H
 #define ISO_LUMPING_H
 

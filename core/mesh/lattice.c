@@ -12,8 +12,8 @@ typedef struct {
     int spans, parts;
 } division;
 
-/* Lines follow the elements' edges while there are enough of them, and then the map's knots, where it may have kinks.
- */
+/* Lines follow the elements' edges while there are enough of them, and then the map's knots, where it may
+ * have kinks. */
 static division divide(const iso_space *space, size_t patch, int axis, double detail)
 {
     const iso_geometry *geometry = space->geometry;

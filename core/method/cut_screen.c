@@ -6,8 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The k-th eigenvalue of a body that is m functions across is below about 20 (K_ii / M_ii) k^(2/d) / m^2: Weyl's law.
- */
+/* By Weyl's law, the k-th eigenvalue of a body that is m functions across is below about
+ * 20 (K_ii / M_ii) k^(2/d) / m^2. */
 static const double ABOVE_WEYL = 60;
 static const double LAYER_MODE = 0.03; /* about the lowest true mode of the layer itself, over K_ii / M_ii */
 

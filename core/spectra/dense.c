@@ -50,8 +50,7 @@ static iso_status solve(dense_pencil *d, double shift, bool vectors, double *val
     return info ? iso_fail(err, ISO_ENUMERIC, "", "LAPACK finds no eigenvalues (its code is %d)", info) : ISO_OK;
 }
 
-/* How many to take from the inverse pencil: up to a gap at or above the geometric middle, where both do equally well.
- */
+/* How many to take from the inverse pencil: up to a gap at or above the geometric middle, where both are as good. */
 static size_t count_low(const double *inverse, size_t n, double shift, double largest)
 {
     const double middle = 1 / sqrt(shift * largest);

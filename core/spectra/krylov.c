@@ -134,8 +134,7 @@ iso_status iso_eigen_highest(iso_pencil *p, int count, double tolerance, bool fr
 }
 
 /* The residual bounds the distance to the nearest eigenvalue only. Of two that lie too close to be told apart yet, the
- * Ritz vector may hold mostly the lower, so the margin is a multiple of the residual, as far as the tolerance allows.
- */
+ * Ritz vector may hold mostly the lower, so the margin is a multiple of the residual, within the tolerance. */
 iso_status iso_eigen_bound(iso_pencil *p, double tolerance, double *bound, iso_error *err)
 {
     const bool rough = tolerance > ROUGH_BOUND;

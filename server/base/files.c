@@ -78,7 +78,8 @@ bool stream_copy(FILE *in, FILE *out)
     return !ferror(in);
 }
 
-bool stream_close(FILE *out, const char *name, api_problem *problem)
+/* Closes a stream that was written, and reports any error met on the way. */
+static bool stream_close(FILE *out, const char *name, api_problem *problem)
 {
     const bool written = (fflush(out) == 0 && !ferror(out)) || fail_errno(problem, "cannot write %s", name);
     const bool closed = fclose(out) == 0;

@@ -18,8 +18,6 @@ path path_folder(const char *file);
 char *stream_read(FILE *in, size_t *size, api_problem *problem);
 char *file_read(const char *name, size_t *size, api_problem *problem);
 bool stream_copy(FILE *in, FILE *out);
-/* Closes a stream that was written, and reports any error met on the way. */
-bool stream_close(FILE *out, const char *name, api_problem *problem);
 
 /* A file that appears whole or not at all: written under another name, then renamed. */
 FILE *file_draft(const char *name, api_problem *problem);

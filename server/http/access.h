@@ -1,5 +1,4 @@
-/* Who is asking, from where, and whether they may. Everything here is decided from the headers, before a body is read.
- */
+/* Who is asking, from where, and whether they may. All is decided from the headers, before a body is read. */
 #ifndef SERVER_ACCESS_H
 #define SERVER_ACCESS_H
 

@@ -15,8 +15,7 @@
 
 typedef struct queue queue;
 
-/* Takes up what an earlier daemon left. Call it before any thread starts: it blocks the signals that the queue reads.
- */
+/* Takes up what an earlier daemon left. Call it before any thread starts: it blocks the queue's signals. */
 queue *queue_create(store *data, executor *runner, int workers, api_problem *problem);
 /* Works until SIGTERM or SIGINT. Local workers are then stopped and their runs queued again. */
 void queue_run(queue *q);

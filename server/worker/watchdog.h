@@ -13,8 +13,7 @@ typedef struct {
 
 typedef struct watchdog watchdog;
 
-/* When a limit is passed, `report` is called on the watchdog's thread, and the process exits with the value returned.
- */
+/* When a limit is passed, `report` is called on the watchdog's thread, and its value is the exit status. */
 watchdog *watchdog_start(const watchdog_limits *limits, int (*report)(const void *context, const api_problem *problem),
                          const void *context, api_problem *problem);
 /* If this returns, `report` has not been called and will not be. Accepts NULL. */

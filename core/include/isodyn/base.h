@@ -11,10 +11,10 @@ enum { ISO_MAX_DIM = 3, ISO_MAX_DEGREE = 8, ISO_MAX_EXPRESSION = 1000 };
 
 typedef enum { ISO_OK = 0, ISO_EINPUT, ISO_ENOMEM, ISO_ENUMERIC, ISO_EIO } iso_status;
 
-/* Owned by the caller, written only on failure. */
+/* The caller provides it. Its contents mean something only after a call has failed. */
 typedef struct {
-    char message[512]; /* what is wrong, with the value found */
-    char pointer[128]; /* RFC 6901, relative to the object given; empty if no one field is at fault */
+    char message[512]; /* the cause, in words for the user */
+    char pointer[128]; /* JSON pointer to the field to change, from where each header says; "" if there is none */
 } iso_error;
 
 typedef struct {

@@ -14,7 +14,7 @@ typedef struct {
     iso_function exact;
     size_t probe_count;
     const double *probes; /* three coordinates each; for a model made of matrices, the first is an unknown's index */
-    size_t snapshots;     /* fields to keep, evenly spaced; the last is at the end time */
+    size_t snapshots;     /* fields to keep, evenly spaced and at most one a step; the last is at the end time */
     size_t samples;       /* the most entries of the history, at least 2; 0 chooses */
     bool keep_states;     /* keep a field for every sample, so that this run can be another's reference */
     const iso_history *reference; /* measure the distance to this run, which must take the same steps */

@@ -20,8 +20,8 @@ typedef struct {
     double tolerance; /* 0 is 1e-3 */
 } iso_deflation;
 
-/* The run that the planner minimises the cost of. With no end time it takes the run to be long and, since there are
- * no steps to save, an automatic rank is 0. */
+/* The run that the planner minimises the cost of. With no end time it compares the costs of a unit of time, and an
+ * automatic rank is 0. */
 typedef struct {
     double end_time, safety, time_step;
 } iso_horizon;
@@ -69,7 +69,7 @@ typedef struct {
     const iso_candidate *candidates;
     const char *reason; /* why the planner chose this; empty if it chose nothing */
 
-    size_t warning_count; /* a lowest spectrum may add one */
+    size_t warning_count; /* a lowest or a full spectrum may add more */
     const iso_warning *warnings;
     double lumping_seconds, factor_seconds, eigen_seconds, planning_seconds;
 } iso_method_info;

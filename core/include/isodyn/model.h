@@ -69,7 +69,7 @@ typedef enum { ISO_KERNELS_BEST, ISO_KERNELS_AVX512, ISO_KERNELS_AVX2, ISO_KERNE
 
 /* How to compute. Only round-off depends on it. */
 typedef struct {
-    int threads;            /* 0 is every core that OpenMP offers */
+    int threads;            /* at most, and no more than the cores; 0 is all that OpenMP offers */
     double memory_limit;    /* bytes; 0 is the memory of the machine or its control group */
     iso_kernel_set kernels; /* one that the processor lacks is refused */
     bool ignore_separability;
@@ -80,7 +80,7 @@ typedef struct {
 typedef enum {
     ISO_ASSEMBLED,
     ISO_NUMBERED, /* the unknowns are counted exactly */
-    ISO_CHECKED   /* allocates nothing that grows with the mesh; `dofs` is an upper bound */
+    ISO_CHECKED   /* numbers only a small, untrimmed model; of any other, `dofs` is an upper bound */
 } iso_stage;
 
 typedef struct {
