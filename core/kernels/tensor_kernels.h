@@ -80,8 +80,8 @@ KERNEL void across(iso_rows x, int width, const double *c, size_t length, double
     }
 }
 
-/* From WIDTH to BLOCK * WIDTH columns. Vectors that overlap compute the same numbers, and all load before any stores.
- */
+/* From WIDTH to BLOCK * WIDTH columns. Vectors that overlap compute the same numbers, and load before any
+ * stores. */
 INLINE void substitute_block(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
                              const double *scale)
 {

@@ -13,8 +13,8 @@ typedef struct {
     double cost, memory;
 } iso_batches;
 
-/* Lays out the unknowns that are not `shared`, without touching the matrix's values. Release it even after a failure.
- */
+/* Lays out the unknowns that are not `shared`, without touching the matrix's values. Release it even after a
+ * failure. */
 iso_status iso_batches_plan(const iso_matrix *a, const unsigned char *shared, iso_batches *out, iso_error *err);
 /* Copies the values in, and factorises. */
 iso_status iso_batches_factorise(iso_batches *batches, const iso_matrix *a, const iso_kernels *kernels, iso_error *err);

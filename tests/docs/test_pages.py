@@ -61,7 +61,11 @@ def test_the_links_lead_somewhere(page):
 
 def test_the_readme_shows_what_the_first_run_prints():
     def figures(text):
-        return [line.split()[:-1] for line in text.splitlines() if re.search(r"\dx +\d+ ", line)]
+        rows = re.findall(r"^(\S.*?) +([\d.]+) +([\d.]+) +([\d.]+)x +(\d+) ", text, re.M)
+        return {label: [float(number) for number in numbers] for label, *numbers in rows}
 
     shown = figures(PAGES["README.md"].read_text())
-    assert shown and shown == figures(isodyn("run", ROOT / "examples/mass-comparison.json").stdout)
+    printed = figures(isodyn("run", ROOT / "examples/mass-comparison.json").stdout)
+    assert len(shown) == 5
+    # A deflated lambda_max is accurate to the deflation's tolerance.
+    assert printed == {label: pytest.approx(numbers, rel=1e-3) for label, numbers in shown.items()}
