@@ -59,14 +59,14 @@ class Bench:
         return {**result, "peak": usage.ru_maxrss * 1024}
 
     def time(self, job: Job, *flags: str, threads: int = 1) -> Timing:
-        timings = []
+        timings: list[Timing] = []
         for _ in range(REPEATS):
             result = self.run(job, *flags, threads=threads)
             method, whole = result["methods"][0], result["timings"]
             loop = method["timings"]["stepping"]
             step = loop / method["dynamics"]["steps"]
-            timings.append((step, whole["assembly"], whole["total"] - loop, whole["total"]))
-        return Timing(*map(min, zip(*timings)))
+            timings.append(Timing(step, whole["assembly"], whole["total"] - loop, whole["total"]))
+        return Timing(*(min(timing[k] for timing in timings) for k in range(len(Timing._fields))))
 
     def with_steps(self, job: Job, steps: float) -> Job:
         dt = 0.8 * self.run(job)["methods"][0]["critical_time_step"]
@@ -143,10 +143,11 @@ def threads(bench: Bench) -> Iterator[Figure]:
 
 def trimming(bench: Bench) -> Iterator[Figure]:
     """A 256 x 256 patch with a circular hole over the same patch uncut, both as stencils"""
+    square: Job = {"builtin": "square"}
     hole = [{"holes": [{"circle": {"center": [0.5, 0.5], "radius": 0.2}}]}]
     for degree, mass in ((2, "block-1"), (3, "block-1"), (2, "row-sum")):
-        whole, cut = (bench.time(bench.with_steps(model({"builtin": "square", **trim}, degree, 256, mass, boundary=[]),
-                                                  1000), "--no-separable") for trim in ({}, {"trim": hole}))
+        whole, cut = (bench.time(bench.with_steps(model(shape, degree, 256, mass, boundary=[]), 1000), "--no-separable")
+                      for shape in (square, {**square, "trim": hole}))
         yield Figure(f"degree {degree}, {mass}: assembly", cut.assembly / whole.assembly, most=3)
         yield Figure(f"degree {degree}, {mass}: a step", cut.step / whole.step, most=1.3)
 
@@ -172,10 +173,10 @@ def accurate_masses(bench: Bench, job: Job, masses: list[str]) -> list[str]:
 def best_fixed(bench: Bench, job: Job, masses: list[str]) -> tuple[str, Job]:
     """The fastest of some masses and ranks. A fortieth of the run is enough to extrapolate from."""
     short = running(job, job["dynamics"]["end_time"] / 40)
-    costs = []
+    costs: list[tuple[float, str, list[Job]]] = []
     for mass in masses:
         for fixed_rank in (0, 4, 15, 50, 120):
-            methods = [{"mass": mass, **({"deflation": {"rank": fixed_rank}} if fixed_rank else {})}]
+            methods: list[Job] = [{"mass": mass, "deflation": {"rank": fixed_rank}} if fixed_rank else {"mass": mass}]
             result = bench.run({**short, "methods": methods})
             cost = result["timings"]["total"] + 39 * result["methods"][0]["timings"]["stepping"]
             costs.append((cost, f"{mass}, rank {fixed_rank}", methods))

@@ -34,23 +34,23 @@ INLINE void apply_run(int width, int tile, const double *a, const double *x_near
 {
     const int carries = (width - 1) / WIDTH;
     const double *ahead = a + (ptrdiff_t)width * tile;
-    vector before[ISO_MAX_RUN] = {{0}}, pending[ISO_MAX_RUN] = {{0}}, x_high = load(x_far);
+    vector before[ISO_MAX_RUN] = {{0}}, pending[ISO_MAX_RUN] = {{0}}, x_now = load(x_far);
     for (int i = 0; i < tile; i += WIDTH, ahead += width * WIDTH) {
         __builtin_prefetch(x_far + tile + i + ISO_SLACK); /* the next tile's */
         __builtin_prefetch(y_far + tile + i + ISO_SLACK);
         if (i % 64 == 0) announce_page(ahead);
         const vector x = load(x_near + i);
         vector sum = load(y_near + i);
-        const vector x_low = x_high;
-        if (WIDTH == 8) x_high = load_once(x_far + i + WIDTH);
+        const vector x_after = WIDTH == 8 ? load_once(x_far + i + WIDTH) : x_now;
         UNROLL
         for (int k = 0; k < width; k++) {
             if (k * WIDTH % ISO_LANES == 0) __builtin_prefetch(ahead + k * WIDTH);
             const vector entry = load_once(a + k * tile + i), product = entry * x;
-            sum += entry * (WIDTH == 8 ? advanced(x_low, x_high, k) : load(x_far + i + k));
+            sum += entry * (WIDTH == 8 ? advanced(x_now, x_after, k) : load(x_far + i + k));
             pending[k / WIDTH] += delay(before[k], product, k);
             before[k] = product;
         }
+        x_now = x_after;
         store(y_near + i, sum);
         store(y_far + i, load(y_far + i) + pending[0]);
         UNROLL

@@ -173,8 +173,10 @@ static iso_status check(planner *p, rung *r, iso_error *err)
 static rung *first_to_try(planner *p, rung *cheapest)
 {
     const bool solid = cheapest->method->model->dim == 3 && !p->yardstick.exact;
-    return solid && cheapest == p->rungs && cheapest->stage == ESTIMATED && cheapest[1].stage < PROVED ? cheapest + 1
-                                                                                                       : cheapest;
+    return solid && cheapest == p->rungs && cheapest->stage == ESTIMATED && cheapest[1].method &&
+                   cheapest[1].stage != PROVED
+               ? cheapest + 1
+               : cheapest;
 }
 
 static iso_status search(planner *p, rung **winner, iso_error *err)

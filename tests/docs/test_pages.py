@@ -18,7 +18,8 @@ def blocks(page, *languages):
     return re.findall(rf"^```({'|'.join(languages)})\n(.*?)^```", PAGES[page].read_text(), re.M | re.S)
 
 
-JOBS = [pytest.param(code, id=f"{page}-{k}") for page in sorted(PAGES) for k, (_, code) in enumerate(blocks(page, "json"))
+JOBS = [pytest.param(code, id=f"{page}-{k}") for page in sorted(PAGES)
+        for k, (_, code) in enumerate(blocks(page, "json"))
         if re.search(r'^(\{ ?|  )"(discretization|matrices)"', code, re.M)]
 
 
