@@ -49,9 +49,7 @@ iso_status iso_batch_attach(iso_batch *b, const iso_domain *domain, iso_error *e
         local *= axis[a].solution.order;
     }
     b->domain = domain;
-    /* An odd number of cache lines keeps the arrays in different cache sets. */
-    b->capacity =
-        iso_round_up(domain->cut && points < ISO_CUT_POINTS ? ISO_CUT_POINTS : points, 2 * ISO_LANES) + ISO_LANES;
+    b->capacity = iso_pitch(domain->cut && points < ISO_CUT_POINTS ? ISO_CUT_POINTS : points);
     work = iso_round_up(work, ISO_LANES);
     const size_t shapes = domain->cut ? ISO_CUT_POINTS * local : 0;
     const size_t size = POINT_ARRAYS * b->capacity + 2 * work + ISO_OPERATORS * shapes;

@@ -35,6 +35,17 @@ void iso_scale(size_t n, double factor, double *x)
     cblas_dscal((int)n, factor, x, 1);
 }
 
+static int ascending(const void *left, const void *right)
+{
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+void iso_sort(size_t n, double *x)
+{
+    if (n > 1) qsort(x, n, sizeof *x, ascending);
+}
+
 double iso_now(void)
 {
     struct timespec t;

@@ -10,6 +10,7 @@ double iso_dot(size_t n, const double *x, const double *y);
 /* y += factor x */
 void iso_add(size_t n, double factor, const double *x, double *y);
 void iso_scale(size_t n, double factor, double *x);
+void iso_sort(size_t n, double *x);
 /* Seconds from an arbitrary start. */
 double iso_now(void);
 
@@ -26,6 +27,13 @@ static inline int iso_max(int a, int b)
 static inline size_t iso_round_up(size_t n, size_t multiple)
 {
     return (n + multiple - 1) / multiple * multiple;
+}
+
+/* The distance between vectors of n doubles that are read together: an odd number of cache lines, so that they fall
+ * into different cache sets. */
+static inline size_t iso_pitch(size_t n)
+{
+    return iso_round_up(n, 16) + 8;
 }
 
 #endif

@@ -152,8 +152,7 @@ iso_status iso_deflate_by_direction(const iso_model *model, iso_pencil *p, iso_d
     for (int t = 0; status == ISO_OK && t < model->dim; t++)
         status = deflate_direction(p, cropped->blocks->kronecker, t, run, &c->factors[t], err);
     iso_operator_free(cropped);
-    if (status == ISO_OK)
-        status = iso_eigen_bound(p, fmax(run->spec.tolerance / 4, run->bound_tolerance), &run->lambda_max, err);
+    if (status == ISO_OK) status = iso_bound_deflated(p, run, err);
     run->cutoff = run->lambda_max;
     return status;
 }

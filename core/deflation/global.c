@@ -121,6 +121,11 @@ iso_status iso_require_rank(int rank, size_t n, const char *name, iso_error *err
         rank, name, n, n - 1);
 }
 
+iso_status iso_bound_deflated(iso_pencil *p, iso_deflation_run *run, iso_error *err)
+{
+    return iso_eigen_bound(p, fmax(run->spec.tolerance / 4, run->bound_tolerance), &run->lambda_max, err);
+}
+
 /* Finds the outliers, and the cutoff below them. */
 static iso_status find_outliers(iso_pencil *p, iso_deflation_run *run, double tolerance, const char *name,
                                 iso_error *err)
@@ -157,8 +162,7 @@ static iso_status deflate(iso_pencil *p, iso_deflation_run *run, const char *nam
         if (status != ISO_OK) return status;
         const bool last = tolerance <= TIGHTEST, tall = run->outliers.values[0] > LARGEST_SUBTRACTED * run->cutoff;
         status = install(p, run, may_split && (tall || last), err);
-        if (status == ISO_OK)
-            status = iso_eigen_bound(p, fmax(run->spec.tolerance / 4, run->bound_tolerance), &run->lambda_max, err);
+        if (status == ISO_OK) status = iso_bound_deflated(p, run, err);
         if (status != ISO_OK || last || run->lambda_max <= run->cutoff * (1 + 1.25 * allowed)) return status;
         run->outliers.count = 0;
     }

@@ -117,5 +117,5 @@ iso_status iso_deflate_by_patch(iso_pencil *p, iso_deflation_run *run, iso_error
     }
     free(number);
     if (status != ISO_OK) return status;
-    return iso_eigen_bound(p, fmax(run->spec.tolerance / 4, run->bound_tolerance), &run->lambda_max, err);
+    return iso_bound_deflated(p, run, err);
 }

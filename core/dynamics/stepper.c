@@ -77,7 +77,7 @@ static iso_status accelerate(iso_stepper *s, iso_error *err)
 iso_status iso_stepper_init(iso_stepper *s, iso_model *model, iso_pencil *pencil, const iso_dynamics_spec *spec,
                             double dt, size_t steps, iso_error *err)
 {
-    const size_t n = pencil->n, pitch = iso_round_up(n, 2 * ISO_LANES) + ISO_LANES; /* an odd number of cache lines */
+    const size_t n = pencil->n, pitch = iso_pitch(n);
     *s = (iso_stepper){.model = model, .pencil = pencil, .dt = dt, .parts = iso_vector_parts(pencil->machine, n)};
     pencil->failed = false;
     iso_status status = gather_loads(s, &spec->source, err);

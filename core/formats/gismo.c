@@ -2,7 +2,7 @@
  * Sides count from 1. */
 #include "core/formats/gismo.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 
 #include <limits.h>
 #include <stdio.h>

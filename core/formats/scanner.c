@@ -1,6 +1,6 @@
 #include "core/formats/scanner.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 
 #include <math.h>
 #include <stdio.h>

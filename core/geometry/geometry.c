@@ -1,6 +1,6 @@
 #include "core/geometry/geometry.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 #include "core/trim/cut.h"
 
 #include <stdio.h>

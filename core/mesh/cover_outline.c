@@ -3,7 +3,7 @@
  * line is a border too. */
 #include "core/mesh/cover.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 #include "core/trim/cut.h"
 
 #include <math.h>

@@ -4,7 +4,7 @@
  * cut in the same way. Rows and columns are in one global order, so neighbours divide a shared face alike. */
 #include "core/mesh/simplex.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 
 #include <math.h>
 #include <stdint.h>

@@ -2,6 +2,7 @@
  * share of x into a padded box, multiplies there, and keeps the result. After a barrier each thread sums the results
  * that fall into its own range of y. So no two threads write one place, and the order of every sum is fixed.
  * Kronecker sums whose boxes are the unknowns themselves need none of this, and work on x and y directly. */
+#include "core/base/array.h"
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/operators/kronecker_product.h"
@@ -20,7 +21,7 @@ typedef struct {
 } span;
 
 typedef struct {
-    size_t count, capacity;
+    size_t count;
     span *items;
 } span_list;
 
@@ -60,12 +61,9 @@ double iso_operator_cost(const iso_operator *a)
 
 static bool append_span(span_list *list, span s)
 {
-    if (list->count == list->capacity) {
-        span *items = realloc(list->items, (2 * list->capacity + 4) * sizeof *items);
-        if (!items) return false;
-        list->items = items;
-        list->capacity = 2 * list->capacity + 4;
-    }
+    span *items = iso_array_grow(list->items, list->count, sizeof *items);
+    if (!items) return false;
+    list->items = items;
     list->items[list->count++] = s;
     return true;
 }

@@ -22,9 +22,9 @@ static iso_frequencies skip_rigid(const double *values, int count, int rigid)
 /* How many modes are rigid shows only as they are computed: a model may fall into parts. */
 static iso_status find_moving(iso_yardstick *y, iso_method *m, iso_low_modes *low, iso_frequencies *out, iso_error *err)
 {
-    const iso_frequencies before = y->consistent, *known = &before;
+    const iso_frequencies known = y->consistent; /* a copy, since `out` may be the original */
     const int n = (int)m->pencil.n, components = m->model->components;
-    int rigid = known->count ? known->rigid : m->model->condition_count ? 0 : components * (components + 1) / 2;
+    int rigid = known.count ? known.rigid : m->model->condition_count ? 0 : components * (components + 1) / 2;
     for (;;) {
         const int count = iso_min(rigid + ISO_CHECKED_MODES, n);
         m->pencil.shared = &y->shifted;
@@ -32,8 +32,8 @@ static iso_status find_moving(iso_yardstick *y, iso_method *m, iso_low_modes *lo
         m->pencil.shared = NULL;
         if (status != ISO_OK) return status;
         const double *values = low->modes.values;
-        rigid = known->count ? known->rigid : 0;
-        while (!known->count && rigid < count && values[rigid] <= NEARLY_RIGID * values[count - 1] &&
+        rigid = known.count ? known.rigid : 0;
+        while (!known.count && rigid < count && values[rigid] <= NEARLY_RIGID * values[count - 1] &&
                low->fidelity[rigid] >= ISO_FALSE_MODE)
             rigid++;
         *out = skip_rigid(values, count, rigid);

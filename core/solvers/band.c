@@ -185,11 +185,6 @@ static iso_status form_complement(band_solver *s, iso_entries *entries, iso_erro
     return status;
 }
 
-static double batch_cost(const iso_band_batch *batch)
-{
-    return (double)batch->rows * ISO_LANES * iso_band_row_cost(batch->width);
-}
-
 static iso_status deal_batches(band_solver *s, iso_error *err)
 {
     const iso_machine *machine = s->machine;
@@ -198,10 +193,11 @@ static iso_status deal_batches(band_solver *s, iso_error *err)
     s->first_batch = calloc(s->parts + 1, sizeof *s->first_batch);
     if (!s->first_batch) return iso_no_memory(err, "a band solver");
     double done = 0;
-    for (size_t k = 0; k < b->count; done += batch_cost(&b->items[k++])) {
+    for (size_t k = 0; k < b->count; done += iso_band_batch_cost(&b->items[k++])) {
         const size_t work = (size_t)(b->items[k].rows + b->items[k].width) * ISO_LANES;
         if (work > s->work_size) s->work_size = work;
-        for (int part = (int)((done + batch_cost(&b->items[k]) / 2) / b->cost * s->parts); part < s->parts; part++)
+        for (int part = (int)((done + iso_band_batch_cost(&b->items[k]) / 2) / b->cost * s->parts); part < s->parts;
+             part++)
             s->first_batch[part + 1] = k + 1;
     }
     s->work = iso_doubles(s->parts * s->work_size);
@@ -221,7 +217,7 @@ iso_status iso_band_solver(const iso_machine *machine, const iso_matrix *a, cons
 
     s->base.cost = s->batches.cost + 2.0 * (double)s->link_count;
     for (size_t k = 0; k < s->batches.count; k++)
-        if (s->linked[k]) s->base.cost += batch_cost(&s->batches.items[k]);
+        if (s->linked[k]) s->base.cost += iso_band_batch_cost(&s->batches.items[k]);
     if (s->base.cost > limit || s->batches.memory > machine->memory) goto done;
 
     status = iso_batches_factorise(&s->batches, a, s->machine->kernels, err);

@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/numbers.h"
+#include "core/base/sets.h"
 #include "core/solvers/solver.h"
 
 #include <math.h>
@@ -14,24 +15,14 @@ typedef struct {
     int id, rows, width;
 } strand;
 
-static int root_of(int *parent, int u)
-{
-    while (parent[u] != u)
-        u = parent[u] = parent[parent[u]];
-    return u;
-}
-
 /* Sets piece[u] to the least unknown that u is connected to. */
 static void find_pieces(const iso_matrix *a, const unsigned char *shared, int *piece)
 {
     for (int u = 0; u < (int)a->n; u++)
         piece[u] = u;
     for (int j = 0; j < (int)a->n; j++) {
-        for (long e = a->start[j]; !shared[j] && e < a->start[j + 1]; e++) {
-            if (shared[a->row[e]]) continue;
-            const int one = root_of(piece, j), other = root_of(piece, (int)a->row[e]);
-            piece[iso_max(one, other)] = iso_min(one, other);
-        }
+        for (long e = a->start[j]; !shared[j] && e < a->start[j + 1]; e++)
+            if (!shared[a->row[e]]) iso_set_join(piece, j, (int)a->row[e]);
     }
     for (size_t u = 0; u < a->n; u++)
         piece[u] = piece[piece[u]];
@@ -83,6 +74,11 @@ static int by_shape(const void *left, const void *right)
     return a->rows != b->rows ? b->rows - a->rows : a->id - b->id;
 }
 
+double iso_band_batch_cost(const iso_band_batch *batch)
+{
+    return (double)batch->rows * ISO_LANES * iso_band_row_cost(batch->width);
+}
+
 static void form_batches(size_t n, strand *strands, int count, int *lane_of, iso_batches *out)
 {
     qsort(strands, count, sizeof *strands, by_shape);
@@ -95,7 +91,7 @@ static void form_batches(size_t n, strand *strands, int count, int *lane_of, iso
     for (size_t u = 0; u < n; u++)
         if (out->lane[u] >= 0) out->lane[u] = lane_of[out->lane[u]];
     for (const iso_band_batch *batch = out->items; batch < out->items + out->count; batch++) {
-        out->cost += (double)batch->rows * ISO_LANES * iso_band_row_cost(batch->width);
+        out->cost += iso_band_batch_cost(batch);
         out->memory += (double)batch->rows * ISO_LANES * (batch->width + 2) * sizeof(double);
     }
 }

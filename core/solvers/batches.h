@@ -19,5 +19,7 @@ iso_status iso_batches_plan(const iso_matrix *a, const unsigned char *shared, is
 /* Copies the values in, and factorises. */
 iso_status iso_batches_factorise(iso_batches *batches, const iso_matrix *a, const iso_kernels *kernels, iso_error *err);
 void iso_batches_release(iso_batches *batches);
+/* Model nanoseconds for a solve with one batch. */
+double iso_band_batch_cost(const iso_band_batch *batch);
 
 #endif

@@ -1,7 +1,7 @@
 /* Patches that touch only at a point, or solids only along an edge. Such a contact is not glued, so it is reported.
  * A mark is a corner of a patch, or the middle of an edge of a solid: a point whose parameters are each at the start,
  * the middle or the end of their range, numbered in base 3. Interfaces join marks into sets, as they do functions. */
-#include "core/space/sets.h"
+#include "core/base/sets.h"
 #include "core/space/topology.h"
 
 #include <limits.h>

@@ -1,5 +1,5 @@
 /* Global functions: the sets of local ones that interfaces and collapsed sides join. */
-#include "core/space/sets.h"
+#include "core/base/sets.h"
 #include "core/space/space.h"
 #include "core/splines/refine.h"
 

@@ -2,8 +2,8 @@
  * centres, which coincide whatever the orientation. */
 #include "core/space/topology.h"
 
-#include "core/geometry/array.h"
-#include "core/space/sets.h"
+#include "core/base/array.h"
+#include "core/base/sets.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -30,7 +30,7 @@ iso_status iso_modes_reserve(iso_modes *m, int capacity, iso_error *err)
     const iso_status status =
         iso_machine_afford(m->machine, 32.0 * (double)m->n * (capacity + 10), "so many eigenvectors", "", err);
     if (status != ISO_OK) return status;
-    m->pitch = iso_round_up(m->n, 2 * ISO_LANES) + ISO_LANES; /* an odd number of cache lines */
+    m->pitch = iso_pitch(m->n);
     if (!enlarge(&m->values, m->count, capacity) || !enlarge(&m->u, m->count * m->pitch, capacity * m->pitch) ||
         !enlarge(&m->v, m->count * m->pitch, capacity * m->pitch) ||
         !enlarge(&m->shares, 0, iso_round_up(capacity, ISO_LANES) * m->machine->threads))

@@ -5,12 +5,6 @@
 
 #include <stdlib.h>
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static double median_ratio(const iso_pencil *p)
 {
     enum { SAMPLES = 101 };
@@ -20,7 +14,7 @@ static double median_ratio(const iso_pencil *p)
         const double ratio = p->stiffness_diagonal[i] / p->mass_diagonal[i];
         if (ratio > 0 && i * SAMPLES >= count * p->n) ratios[count++] = ratio;
     }
-    qsort(ratios, count, sizeof *ratios, ascending);
+    iso_sort(count, ratios);
     return count ? ratios[count / 2] : 1;
 }
 

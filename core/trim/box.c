@@ -1,5 +1,7 @@
 #include "core/trim/box.h"
 
+#include "core/base/numbers.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,15 +28,9 @@ iso_bounds iso_bounds_face(const iso_bounds *box, int axis, int end)
     return face;
 }
 
-static int ascending(const void *first, const void *second)
-{
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 size_t iso_divide(double *positions, size_t count, double low, double high, double snap)
 {
-    if (count > 1) qsort(positions, count, sizeof *positions, ascending);
+    iso_sort(count, positions);
     size_t kept = 0;
     double previous = low;
     for (size_t i = 0; i < count; i++) {

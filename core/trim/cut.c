@@ -1,7 +1,7 @@
 /* Cheap passes settle most cells and flag the rest. A flagged cell gets a rule, and the rule's measure decides. */
 #include "core/trim/cut.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 #include "core/trim/cell.h"
 
 #include <math.h>

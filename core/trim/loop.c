@@ -1,8 +1,8 @@
 /* A traced loop is checked for crossing itself, oriented, and intersected with the earlier loops. */
 #include "core/trim/loop.h"
 
+#include "core/base/array.h"
 #include "core/base/error.h"
-#include "core/geometry/array.h"
 
 #include <float.h>
 #include <math.h>

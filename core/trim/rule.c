@@ -1,6 +1,6 @@
 #include "core/trim/rule.h"
 
-#include "core/geometry/array.h"
+#include "core/base/array.h"
 
 #include <string.h>
 
