@@ -3,9 +3,9 @@
  *     plain step K.mtx P.mtx    seconds for a time step with a CSR product and a CHOLMOD solve, on one thread
  *     plain triad THREADS       bytes per second of a = b + s c on arrays far larger than any cache
  */
+#include "core/algebra/solvers/solver.h"
 #include "core/base/matrix.h"
 #include "core/base/numbers.h"
-#include "core/solvers/solver.h"
 
 #include <math.h>
 #include <stdio.h>

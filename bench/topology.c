@@ -1,6 +1,6 @@
 /* How the search for interfaces grows: grids of 1,000 and 10,000 patches, in two and three dimensions. A ratio of 10
  * is linear. The time is that of building the whole space, the best of five runs. */
-#include "core/space/space.h"
+#include "core/discretisation/glued/space/space.h"
 
 #include <stdio.h>
 #include <stdlib.h>

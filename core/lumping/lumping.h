@@ -3,7 +3,7 @@
 #ifndef ISO_LUMPING_H
 #define ISO_LUMPING_H
 
-#include "core/operators/operator.h"
+#include "core/algebra/operators/operator.h"
 
 enum { ISO_MASS_NAME = 24 };
 

@@ -4,7 +4,7 @@
 #include "core/mesh/cover.h"
 
 #include "core/base/array.h"
-#include "core/trim/cut.h"
+#include "core/geometry/trim/cut.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef ISO_LATTICE_H
 #define ISO_LATTICE_H
 
-#include "core/space/space.h"
+#include "core/discretisation/glued/space/space.h"
 
 /* A direction that the patch lacks has no cells and one line. */
 typedef struct {

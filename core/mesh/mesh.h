@@ -2,7 +2,7 @@
 #ifndef ISO_MESH_H
 #define ISO_MESH_H
 
-#include "core/space/space.h"
+#include "core/discretisation/glued/space/space.h"
 #include "isodyn/mesh.h"
 
 /* Where a point came from. */

@@ -1,6 +1,6 @@
 /* The one place where meshes meet models. */
+#include "core/discretisation/model/model.h"
 #include "core/mesh/mesh.h"
-#include "core/model/model.h"
 
 iso_status iso_mesh_create(const iso_model *model, const iso_mesh_spec *spec, iso_mesh **out, iso_error *err)
 {

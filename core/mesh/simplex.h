@@ -2,8 +2,8 @@
 #ifndef ISO_SIMPLEX_H
 #define ISO_SIMPLEX_H
 
+#include "core/geometry/trim/region.h"
 #include "core/mesh/mesh.h"
-#include "core/trim/region.h"
 
 /* Fills a mesh with one patch. A failed allocation is remembered, so that the owner checks once. */
 typedef struct {

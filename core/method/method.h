@@ -2,8 +2,8 @@
 #ifndef ISO_METHOD_H
 #define ISO_METHOD_H
 
-#include "core/deflation/deflation.h"
 #include "core/lumping/lumping.h"
+#include "core/method/deflation/deflation.h"
 
 enum { ISO_CHECKED_MODES = 10, ISO_MAX_LADDER = 16 };
 #define ISO_FALSE_MODE 0.25 /* a mode with less fidelity than this is lumping's invention */

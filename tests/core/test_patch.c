@@ -1,5 +1,5 @@
 /* Patches: validation, evaluation, refinement, point location and folds. */
-#include "core/splines/refine.h"
+#include "core/geometry/splines/refine.h"
 #include "isodyn/trim.h"
 #include "tests/support/gluing.h"
 

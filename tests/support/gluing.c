@@ -1,6 +1,6 @@
 #include "tests/support/gluing.h"
 
-#include "core/space/face.h"
+#include "core/discretisation/glued/space/face.h"
 
 void expect_close(double value, double expected, double tolerance)
 {

@@ -3,7 +3,7 @@
 #define TEST_GLUING_H
 
 #include "core/base/random.h"
-#include "core/space/space.h"
+#include "core/discretisation/glued/space/space.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

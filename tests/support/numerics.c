@@ -1,6 +1,6 @@
 #include "tests/support/numerics.h"
 
-#include "core/dynamics/stepper.h"
+#include "core/analysis/dynamics/stepper.h"
 
 #include <lapacke.h>
 

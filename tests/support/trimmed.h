@@ -3,7 +3,7 @@
 #define TESTS_TRIMMED_H
 
 #include "core/base/random.h"
-#include "core/trim/cut.h"
+#include "core/geometry/trim/cut.h"
 #include "isodyn/trim.h"
 
 #include <math.h>

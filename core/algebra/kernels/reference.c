@@ -1,0 +1,131 @@
+/* The kernels written as their definitions. The tests compare every fast set with these. */
+#include "core/algebra/kernels/kernels.h"
+
+static void stencil(const iso_run *runs, int run_count, int tile, const double *a, const double *x, double *y,
+                    ptrdiff_t pitch)
+{
+    for (const iso_run *run = runs; run < runs + run_count; run++) {
+        for (int k = 0; k < run->width; k++) {
+            for (int i = 0; i < tile; i++, a++) {
+                const ptrdiff_t row = run->near * pitch + i, column = run->far * pitch + i + run->offset + k;
+                y[row] += *a * x[column];
+                y[column] += *a * x[row];
+            }
+        }
+    }
+}
+
+static double entry(iso_rows rows, int k, size_t i)
+{
+    return rows.first[k * rows.stride + (ptrdiff_t)i];
+}
+
+static void combine(iso_rows rows, const double *c, size_t length, double *y, bool add)
+{
+    for (size_t i = 0; i < length; i++) {
+        double sum = add ? y[i] : 0;
+        for (int k = 0; k < rows.count; k++)
+            sum += c[k] * entry(rows, k, i);
+        y[i] = sum;
+    }
+}
+
+static void dots(iso_rows rows, const double *x, size_t length, double *out)
+{
+    for (int k = 0; k < rows.count; k++) {
+        out[k] = 0;
+        for (size_t i = 0; i < length; i++)
+            out[k] += entry(rows, k, i) * x[i];
+    }
+}
+
+static void transpose(iso_rows rows, size_t length, double *out, ptrdiff_t stride)
+{
+    for (int k = 0; k < rows.count; k++)
+        for (size_t j = 0; j < length; j++)
+            out[(ptrdiff_t)j * stride + k] = entry(rows, k, j);
+}
+
+static void along(iso_rows diagonals, int n, int lines, const double *x, double *y)
+{
+    for (size_t i = 0; i < (size_t)lines * n; i++)
+        for (int k = 0; k < diagonals.count; k++)
+            y[i] += entry(diagonals, k, i % n) * x[i + k];
+}
+
+static void across(iso_rows x, int width, const double *c, size_t length, double *y)
+{
+    for (ptrdiff_t l = 0; l + width <= x.count; l++)
+        combine((iso_rows){x.first + l * x.stride, x.stride, width}, c + l * width, length, y + l * x.stride, false);
+}
+
+static void substitute(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
+                       const double *scale)
+{
+    for (double *column = x; column < x + length; column++) {
+        for (ptrdiff_t i = 0; i < rows; i++) {
+            const double *last = c + (i + 1) * width - 1;
+            column[i * stride] *= *last * (scale ? scale[column - x] : 1);
+            for (ptrdiff_t back = 1; back < width && back <= i; back++)
+                column[i * stride] += last[-back] * column[(i - back) * stride];
+        }
+    }
+}
+
+static double *band_entry(const iso_band_batch *batch, int lane, int i, int j)
+{
+    return batch->entries + ((ptrdiff_t)i * (batch->width + 1) + batch->width - (i - j)) * ISO_LANES + lane;
+}
+
+static int band_start(const iso_band_batch *batch, int i)
+{
+    return i > batch->width ? i - batch->width : 0;
+}
+
+static void band_factor(const iso_band_batch *batch)
+{
+    for (int lane = 0; lane < ISO_LANES; lane++) {
+        for (int i = 0; i < batch->rows; i++) {
+            for (int j = band_start(batch, i); j <= i; j++) {
+                double rest = *band_entry(batch, lane, i, j);
+                for (int k = band_start(batch, i); k < j; k++)
+                    rest -= *band_entry(batch, lane, i, k) * *band_entry(batch, lane, j, k) /
+                            *band_entry(batch, lane, k, k);
+                *band_entry(batch, lane, i, j) = j < i ? rest * *band_entry(batch, lane, j, j) : 1 / rest;
+            }
+        }
+    }
+}
+
+static void band_solve(const iso_band_batch *batch, const double *b, double *x, double *work)
+{
+    for (int lane = 0; lane < ISO_LANES; lane++) {
+        const int *unknown = batch->unknown + lane;
+        for (int i = 0; i < batch->rows; i++) {
+            work[i] = unknown[i * ISO_LANES] < 0 ? 0 : b[unknown[i * ISO_LANES]];
+            for (int j = band_start(batch, i); j < i; j++)
+                work[i] -= *band_entry(batch, lane, i, j) * work[j];
+        }
+        for (int i = batch->rows - 1; i >= 0; i--) {
+            work[i] *= *band_entry(batch, lane, i, i);
+            for (int j = i + 1; j < batch->rows && j <= i + batch->width; j++)
+                work[i] -= *band_entry(batch, lane, j, i) * work[j];
+            if (unknown[i * ISO_LANES] >= 0) x[unknown[i * ISO_LANES]] = work[i];
+        }
+    }
+}
+
+static double advance(const iso_step_vectors *s, double dt, size_t first, size_t end)
+{
+    double energy = 0;
+    for (size_t i = first; i < end; i++) {
+        s->momentum[i] -= dt * s->residual[i];
+        energy += (s->velocity[i] * s->momentum[i] + s->displacement[i] * s->internal[i]) / 2;
+        s->velocity[i] -= dt * s->response[i];
+        s->displacement[i] += dt * s->velocity[i];
+    }
+    return energy;
+}
+
+const iso_kernels iso_kernels_reference = {"reference", stencil,    combine,     dots,       transpose, along,
+                                           across,      substitute, band_factor, band_solve, advance};

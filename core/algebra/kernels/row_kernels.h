@@ -1,0 +1,136 @@
+/* Operations on whole rows: the parts of sum factorisation, low-rank terms and the time step. */
+#ifndef ISO_ROW_KERNELS_H
+#define ISO_ROW_KERNELS_H
+
+#include "core/algebra/kernels/vector.h"
+
+enum { BLOCK = 4 }; /* independent sums, to hide the latency of a multiply-add */
+
+INLINE void combine_block(iso_rows rows, const double *c, const size_t *at, const double *y, bool add, vector *sum)
+{
+    UNROLL
+    for (int b = 0; b < BLOCK; b++)
+        sum[b] = add ? load(y + at[b]) : (vector){0};
+    const double *row = rows.first;
+    for (int k = 0; k < rows.count; k++, row += rows.stride) {
+        UNROLL
+        for (int b = 0; b < BLOCK; b++)
+            sum[b] += c[k] * load(row + at[b]);
+    }
+}
+
+/* The last block steps back to end with the row. It is computed first, before anything that it overlaps changes. */
+KERNEL void combine(iso_rows rows, const double *c, size_t length, double *y, bool add)
+{
+    if (length < WIDTH) {
+        for (size_t i = 0; i < length; i++) {
+            double sum = add ? y[i] : 0;
+            for (int k = 0; k < rows.count; k++)
+                sum += c[k] * rows.first[k * rows.stride + (ptrdiff_t)i];
+            y[i] = sum;
+        }
+        return;
+    }
+    const size_t whole = (length - 1) / (BLOCK * WIDTH) * (BLOCK * WIDTH);
+    size_t last_at[BLOCK];
+    vector last[BLOCK], sum[BLOCK];
+    UNROLL
+    for (int b = 0; b < BLOCK; b++)
+        last_at[b] = whole + (b + 1) * WIDTH <= length ? whole + b * WIDTH : length - WIDTH;
+    combine_block(rows, c, last_at, y, add, last);
+    for (size_t i = 0; i < whole; i += BLOCK * WIDTH) {
+        const size_t at[BLOCK] = {i, i + WIDTH, i + 2 * WIDTH, i + 3 * WIDTH};
+        combine_block(rows, c, at, y, add, sum);
+        UNROLL
+        for (int b = 0; b < BLOCK; b++)
+            store(y + at[b], sum[b]);
+    }
+    UNROLL
+    for (int b = 0; b < BLOCK; b++)
+        store(y + last_at[b], last[b]);
+}
+
+KERNEL void dots(iso_rows rows, const double *x, size_t length, double *out)
+{
+    for (int k = 0; k < rows.count; k += BLOCK) {
+        const double *row[BLOCK];
+        vector sum[BLOCK] = {{0}};
+        UNROLL
+        for (int b = 0; b < BLOCK; b++)
+            row[b] = rows.first + (k + b < rows.count ? k + b : k) * rows.stride;
+        size_t i = 0;
+        for (; i + WIDTH <= length; i += WIDTH) {
+            UNROLL
+            for (int b = 0; b < BLOCK; b++)
+                sum[b] += load(row[b] + i) * load(x + i);
+        }
+        UNROLL
+        for (int b = 0; b < BLOCK; b++) {
+            double value = total(sum[b]);
+            for (size_t j = i; j < length; j++)
+                value += row[b][j] * x[j];
+            if (k + b < rows.count) out[k + b] = value;
+        }
+    }
+}
+
+#define ZIPPED_LANE(lane, half) ((lane) % 2 * WIDTH + (half)*WIDTH / 2 + (lane) / 2)
+
+/* log2(WIDTH) perfect shuffles transpose a square of vectors. */
+INLINE void transpose_square(const double *in, ptrdiff_t in_stride, double *out, ptrdiff_t out_stride)
+{
+    vector v[WIDTH], zipped[WIDTH];
+    UNROLL
+    for (int k = 0; k < WIDTH; k++)
+        v[k] = load(in + k * in_stride);
+    UNROLL
+    for (int round = 0; round < __builtin_ctz(WIDTH); round++) {
+        UNROLL
+        for (int k = 0; k < WIDTH / 2; k++) {
+            zipped[2 * k] = __builtin_shufflevector(v[k], v[k + WIDTH / 2], EACH_LANE(ZIPPED_LANE, 0));
+            zipped[2 * k + 1] = __builtin_shufflevector(v[k], v[k + WIDTH / 2], EACH_LANE(ZIPPED_LANE, 1));
+        }
+        UNROLL
+        for (int k = 0; k < WIDTH; k++)
+            v[k] = zipped[k];
+    }
+    UNROLL
+    for (int k = 0; k < WIDTH; k++)
+        store(out + k * out_stride, v[k]);
+}
+
+KERNEL void transpose(iso_rows rows, size_t length, double *out, ptrdiff_t stride)
+{
+    const ptrdiff_t height = rows.count, width = (ptrdiff_t)length;
+    if (height < WIDTH || width < WIDTH) {
+        iso_kernels_reference.transpose(rows, length, out, stride);
+        return;
+    }
+    for (ptrdiff_t top = 0; top < height; top += WIDTH) {
+        const ptrdiff_t k = top + WIDTH <= height ? top : height - WIDTH;
+        for (ptrdiff_t left = 0; left < width; left += WIDTH) {
+            const ptrdiff_t j = left + WIDTH <= width ? left : width - WIDTH;
+            transpose_square(rows.first + k * rows.stride + j, rows.stride, out + j * stride + k, stride);
+        }
+    }
+}
+
+KERNEL double advance(const iso_step_vectors *vectors, double dt, size_t first, size_t end)
+{
+    const iso_step_vectors s = *vectors;
+    vector kinetic = {0}, potential = {0};
+    size_t i = first;
+    for (; i + WIDTH <= end; i += WIDTH) {
+        const vector u = load(s.displacement + i), v = load(s.velocity + i);
+        const vector momentum = load(s.momentum + i) - dt * load(s.residual + i);
+        const vector next = v - dt * load(s.response + i);
+        kinetic += v * momentum;
+        potential += u * load(s.internal + i);
+        store(s.momentum + i, momentum);
+        store(s.velocity + i, next);
+        store(s.displacement + i, u + dt * next);
+    }
+    return total(kinetic + potential) / 2 + iso_kernels_reference.advance(vectors, dt, i, end);
+}
+
+#endif

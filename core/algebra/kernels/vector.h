@@ -1,0 +1,59 @@
+/* Vector primitives. The including file defines WIDTH, the doubles in a vector, and TARGET, a function attribute. */
+#ifndef ISO_KERNEL_VECTOR_H
+#define ISO_KERNEL_VECTOR_H
+
+#include "core/algebra/kernels/kernels.h"
+
+#define KERNEL static TARGET
+#define INLINE static inline __attribute__((always_inline)) TARGET
+#define UNROLL _Pragma("GCC unroll 8")
+
+typedef double vector __attribute__((vector_size(WIDTH * sizeof(double))));
+typedef double unaligned __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double))));
+
+#if WIDTH == 8
+#define EACH_LANE(f, k) f(0, k), f(1, k), f(2, k), f(3, k), f(4, k), f(5, k), f(6, k), f(7, k)
+#elif WIDTH == 4
+#define EACH_LANE(f, k) f(0, k), f(1, k), f(2, k), f(3, k)
+#else
+#define EACH_LANE(f, k) f(0, k), f(1, k)
+#endif
+
+INLINE vector load(const double *p)
+{
+    return *(const unaligned *)p;
+}
+
+/* For a vector with several uses, which GCC would otherwise load again for each. */
+INLINE vector load_once(const double *p)
+{
+    vector v = load(p);
+#if WIDTH > 2 && !defined(__clang__)
+    __asm__("" : "+v"(v));
+#endif
+    return v;
+}
+
+INLINE void store(double *p, vector v)
+{
+    *(unaligned *)p = v;
+}
+
+/* A stream from memory stalls at each new page while its address is translated, above all in a virtual machine.
+ * Touching it well ahead, a few times for each page, hides that. */
+INLINE void announce_page(const double *stream)
+{
+    enum { LEAD = 8192 };
+    __builtin_prefetch(stream + LEAD, 0, 2);
+}
+
+INLINE double total(vector v)
+{
+    double sum = 0;
+    UNROLL
+    for (int lane = 0; lane < WIDTH; lane++)
+        sum += v[lane];
+    return sum;
+}
+
+#endif

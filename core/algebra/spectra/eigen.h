@@ -1,0 +1,30 @@
+/* Eigenvalues of a pencil. */
+#ifndef ISO_EIGEN_H
+#define ISO_EIGEN_H
+
+#include "core/algebra/spectra/modes.h"
+#include "core/algebra/spectra/pencil.h"
+
+/* An upper bound on the largest eigenvalue, within the relative tolerance. The pencil must be factorised. */
+iso_status iso_eigen_bound(iso_pencil *p, double tolerance, double *bound, iso_error *err);
+
+/* Extends `modes`, which holds the largest pairs so far in descending order, to the `count` largest, with every copy of
+ * a repeated eigenvalue. A frugal solve keeps only about 2 count + 8 Lanczos vectors. The pencil must be factorised. */
+iso_status iso_eigen_highest(iso_pencil *p, int count, double tolerance, bool frugal, iso_modes *modes, iso_error *err);
+
+/* Fills the empty `modes` with the `count` lowest pairs, ascending. With a bound on the largest eigenvalue (0 if there
+ * is none) of a factorised pencil, a large solid may do without a factorisation of K. */
+iso_status iso_eigen_lowest(iso_pencil *p, int count, double tolerance, double bound, iso_modes *modes, iso_error *err);
+/* Model nanoseconds for that; infinite if there is not enough memory. */
+double iso_eigen_lowest_cost(const iso_pencil *p, int count, double bound);
+
+/* All the eigenvalues, ascending. If `vectors` is not NULL it receives the n eigenvectors, which the caller frees. */
+iso_status iso_eigen_dense(iso_pencil *p, double *values, double **vectors, iso_error *err);
+
+/* Whether LAPACK is the better way to so many pairs, and filling `modes` by it from one end. */
+bool iso_eigen_is_small(const iso_pencil *p, int count);
+iso_status iso_eigen_dense_modes(iso_pencil *p, int count, bool highest, iso_modes *modes, iso_error *err);
+/* Whether LAPACK should take over from a search that ended so, as one that reaches into a null space does. */
+bool iso_eigen_falls_back(const iso_pencil *p, iso_status status);
+
+#endif

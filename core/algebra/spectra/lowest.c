@@ -1,0 +1,178 @@
+/* The low end of a spectrum: by shift-invert about a point just below zero, so that free bodies work; or, where a
+ * factorisation of K would cost more, by Lanczos on the mirrored spectrum. */
+#include "core/algebra/spectra/krylov.h"
+#include "core/base/error.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_INNER_ITERATIONS = 2000 };
+
+/* Solves with the corrected K + shift P, by conjugate gradients on the factor of the uncorrected one. The two differ
+ * only in the deflated modes, so it takes few iterations. */
+typedef struct {
+    iso_solver base;
+    iso_pencil *pencil;
+    iso_solver *factor;
+    double shift, *work;
+} corrected_solver;
+
+static bool solve_corrected(iso_solver *self, const double *b, double *x)
+{
+    const corrected_solver *s = (corrected_solver *)self;
+    const size_t n = s->pencil->n;
+    double *r = memcpy(s->work, b, n * sizeof *b), *z = r + n, *direction = z + n, *image = direction + n;
+    memset(x, 0, n * sizeof *x);
+    if (!s->factor->solve(s->factor, r, direction)) return false;
+    double size = iso_dot(n, r, direction);
+    const double goal = 1e-24 * size;
+    for (int iteration = 0; size > goal && iteration < MOST_INNER_ITERATIONS; iteration++) {
+        iso_pencil_stiffness(s->pencil, direction, image);
+        iso_pencil_mass(s->pencil, direction, z);
+        iso_add(n, s->shift, z, image);
+        const double step = size / iso_dot(n, direction, image), before = size;
+        iso_add(n, step, direction, x);
+        iso_add(n, -step, image, r);
+        if (!s->factor->solve(s->factor, r, z)) return false;
+        size = iso_dot(n, r, z);
+        iso_scale(n, size / before, direction);
+        iso_add(n, 1, z, direction);
+    }
+    return size <= goal;
+}
+
+/* Where the k-th eigenvalue would lie in a compact body, by Weyl's law. */
+static double expected_value(const iso_pencil *p, double k)
+{
+    return p->typical * pow(k / (double)p->n, 2.0 / p->dim);
+}
+
+/* Well below the first non-zero eigenvalue, yet large enough to keep a singular K definite; it grows until it does. */
+static iso_status factorise_shifted(iso_pencil *p, double *shift, iso_solver **out, iso_error *err)
+{
+    iso_status status = ISO_ENUMERIC;
+    *shift = fmax(1e-4 * expected_value(p, 1), 1e-12 * p->typical) / 100;
+    for (int attempt = 0; status == ISO_ENUMERIC && attempt < 4; attempt++) {
+        iso_matrix *shifted;
+        *shift *= 100;
+        status = iso_operator_to_matrix(p->stiffness, *shift, p->mass, &shifted, err);
+        if (status == ISO_OK) status = iso_cholesky_solver(p->machine, shifted, out, err);
+        iso_matrix_free(shifted);
+    }
+    return status;
+}
+
+static iso_status by_shift_invert(iso_pencil *p, int count, double tolerance, iso_modes *modes, iso_error *err)
+{
+    corrected_solver s = {.base = {.solve = solve_corrected}, .pencil = p};
+    iso_shifted own = {0}, *shifted = p->shared ? p->shared : &own;
+    iso_status status = shifted->factor ? ISO_OK : factorise_shifted(p, &shifted->shift, &shifted->factor, err);
+    s.factor = shifted->factor;
+    s.shift = shifted->shift;
+    if (status == ISO_OK && p->correction && !(s.work = iso_doubles(4 * p->n)))
+        status = iso_no_memory(err, "a spectrum");
+    iso_krylov k = {.pencil = p, .inverse = p->correction ? &s.base : s.factor, .found = modes};
+    if (status == ISO_OK) status = iso_krylov_largest(&k, count, tolerance, false, err);
+    /* A slender body has eigenvalues below the shift, which magnifies their error. */
+    for (int j = 0; status == ISO_OK && j < count; j++) {
+        const double relative = 1 - s.shift * modes->values[j];
+        if (relative < 1e-6 || relative > 0.01) continue;
+        modes->count = 0;
+        status = iso_krylov_largest(&k, count, tolerance * relative, false, err);
+        break;
+    }
+    iso_solver_free(own.factor);
+    free(s.work);
+    return status;
+}
+
+static double shift_invert_cost(const iso_pencil *p, int count)
+{
+    const iso_effort e = iso_cholesky_effort(p->stiffness);
+    const double iteration = e.solve + 3 * iso_operator_cost(p->mass) + 2 * iso_modes_cost(p->n, count + 20);
+    const double setup = p->shared && p->shared->factor ? 0 : e.setup;
+    return e.memory > p->machine->memory ? INFINITY : setup + (3.0 * count + 50) * iteration;
+}
+
+static double mirror_iteration_cost(const iso_pencil *p, int count)
+{
+    return iso_pencil_step_cost(p) + 3 * iso_operator_cost(p->mass) + 2 * iso_modes_cost(p->n, count + 20);
+}
+
+/* An elastic body bends at frequencies far below those of Weyl's law, by a factor that is hard to foresee. */
+static bool can_bend(const iso_pencil *p)
+{
+    return p->stiffness->block_count && iso_block_components(p->stiffness->blocks) > 1;
+}
+
+static double mirror_cost(const iso_pencil *p, int count, double bound)
+{
+    if (!p->solver || bound <= 0) return INFINITY;
+    const double gap = expected_value(p, can_bend(p) ? 0.02 : 2);
+    return (4.0 * count + 12 * sqrt(bound / gap)) * mirror_iteration_cost(p, count);
+}
+
+static bool prefers_mirror(const iso_pencil *p, int count, double bound)
+{
+    return shift_invert_cost(p, count) > fmax(can_bend(p) ? 3e9 : 1e8, 1.5 * mirror_cost(p, count, bound));
+}
+
+double iso_eigen_lowest_cost(const iso_pencil *p, int count, double bound)
+{
+    return prefers_mirror(p, count, bound) ? mirror_cost(p, count, bound) : shift_invert_cost(p, count);
+}
+
+/* The error here is relative to the mirror, so the tolerance has to be scaled by the least non-zero eigenvalue, and
+ * the search repeated if that was guessed too high. It gives up once it has cost as much as a factorisation. */
+static iso_status by_mirror(iso_pencil *p, int count, double tolerance, double bound, iso_modes *modes, iso_error *err)
+{
+    const double affordable = fmin(shift_invert_cost(p, count) / mirror_iteration_cost(p, count), 1e6);
+    iso_krylov k = {.pencil = p, .mirror = 1.1 * bound, .found = modes, .budget = p->iterations + (long)affordable};
+    for (double guess = expected_value(p, 0.3);;) {
+        modes->count = 0;
+        const iso_status status = iso_krylov_largest(&k, count, tolerance * guess / k.mirror, false, err);
+        if (status != ISO_OK) return status;
+        int j = 0;
+        while (j < count && k.mirror - modes->values[j] < fmax(tolerance * guess, 1e-12 * k.mirror))
+            j++;
+        if (j == count || k.mirror - modes->values[j] >= guess) return ISO_OK;
+        guess = (k.mirror - modes->values[j]) / 2;
+    }
+}
+
+/* Rayleigh quotients are accurate to the square of the vectors' error. One that is only the round-off of its own sum
+ * is a rigid mode. */
+static iso_status set_values(iso_pencil *p, iso_modes *modes, iso_error *err)
+{
+    double *image = iso_doubles(p->n);
+    if (!image) return iso_no_memory(err, "a spectrum");
+    for (int j = 0; j < modes->count; j++) {
+        const double *u = modes->u + j * modes->pitch;
+        iso_pencil_stiffness(p, u, image);
+        const double value = iso_dot(p->n, u, image);
+        modes->values[j] = value < iso_rigid_share(p) * iso_pencil_diagonal_energy(p, u) ? 0 : value;
+        int place = j;
+        while (place > 0 && modes->values[place - 1] > modes->values[j])
+            place--;
+        iso_modes_promote(modes, j, place);
+    }
+    free(image);
+    return ISO_OK;
+}
+
+iso_status iso_eigen_lowest(iso_pencil *p, int count, double tolerance, double bound, iso_modes *modes, iso_error *err)
+{
+    if (iso_eigen_is_small(p, count)) return iso_eigen_dense_modes(p, count, false, modes, err);
+    const bool mirrored = prefers_mirror(p, count, bound);
+    iso_status status = mirrored ? by_mirror(p, count, tolerance, bound, modes, err) : ISO_ENUMERIC;
+    if (status == ISO_ENUMERIC) {
+        iso_correction *correction = p->correction;
+        if (correction && correction->keeps_low_modes) p->correction = NULL;
+        modes->count = 0;
+        status = by_shift_invert(p, count, tolerance, modes, err);
+        p->correction = correction;
+    }
+    if (iso_eigen_falls_back(p, status)) return iso_eigen_dense_modes(p, count, false, modes, err);
+    return status == ISO_OK ? set_values(p, modes, err) : status;
+}

@@ -1,0 +1,103 @@
+#include "core/algebra/spectra/pencil.h"
+
+#include "core/base/error.h"
+#include "core/discretisation/glued/assembly/domain.h"
+
+#include <stdlib.h>
+
+static double median_ratio(const iso_pencil *p)
+{
+    enum { SAMPLES = 101 };
+    double ratios[SAMPLES];
+    size_t count = 0;
+    for (size_t i = 0; i < p->n && count < SAMPLES; i++) {
+        const double ratio = p->stiffness_diagonal[i] / p->mass_diagonal[i];
+        if (ratio > 0 && i * SAMPLES >= count * p->n) ratios[count++] = ratio;
+    }
+    iso_sort(count, ratios);
+    return count ? ratios[count / 2] : 1;
+}
+
+iso_status iso_pencil_init(iso_pencil *p, iso_operator *stiffness, iso_operator *mass, int dim, iso_error *err)
+{
+    *p = (iso_pencil){.machine = stiffness->machine,
+                      .n = stiffness->n,
+                      .dim = dim ? dim : 2,
+                      .stiffness = stiffness,
+                      .mass = mass,
+                      .stiffness_diagonal = iso_operator_diagonal(stiffness),
+                      .mass_diagonal = iso_operator_diagonal(mass)};
+    if (!p->stiffness_diagonal || !p->mass_diagonal) return iso_no_memory(err, "a pencil");
+    for (size_t i = 0; i < p->n; i++)
+        if (!(p->mass_diagonal[i] > 0)) return iso_indefinite(err);
+    p->typical = median_ratio(p);
+    return ISO_OK;
+}
+
+iso_status iso_pencil_factorise(iso_pencil *p, double solves, iso_error *err)
+{
+    return p->solver ? ISO_OK : iso_solver_create(p->mass, solves, &p->solver, err);
+}
+
+void iso_pencil_correct(iso_pencil *p, iso_correction *correction)
+{
+    if (p->correction) p->correction->release(p->correction);
+    p->correction = correction;
+}
+
+void iso_pencil_release(iso_pencil *p)
+{
+    iso_pencil_correct(p, NULL);
+    iso_solver_free(p->solver);
+    free(p->stiffness_diagonal);
+    free(p->mass_diagonal);
+    *p = (iso_pencil){0};
+}
+
+void iso_pencil_stiffness(iso_pencil *p, const double *x, double *y)
+{
+    if (p->correction && p->correction->stiffness)
+        p->correction->stiffness(p->correction, p->stiffness, x, y);
+    else
+        iso_operator_apply(p->stiffness, x, y);
+}
+
+void iso_pencil_mass(iso_pencil *p, const double *x, double *y)
+{
+    iso_operator_apply(p->mass, x, y);
+    if (p->correction && p->correction->add_mass) p->correction->add_mass(p->correction, x, y);
+}
+
+void iso_pencil_solve(iso_pencil *p, const double *b, double *x)
+{
+    if (!p->solver->solve(p->solver, b, x)) p->failed = true;
+    if (p->correction && p->correction->add_inverse) p->correction->add_inverse(p->correction, b, x);
+}
+
+double iso_pencil_diagonal_energy(const iso_pencil *p, const double *u)
+{
+    double sum = 0;
+    for (size_t i = 0; i < p->n; i++)
+        sum += p->stiffness_diagonal[i] * u[i] * u[i];
+    return sum;
+}
+
+double iso_rigid_share(const iso_pencil *p)
+{
+    return 4e-15 + (p->stiffness->cut ? 2 * ISO_CUT_MARGIN : 0);
+}
+
+iso_status iso_pencil_status(const iso_pencil *p, iso_error *err)
+{
+    return p->failed ? iso_fail(err, ISO_ENUMERIC, "", "an iterative solve does not converge") : ISO_OK;
+}
+
+double iso_step_cost(const iso_operator *stiffness, double solve)
+{
+    return 100 + iso_operator_cost(stiffness) + solve + 0.4 * (double)stiffness->n;
+}
+
+double iso_pencil_step_cost(const iso_pencil *p)
+{
+    return iso_step_cost(p->stiffness, p->solver->cost) + (p->correction ? p->correction->cost : 0);
+}

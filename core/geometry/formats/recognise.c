@@ -1,0 +1,104 @@
+/* Tells a geometry file's format from its contents. */
+#include "core/geometry/formats/readers.h"
+#include "isodyn/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define FROM_CAD "convert its untrimmed surfaces or volumes to G+Smo XML or to a GeoPDEs text file"
+#define FROM_MESH "isodyn needs spline patches, as G+Smo XML or a GeoPDEs text file"
+
+typedef struct {
+    const char *start, *name, *advice;
+} foreign_format;
+
+static const foreign_format iges = {"", "an IGES file", FROM_CAD};
+static const foreign_format foreign_formats[] = {
+    {"ISO-10303-21", "a STEP file", FROM_CAD},
+    {"3D Geometry File Format", "a Rhino 3dm file", FROM_CAD},
+    {"**ABCDEFGHIJKLMNOPQRSTUVWXYZ", "a Parasolid file", FROM_CAD},
+    {"DBRep_DrawableShape", "an Open CASCADE BREP file", FROM_CAD},
+    {"CASCADE Topology", "an Open CASCADE BREP file", FROM_CAD},
+    {"100 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
+    {"200 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
+    {"700 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
+    {"MFEM ", "an MFEM mesh", FROM_MESH},
+    {"$MeshFormat", "a Gmsh mesh", FROM_MESH},
+    {"solid", "an STL mesh", FROM_MESH},
+    {"OFF", "an OFF mesh", FROM_MESH},
+    {"ply", "a PLY mesh", FROM_MESH},
+    {"# vtk DataFile", "a VTK mesh", FROM_MESH},
+    {"MATLAB ", "a MATLAB data file", "write the geometry as text with nrbexport"},
+    {"%%MatrixMarket", "a Matrix Market file", "give it in a job's \"matrices\""},
+    {"{", "JSON", "give patches in a job's \"geometry\", under \"patches\""},
+    {"PK\x03\x04", "a zip archive", "unpack it first"},
+    {"\x1f\x8b", "compressed with gzip", "unpack it first"},
+    {"version https://git-lfs", "a Git LFS pointer", "fetch the real file with git lfs pull"},
+};
+
+/* Column 73 of an IGES line names its section, and the line's number follows. */
+static bool is_iges(const char *text, size_t size)
+{
+    return size >= 80 && !memchr(text, '\n', 80) && (text[72] == 'S' || text[72] == 'G') &&
+           (text[73] == ' ' || text[73] == '0') && text[74] == text[73] && text[79] == '1' && text[0] != '#';
+}
+
+static iso_status refuse_foreign(const char *text, size_t size, iso_error *err)
+{
+    const foreign_format *found = is_iges(text, size) ? &iges : NULL;
+    for (; size && (*text == ' ' || *text == '\t' || *text == '\r' || *text == '\n'); size--)
+        text++;
+    for (size_t i = 0; !found && i < sizeof foreign_formats / sizeof *foreign_formats; i++) {
+        const size_t length = strlen(foreign_formats[i].start);
+        if (size >= length && memcmp(text, foreign_formats[i].start, length) == 0) found = &foreign_formats[i];
+    }
+    if (!found) return ISO_OK;
+    return iso_refuse(err, "", "this is %s, which is not supported as a geometry; %s", found->name, found->advice);
+}
+
+/* The version in the opening comment is often missing or stale, so both layouts are tried. If neither fits, the error
+ * is that of the one which got further, or else of the one that the comment names. */
+static iso_status read_geopdes(const char *text, iso_geometry **out, iso_error *err)
+{
+    const bool says_old = strstr(text, "v.0.") != NULL;
+    iso_error errors[2];
+    size_t progress[2] = {0, 0};
+    for (int attempt = 0; attempt < 2; attempt++) {
+        iso_error *e = &errors[attempt];
+        iso_status status = iso_geometry_create("geopdes", out, e);
+        if (status == ISO_OK) status = iso_geopdes_read(text, says_old != attempt, *out, &progress[attempt], e);
+        status = iso_geometry_finish(out, status, e);
+        if (status == ISO_EINPUT) continue;
+        if (status != ISO_OK) *err = *e;
+        return status;
+    }
+    *err = errors[progress[1] > progress[0]];
+    return ISO_EINPUT;
+}
+
+static iso_status read_text(char *text, iso_geometry **out, iso_error *err)
+{
+    iso_scanner s = {text, 1, "#%"};
+    if (!iso_scan_in_text(&s)) return iso_refuse(err, "", "the geometry file is empty, or holds only comments");
+    if (iso_scan_at_number(&s)) return read_geopdes(text, out, err);
+    if (*s.at != '<')
+        return iso_refuse_line(err, s.line,
+                               "\"%.*s\" starts neither a GeoPDEs text file nor G+Smo XML, the geometry formats that "
+                               "are supported",
+                               iso_quote_length(s.at, "\r\n"), s.at);
+    iso_status status = iso_geometry_create("gismo", out, err);
+    if (status == ISO_OK) status = iso_gismo_read(text, *out, err);
+    return iso_geometry_finish(out, status, err);
+}
+
+iso_status iso_geometry_read(const char *bytes, size_t size, iso_geometry **out, iso_error *err)
+{
+    char *text = NULL;
+    *out = NULL;
+    iso_status status = refuse_foreign(bytes, size, err);
+    if (status == ISO_OK) status = iso_text_decode(bytes, size, &text, NULL, err);
+    if (status == ISO_OK) status = refuse_foreign(text, strlen(text), err);
+    if (status == ISO_OK) status = read_text(text, out, err);
+    free(text);
+    return status;
+}

@@ -1,9 +1,0 @@
-#define WIDTH 2
-#define TARGET
-#include "core/kernels/band_kernels.h"
-#include "core/kernels/row_kernels.h"
-#include "core/kernels/stencil_kernel.h"
-#include "core/kernels/tensor_kernels.h"
-
-const iso_kernels iso_kernels_portable = {"portable", stencil,    combine,     dots,       transpose, along,
-                                          across,     substitute, band_factor, band_solve, advance};

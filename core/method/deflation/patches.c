@@ -1,0 +1,121 @@
+/* Deflation of each patch's stiffness on its own free unknowns. The sum of the deflated patches lies below K, and its
+ * largest eigenvalue below the largest cutoff. The low modes move a little. */
+#include "core/method/deflation/deflation.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    int *unknown; /* the model's, for each of the patch's */
+    iso_modes modes;
+} piece;
+
+typedef struct {
+    iso_correction base;
+    double *in, *out;
+    size_t count;
+    piece pieces[];
+} patch_correction;
+
+static void stiffness(iso_correction *self, iso_operator *k, const double *x, double *y)
+{
+    const patch_correction *c = (patch_correction *)self;
+    iso_operator_apply(k, x, y);
+    for (const piece *p = c->pieces; p < c->pieces + c->count; p++) {
+        for (size_t i = 0; i < p->modes.n; i++) {
+            c->in[i] = x[p->unknown[i]];
+            c->out[i] = y[p->unknown[i]];
+        }
+        iso_modes_update(&p->modes, p->modes.v, p->modes.values, p->modes.v, c->in, c->out);
+        for (size_t i = 0; i < p->modes.n; i++)
+            y[p->unknown[i]] = c->out[i];
+    }
+}
+
+static void release(iso_correction *self)
+{
+    patch_correction *c = (patch_correction *)self;
+    for (piece *p = c->pieces; p < c->pieces + c->count; p++) {
+        free(p->unknown);
+        iso_modes_release(&p->modes);
+    }
+    free(c->in);
+    free(c->out);
+    free(c);
+}
+
+/* Lists a block's free unknowns once each, and sets number[u] to the place of u. Entries of `number` that other
+ * patches left are told apart by looking them up. */
+static size_t list_unknowns(const iso_operator *k, const iso_block *block, int *number, int *listed)
+{
+    const size_t functions = iso_volume(block->box.size) * iso_block_components(block);
+    size_t count = 0;
+    for (size_t i = 0; i < functions; i++) {
+        const int u = block->unknown[i];
+        if (!iso_operator_owns(k, u) || ((size_t)number[u] < count && listed[number[u]] == u)) continue;
+        number[u] = (int)count;
+        listed[count++] = u;
+    }
+    return count;
+}
+
+static iso_status deflate_patch(const iso_pencil *p, const iso_block *block, int *number, iso_deflation_run *run,
+                                piece *out, iso_error *err)
+{
+    out->unknown = calloc(iso_volume(block->box.size) * iso_block_components(block), sizeof *out->unknown);
+    if (!out->unknown) return iso_no_memory(err, "a deflation");
+    const size_t n = list_unknowns(p->stiffness, block, number, out->unknown);
+    if (n == 0) return ISO_OK;
+
+    char name[32];
+    snprintf(name, sizeof name, "patch %d", block->patch);
+    iso_operator *k = NULL, *mass = NULL;
+    iso_deflation_run part = {.spec = run->spec, .bound_tolerance = run->bound_tolerance};
+    iso_status status = iso_operator_of_patch(p->stiffness, block->patch, number, n, &k, err);
+    if (status == ISO_OK) status = iso_operator_of_patch(p->mass, block->patch, number, n, &mass, err);
+    if (status == ISO_OK) status = iso_deflate_part(k, mass, p->dim, name, &part, err);
+    out->modes = part.outliers;
+    run->cutoff = fmax(run->cutoff, part.cutoff);
+    run->iterations += part.iterations;
+    iso_operator_free(k);
+    iso_operator_free(mass);
+    return status;
+}
+
+/* Names the smallest patch, so that the largest possible rank holds for all. */
+static iso_status require_rank(const iso_operator *k, int rank, int *number, int *listed, iso_error *err)
+{
+    size_t smallest = k->n + 1;
+    char name[32] = "";
+    for (const iso_block *block = k->blocks; block < k->blocks + k->block_count; block++) {
+        const size_t n = list_unknowns(k, block, number, listed);
+        if (n == 0 || n >= smallest) continue;
+        smallest = n;
+        snprintf(name, sizeof name, "patch %d", block->patch);
+    }
+    return iso_require_rank(rank, smallest, name, err);
+}
+
+iso_status iso_deflate_by_patch(iso_pencil *p, iso_deflation_run *run, iso_error *err)
+{
+    const iso_operator *k = p->stiffness;
+    patch_correction *c = calloc(1, sizeof *c + k->block_count * sizeof *c->pieces);
+    if (!c) return iso_no_memory(err, "a deflation");
+    c->base = (iso_correction){.stiffness = stiffness, .release = release};
+    c->in = iso_doubles(p->n);
+    c->out = iso_doubles(p->n);
+    iso_pencil_correct(p, &c->base);
+    int *number = calloc(2 * p->n, sizeof *number);
+    iso_status status = c->in && c->out && number ? require_rank(k, run->spec.rank, number, number + p->n, err)
+                                                  : iso_no_memory(err, "a deflation");
+    for (; status == ISO_OK && c->count < k->block_count; c->count++) {
+        piece *next = &c->pieces[c->count];
+        status = deflate_patch(p, &k->blocks[c->count], number, run, next, err);
+        c->base.cost += iso_modes_cost(next->modes.n, run->spec.rank + 8);
+    }
+    free(number);
+    if (status != ISO_OK) return status;
+    return iso_bound_deflated(p, run, err);
+}
