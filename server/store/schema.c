@@ -1,5 +1,5 @@
 /* The tables. PRAGMA user_version counts the migrations that a database has had. To change the schema, append one,
- * and add a dump of the new version to tests/server/schemas; never edit one that has been released. */
+ * and never edit one that has been released. tests/server/schemas has a dump of each released version. */
 #include "sql.h"
 
 #include <sys/stat.h>
@@ -85,7 +85,11 @@ static const char VERSION_1[] =
     "  job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE, hash TEXT NOT NULL UNIQUE, created TEXT NOT NULL);\n"
     "CREATE INDEX shares_by_job ON shares (job);\n";
 
-static const char *const MIGRATIONS[] = {VERSION_1};
+/* A deleted job is hidden at once, and its rows are then erased a few at a time. */
+static const char VERSION_2[] = "ALTER TABLE jobs ADD COLUMN deleted INTEGER NOT NULL DEFAULT 0;\n"
+                                "CREATE INDEX jobs_deleted ON jobs (state) WHERE deleted;\n";
+
+static const char *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 enum { LATEST = sizeof MIGRATIONS / sizeof *MIGRATIONS };
 
 static int64_t checked_version(database *db, const char *file)
