@@ -27,7 +27,11 @@ typedef struct {
 
 /* Strict JSON, in any encoding that iso_text_decode reads. */
 cJSON *api_parse(const char *bytes, size_t size, api_problem *problem);
-/* The same with no limit on the size, for what isodyn itself wrote: a long history passes API_MAX_BODY. */
+/* The same for a job that a user names: it may be compressed, and a geometry file in its place is told apart. */
+cJSON *api_parse_job_file(const char *bytes, size_t size, api_problem *problem);
+/* Whether a file starts as JSON does, which no geometry format does. */
+bool api_looks_like_job(const char *bytes, size_t size);
+/* api_parse with no limit on the size, for what isodyn itself wrote: a long history passes API_MAX_BODY. */
 cJSON *api_parse_own(const char *bytes, size_t size, api_problem *problem);
 /* Valid UTF-8 in which every number reads back exactly. The caller frees it; NULL means no memory. */
 char *api_print(const cJSON *document, bool indented);
@@ -51,8 +55,11 @@ cJSON *api_sweep_run(const cJSON *job, size_t index, cJSON **values, api_problem
 /* Rewrites the problem of that run so that it points at the swept value at fault, if there is one. */
 void api_sweep_blame(const cJSON *job, size_t index, api_problem *problem);
 
-/* Replaces every `file` that a job or its sweep names by its `text`, so that a server can run it. */
+/* Replaces every `file` that a job or its sweep names by its `text`, so that a server can run it. If any is binary or
+ * large they become `base64` instead, and the large ones are compressed. */
 bool api_inline_files(cJSON *job, const char *base_dir, api_problem *problem);
+/* The bytes in base64. The caller frees it; NULL means no memory. */
+char *api_base64(const char *bytes, size_t size);
 
 /* A result or a summary as a table for people. The caller frees it; NULL means no memory. */
 char *api_result_table(const cJSON *result);

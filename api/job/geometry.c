@@ -213,8 +213,9 @@ static void read_gluing(api_job *job, const cJSON *geometry)
 void api_read_geometry(api_job *job, const cJSON *geometry)
 {
     api_reader *r = &job->reader;
-    if (!api_read_object(r, geometry, "patches builtin file text id parameters trim glue glue_tolerance")) return;
-    const cJSON *source = api_require_one(r, geometry, "patches builtin file text id");
+    if (!api_read_object(r, geometry, "patches builtin file text base64 id parameters trim glue glue_tolerance"))
+        return;
+    const cJSON *source = api_require_one(r, geometry, "patches builtin file text base64 id");
     if (!source) return;
     const bool builtin = strcmp(source->string, "builtin") == 0;
     if (!builtin) api_forbid(r, geometry, "parameters", "without \"builtin\"");

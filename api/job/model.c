@@ -7,8 +7,9 @@ enum { MAX_QUADRATURE = 32 };
 
 static iso_matrix *read_matrix(api_reader *r, const cJSON *matrices, const char *key)
 {
+    static const char forms[] = "file text base64";
     const cJSON *value = api_require(r, matrices, key);
-    const cJSON *source = api_read_object(r, value, "file text") ? api_require_one(r, value, "file text") : NULL;
+    const cJSON *source = api_read_object(r, value, forms) ? api_require_one(r, value, forms) : NULL;
     size_t size;
     const char *bytes = api_read_contents(r, source, &size);
     if (!source || !bytes) return NULL;

@@ -20,7 +20,9 @@ const char *api_read_expression(api_reader *r, const cJSON *value, const char *v
 /* A field of the model. Its array has an entry for each component, or `selected` entries. */
 iso_term api_read_field(api_job *job, const cJSON *value, int selected);
 iso_load api_read_load(api_job *job, const cJSON *value, int selected);
-/* The contents that a member `file` or `text` stands for. They last as long as the reader. */
+/* The bytes of the file that a string names, and those that a member `file`, `text` or `base64` stands for. They last
+ * as long as the reader, and may still be compressed. */
+const char *api_read_file(api_reader *r, const cJSON *file, size_t *size);
 const char *api_read_contents(api_reader *r, const cJSON *source, size_t *size);
 
 #endif

@@ -5,20 +5,11 @@
 #include "server/base/text.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-/* No geometry format starts as JSON does. A broken job is still known by its name, and gets JSON's diagnosis. */
+/* A broken job is still known by its name, and gets JSON's diagnosis. */
 static bool is_job(const char *name, const char *bytes, size_t size)
 {
-    char *text = NULL;
-    iso_error error;
-    bool job = text_ends_with(name, ".json");
-    if (iso_text_decode(bytes, size, &text, NULL, &error) == ISO_OK) {
-        const char first = text[strspn(text, " \t\r\n")];
-        job = job || first == '{' || first == '[';
-    }
-    free(text);
-    return job;
+    return text_ends_with(name, ".json") || api_looks_like_job(bytes, size);
 }
 
 static cJSON *summarize(const char *name, api_problem *problem)
@@ -29,7 +20,7 @@ static cJSON *summarize(const char *name, api_problem *problem)
     cJSON *summary = NULL;
     if (is_job(name, bytes, size)) {
         const path folder = path_folder(name);
-        cJSON *job = api_parse(bytes, size, problem);
+        cJSON *job = api_parse_job_file(bytes, size, problem);
         if (job) summary = api_validate(job, &(api_options){.base_dir = folder.text}, ISO_NUMBERED, problem);
         cJSON_Delete(job);
     } else {

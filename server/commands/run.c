@@ -50,7 +50,7 @@ static int run_here(const char *file, api_options options, bool json)
     api_problem problem;
     size_t size;
     char *bytes = file_read(file, &size, &problem);
-    cJSON *job = bytes ? api_parse(bytes, size, &problem) : NULL;
+    cJSON *job = bytes ? api_parse_job_file(bytes, size, &problem) : NULL;
     free(bytes);
     if (!job) return console_problem(&problem, json);
 

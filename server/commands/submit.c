@@ -14,7 +14,7 @@ static char *read_job(const char *file, api_problem *problem)
 {
     size_t size;
     char *bytes = file_read(file, &size, problem), *body = NULL;
-    cJSON *job = bytes ? api_parse(bytes, size, problem) : NULL;
+    cJSON *job = bytes ? api_parse_job_file(bytes, size, problem) : NULL;
     const path folder = path_folder(file);
     if (job && api_inline_files(job, folder.text, problem) && !(body = api_print(job, false))) fail_memory(problem);
     cJSON_Delete(job);

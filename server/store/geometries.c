@@ -13,7 +13,19 @@ int64_t geometries_add(database *db, const char *name, const char *owner, FILE *
         db, "INSERT INTO geometries (name, owner, created) VALUES (?, ?, " SQL_NOW ") RETURNING id", "ss", name, owner);
     documents_add(db, "geometry summary", id, inspected);
     documents_add(db, "geometry text", id, inspected);
+    documents_add(db, "geometry base64", id, inspected);
     return id;
+}
+
+bool geometries_is_binary(database *db, int64_t id)
+{
+    return sql_run(db, "SELECT count(*) FROM documents WHERE kind = 'geometry base64' AND subject = ? AND position = 0",
+                   "l", id) > 0;
+}
+
+static bool write_file(database *db, int64_t id, FILE *out)
+{
+    return documents_write(db, "geometry text", id, out) || documents_write(db, "geometry base64", id, out);
 }
 
 void geometries_write(database *db, int64_t id, bool with_text, FILE *out)
@@ -30,8 +42,8 @@ void geometries_write(database *db, int64_t id, bool with_text, FILE *out)
     fprintf(out, ",\"created\":\"%s\",\"summary\":", sql_text(query, 2));
     documents_write(db, "geometry summary", id, out);
     if (with_text) {
-        fputs(",\"text\":", out);
-        documents_write(db, "geometry text", id, out);
+        fputs(geometries_is_binary(db, id) ? ",\"base64\":" : ",\"text\":", out);
+        write_file(db, id, out);
     }
     fputc('}', out);
 }
@@ -52,7 +64,7 @@ cJSON *geometries_read_text(database *db, int64_t id)
     char *bytes = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&bytes, &size);
-    const bool found = out && documents_write(db, "geometry text", id, out);
+    const bool found = out && write_file(db, id, out);
     api_problem problem;
     cJSON *text = NULL;
     if (!out || fclose(out) != 0)

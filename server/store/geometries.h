@@ -6,11 +6,14 @@
 
 /* Adds what a `geometry` inspection wrote. */
 int64_t geometries_add(database *db, const char *name, const char *owner, FILE *inspected);
-/* Writes {id, name, owner, created, summary}, and `text` if asked. Fails with 404. */
+/* Writes {id, name, owner, created, summary}, and if asked the file, as `text` or `base64`. Fails with 404. */
 void geometries_write(database *db, int64_t id, bool with_text, FILE *out);
 /* Writes {"geometries": [..]}, newest first. */
 void geometries_write_all(database *db, FILE *out);
-/* The file as a JSON string, or NULL if there is no such entry. The caller deletes it. */
+/* Whether the file is kept in base64, since it is no text. */
+bool geometries_is_binary(database *db, int64_t id);
+/* The file as a JSON string, in the form that it is kept in, or NULL if there is no such entry. The caller deletes it.
+ */
 cJSON *geometries_read_text(database *db, int64_t id);
 
 #endif

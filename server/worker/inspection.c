@@ -8,29 +8,44 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A sweep replaces one key, so all the entries of a job go the same way: a first pass finds whether any is binary. */
 typedef struct {
     store *library;
     api_problem *problem;
+    bool surveying, as_base64;
     int replaced;
 } resolver;
 
-/* Turns a string that holds a geometry's id into its text. */
+static bool set_contents(resolver *r, cJSON *id, const char *kept, bool binary)
+{
+    const bool encode = r->as_base64 && !binary;
+    char *encoded = encode ? api_base64(kept, strlen(kept)) : NULL;
+    const bool ok = (encoded || !encode) && cJSON_SetValuestring(id, encode ? encoded : kept);
+    free(encoded);
+    r->replaced++;
+    return ok || fail_memory(r->problem);
+}
+
+/* Turns a string that holds a geometry's id into its file. */
 static bool replace_id(resolver *r, cJSON *id, const char *pointer)
 {
     if (!cJSON_IsString(id))
         return fail_at(r->problem, 422, pointer, "the id of a library geometry is a string, such as \"1\"");
     database *db = store_read(r->library);
-    cJSON *text = geometries_read_text(db, text_to_id(id->valuestring));
+    const bool binary = geometries_is_binary(db, text_to_id(id->valuestring));
+    cJSON *text = r->surveying ? NULL : geometries_read_text(db, text_to_id(id->valuestring));
     bool ok = store_end(db, r->problem);
-    if (ok && !text) ok = fail_at(r->problem, 422, pointer, "the library has no geometry \"%.40s\"", id->valuestring);
-    if (ok && !cJSON_SetValuestring(id, cJSON_GetStringValue(text))) ok = fail_memory(r->problem);
+    r->as_base64 = r->as_base64 || binary;
+    if (ok && !r->surveying)
+        ok = text ? set_contents(r, id, cJSON_GetStringValue(text), binary)
+                  : fail_at(r->problem, 422, pointer, "the library has no geometry \"%.40s\"", id->valuestring);
     cJSON_Delete(text);
-    r->replaced++;
     return ok;
 }
 
 static bool rename_field(resolver *r, cJSON *field, const char *name)
 {
+    if (r->surveying) return true;
     char *copy = strdup(name);
     if (!copy) return fail_memory(r->problem);
     free(field->string);
@@ -42,11 +57,12 @@ static bool resolve_geometry(resolver *r, cJSON *geometry, const char *pointer)
 {
     cJSON *id = json_get(geometry, "id");
     if (!id) return true;
-    if (json_get(geometry, "text")) return fail_at(r->problem, 422, pointer, "give either id or text, not both");
-    return replace_id(r, id, pointer) && rename_field(r, id, "text");
+    const char *other = json_get(geometry, "text") ? "text" : json_get(geometry, "base64") ? "base64" : NULL;
+    if (other) return fail_at(r->problem, 422, pointer, "give either id or %s, not both", other);
+    return replace_id(r, id, pointer) && rename_field(r, id, r->as_base64 ? "base64" : "text");
 }
 
-static bool resolve_job(resolver *r, cJSON *job)
+static bool visit_ids(resolver *r, cJSON *job)
 {
     if (!resolve_geometry(r, json_get(job, "geometry"), "/geometry/id")) return false;
     const cJSON *sweep = json_get(job, "sweep");
@@ -63,7 +79,15 @@ static bool resolve_job(resolver *r, cJSON *job)
         snprintf(pointer, sizeof pointer, "/sweep/~1geometry~1id/%d", index++);
         if (!replace_id(r, item, pointer)) return false;
     }
-    return rename_field(r, ids, "/geometry/text");
+    return rename_field(r, ids, r->as_base64 ? "/geometry/base64" : "/geometry/text");
+}
+
+static bool resolve_job(resolver *r, cJSON *job)
+{
+    r->surveying = true;
+    const bool ok = visit_ids(r, job);
+    r->surveying = false;
+    return ok && visit_ids(r, job);
 }
 
 static bool write_heading(const cJSON *sent, size_t runs, FILE *out)
@@ -120,14 +144,17 @@ static bool inspect_geometry(const char *bytes, size_t size, FILE *out, api_prob
 {
     cJSON *summary = api_describe_geometry(bytes, size, problem);
     if (!summary) return false;
-    char *text = NULL;
+    char *contents = NULL;
     iso_error error;
-    const bool ok = iso_text_decode(bytes, size, &text, NULL, &error) == ISO_OK && json_write_line(out, summary);
+    const bool binary = iso_text_decode(bytes, size, &contents, NULL, &error) == ISO_EINPUT;
+    if (binary) contents = api_base64(bytes, size);
+    const bool ok = contents && json_write_line(out, summary);
     if (ok) {
-        json_write_string(out, text);
-        fputc('\n', out);
+        fputs(binary ? "\n" : "", out);
+        json_write_string(out, contents);
+        fputs(binary ? "\n" : "\n\n", out);
     }
-    free(text);
+    free(contents);
     cJSON_Delete(summary);
     return ok || fail_memory(problem);
 }
@@ -165,7 +192,8 @@ bool inspection_is_light(const char *bytes, size_t size)
     cJSON *job = api_parse(bytes, size, &ignored);
     const cJSON *geometry = json_get(job, "geometry");
     const bool heavy = json_get(job, "sweep") || json_get(job, "matrices") || json_get(geometry, "id") ||
-                       json_get(geometry, "text") || json_get(geometry, "trim") || has_many_knots(job);
+                       json_get(geometry, "text") || json_get(geometry, "base64") || json_get(geometry, "trim") ||
+                       has_many_knots(job);
     cJSON_Delete(job);
     return !heavy;
 }

@@ -5,7 +5,8 @@
  *                line if it names none; then the swept values of each run
  *     validate   the summary, with the unknowns counted exactly
  *     preview    the summary with a mesh
- *     geometry   the summary; then the file's text as a JSON string */
+ *     geometry   the summary; the file's text as a JSON string; the file in base64 if it is no text. One of the two
+ *                lines is empty */
 #ifndef SERVER_INSPECTION_H
 #define SERVER_INSPECTION_H
 

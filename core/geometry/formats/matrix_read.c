@@ -152,10 +152,12 @@ static iso_status merge_triangles(reader *r, const iso_matrix *lower, const iso_
 
 iso_status iso_matrix_read(const char *bytes, size_t size, iso_matrix **out, iso_error *err)
 {
-    char *text = NULL;
+    char *unpacked = NULL, *text = NULL;
     iso_matrix *lower = NULL, *upper = NULL;
     *out = NULL;
-    iso_status status = iso_text_decode(bytes, size, &text, NULL, err);
+    iso_status status = iso_gzip_unpack(&bytes, &size, ISO_MAX_UNPACKED, &unpacked, err);
+    if (status == ISO_OK) status = iso_text_decode(bytes, size, &text, NULL, err);
+    free(unpacked);
     reader r = {{text, 1, ""}, .err = err};
     if (status == ISO_OK) status = read_banner(&r);
     if (status == ISO_OK) status = read_size(&r);

@@ -32,7 +32,12 @@ static const foreign_format foreign_formats[] = {
     {"%%MatrixMarket", "a Matrix Market file", "give it in a job's \"matrices\""},
     {"{", "JSON", "give patches in a job's \"geometry\", under \"patches\""},
     {"PK\x03\x04", "a zip archive", "unpack it first"},
-    {"\x1f\x8b", "compressed with gzip", "unpack it first"},
+    {"\x1f\x8b", "compressed with gzip twice", "unpack it first"},
+    {"BZh", "compressed with bzip2", "unpack it first, or compress it with gzip"},
+    {"\xfd"
+     "7zXZ",
+     "compressed with xz", "unpack it first, or compress it with gzip"},
+    {"\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it first, or compress it with gzip"},
     {"version https://git-lfs", "a Git LFS pointer", "fetch the real file with git lfs pull"},
 };
 
@@ -43,7 +48,7 @@ static bool is_iges(const char *text, size_t size)
            (text[73] == ' ' || text[73] == '0') && text[74] == text[73] && text[79] == '1' && text[0] != '#';
 }
 
-static iso_status refuse_foreign(const char *text, size_t size, iso_error *err)
+static const foreign_format *find_foreign(const char *text, size_t size)
 {
     const foreign_format *found = is_iges(text, size) ? &iges : NULL;
     for (; size && (*text == ' ' || *text == '\t' || *text == '\r' || *text == '\n'); size--)
@@ -52,6 +57,12 @@ static iso_status refuse_foreign(const char *text, size_t size, iso_error *err)
         const size_t length = strlen(foreign_formats[i].start);
         if (size >= length && memcmp(text, foreign_formats[i].start, length) == 0) found = &foreign_formats[i];
     }
+    return found;
+}
+
+static iso_status refuse_foreign(const char *text, size_t size, iso_error *err)
+{
+    const foreign_format *found = find_foreign(text, size);
     if (!found) return ISO_OK;
     return iso_refuse(err, "", "this is %s, which is not supported as a geometry; %s", found->name, found->advice);
 }
@@ -93,12 +104,43 @@ static iso_status read_text(char *text, iso_geometry **out, iso_error *err)
 
 iso_status iso_geometry_read(const char *bytes, size_t size, iso_geometry **out, iso_error *err)
 {
-    char *text = NULL;
+    char *unpacked = NULL, *text = NULL;
     *out = NULL;
-    iso_status status = refuse_foreign(bytes, size, err);
+    iso_status status = iso_gzip_unpack(&bytes, &size, ISO_MAX_UNPACKED, &unpacked, err);
+    if (status == ISO_OK) status = refuse_foreign(bytes, size, err);
     if (status == ISO_OK) status = iso_text_decode(bytes, size, &text, NULL, err);
+    free(unpacked);
     if (status == ISO_OK) status = refuse_foreign(text, strlen(text), err);
     if (status == ISO_OK) status = read_text(text, out, err);
     free(text);
     return status;
+}
+
+/* A binary STL file has 80 bytes of text, a count, and 50 bytes for each triangle. */
+static bool is_binary_stl(const char *bytes, size_t size)
+{
+    size_t count = 0;
+    for (size_t k = 83; size > 84 && k >= 80; k--)
+        count = count << 8 | (unsigned char)bytes[k];
+    return size == 84 + 50 * count;
+}
+
+static const char *kind_of_text(const char *text)
+{
+    const foreign_format *found = find_foreign(text, strlen(text));
+    if (found) return found->name;
+    iso_scanner s = {text, 1, "#%"};
+    if (!iso_scan_in_text(&s)) return NULL;
+    if (*s.at == '<') return strstr(s.at, "<Geometry") ? "a G+Smo geometry file" : NULL;
+    return iso_scan_at_number(&s) && strpbrk(s.at, "\r\n") && strchr(s.at, ' ') ? "a geometry file" : NULL;
+}
+
+const char *iso_file_kind(const char *bytes, size_t size)
+{
+    if (is_binary_stl(bytes, size)) return "an STL mesh";
+    char *text = NULL;
+    iso_error ignored;
+    const char *kind = iso_text_decode(bytes, size, &text, NULL, &ignored) == ISO_OK ? kind_of_text(text) : NULL;
+    free(text);
+    return kind;
 }

@@ -125,6 +125,9 @@ iso_status iso_text_decode(const char *bytes, size_t size, char **text, bool *le
     const unsigned char *start = (const unsigned char *)(size ? bytes : "");
     decoder d = {start, start + size, .unit = 1};
     size_t capacity = size + 1;
+    *text = NULL;
+    if (size >= 2 && start[0] == 0x1f && start[1] == 0x8b)
+        return iso_refuse(err, "", "this is compressed with gzip, and is no text as it stands; unpack it first");
     for (size_t i = 0; i < size; i++)
         capacity += start[i] >= 0x80 ? 2 : 0;
     detect_encoding(&d);
