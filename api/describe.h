@@ -11,5 +11,7 @@ void api_put_warnings(api_builder *b, cJSON *warnings, const char *label, const 
 void api_put_sides(api_builder *b, cJSON *parent, const char *key, const iso_side *sides, size_t count);
 void api_put_gluing(api_builder *b, cJSON *parent, const iso_model_info *info);
 void api_put_mesh(api_builder *b, cJSON *parent, const iso_mesh *mesh);
+/* places.c: `bounds` and `side_points` of a spline geometry, unless it cannot be sampled. */
+void api_put_places(api_builder *b, cJSON *summary, const iso_geometry *geometry, const iso_model_info *model);
 
 #endif

@@ -32,6 +32,7 @@ static void put_geometry(api_builder *b, cJSON *summary, const api_job *job, con
     }
     api_put_gluing(b, summary, model);
     api_put_sides(b, summary, "outer", model->outer, model->outer_count);
+    if (job->provisional || job->model_spec.stage != ISO_CHECKED) api_put_places(b, summary, job->geometry, model);
     cJSON *boundaries = api_put_array(b, summary, "boundaries");
     for (size_t i = 0; i < info.boundary_count; i++) {
         cJSON *boundary = api_put_object(b, boundaries, NULL);

@@ -60,6 +60,7 @@ static void read_sides(api_job *job, const cJSON *on, iso_condition *condition)
 static int read_components(api_job *job, const cJSON *entry, unsigned *mask)
 {
     static const int all[] = {0, 1, 2};
+    static const char *const axes[] = {"", "x", "x y", "x y z"};
     api_reader *r = &job->reader;
     if (job->components == 1) {
         api_forbid(r, entry, "components", "on the wave equation, which has one component");
@@ -69,7 +70,8 @@ static int read_components(api_job *job, const cJSON *entry, unsigned *mask)
     const int count = (int)api_read_array(r, components, 1, (size_t)job->components);
     for (int i = 0; i < count; i++) {
         const cJSON *item = cJSON_GetArrayItem(components, i);
-        const int component = api_read_int(r, item, 0, job->components - 1);
+        const int component = cJSON_IsString(item) ? api_read_choice(r, item, axes[job->components])
+                                                   : api_read_int(r, item, 0, job->components - 1);
         const bool paired = cJSON_IsArray(api_get(entry, "value"));
         if (*mask & 1U << component) api_refuse(r, item, "component %d is listed twice", component);
         if (paired && *mask >> component)

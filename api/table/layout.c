@@ -71,6 +71,16 @@ void api_cell_number(api_grid *grid, double value, int digits)
         api_cell(grid, "%.*g", digits, value);
 }
 
+void api_cell_point(api_grid *grid, const cJSON *point)
+{
+    api_text text = {0};
+    const cJSON *coordinate;
+    cJSON_ArrayForEach (coordinate, point)
+        api_text_format(&text, "%s%.6g", text.size ? ", " : "", coordinate->valuedouble);
+    api_cell(grid, "(%s)", text.size ? text.data : "");
+    free(text.data);
+}
+
 void api_cells(api_grid *grid, const char *list)
 {
     while (*list) {

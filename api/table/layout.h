@@ -13,6 +13,8 @@ typedef struct {
 void api_cell(api_grid *grid, const char *format, ...) API_PRINTF(2);
 /* A number with that many significant digits; an empty cell for NaN. */
 void api_cell_number(api_grid *grid, double value, int digits);
+/* A point as "(1, 0.5)". */
+void api_cell_point(api_grid *grid, const cJSON *point);
 /* A cell for each part of "one|two|three". */
 void api_cells(api_grid *grid, const char *list);
 void api_end_row(api_grid *grid);

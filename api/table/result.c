@@ -1,5 +1,5 @@
 /* A result as a comparison of its methods. */
-#include "api/table/layout.h"
+#include "api/table/probes.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -161,6 +161,7 @@ static void print_result(api_text *out, const cJSON *result)
     }
     api_print_grid(out, &grid, NULL, 1);
     print_frequencies(out, first);
+    api_print_probes(out, result);
     api_print_warnings(&notes, result, "");
     print_files(&notes, result);
     print_notes(out, &notes);

@@ -91,6 +91,32 @@ static void print_groups(api_text *out, const cJSON *summary, const char *key)
     print_remainder(out, api_get(summary, key));
 }
 
+static void print_places(api_text *out, const cJSON *summary)
+{
+    api_grid grid = {0};
+    api_cells(&grid, "outer side|a point on it");
+    api_end_row(&grid);
+    const cJSON *side = api_first(summary, "side_points");
+    for (int i = 0; i < ROWS_SHOWN && side; i++, side = side->next) {
+        add_side(&grid, side);
+        api_cell_point(&grid, api_get(side, "point"));
+        api_end_row(&grid);
+    }
+    api_print_grid(out, &grid, NULL, 2);
+    print_remainder(out, api_get(summary, "side_points"));
+}
+
+static void print_bounds(api_text *out, const cJSON *bounds)
+{
+    api_text line = {0};
+    const cJSON *low = api_first(bounds, "low"), *high = api_first(bounds, "high");
+    for (char axis = 'x'; low && high; axis++, low = low->next, high = high->next)
+        api_text_format(&line, "%s %c from %.6g to %.6g", line.size ? "," : "", axis, low->valuedouble,
+                        high->valuedouble);
+    if (line.size) api_print_line(out, "bounds:%s", line.data);
+    free(line.data);
+}
+
 static void print_geometry(api_text *out, const cJSON *summary)
 {
     const cJSON *gluing = api_get(summary, "gluing");
@@ -104,8 +130,10 @@ static void print_geometry(api_text *out, const cJSON *summary)
                                     : "solid",
                    api_figure(summary, "space_dimension"), api_word(summary, "format"), patches,
                    patches == 1 ? "" : "es", interfaces, interfaces == 1 ? "" : "s", api_figure(gluing, "tolerance"));
+    print_bounds(out, api_get(summary, "bounds"));
     print_patches(out, summary);
     print_interfaces(out, gluing);
+    print_places(out, summary);
     api_text_add(out, "\n");
     print_sides(out, "outer sides (patch:side)", api_first(summary, "outer"));
     print_sides(out, "collapsed sides", api_first(gluing, "collapsed"));

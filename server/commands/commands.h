@@ -13,6 +13,7 @@
 
 enum { MOST_THREADS = 1024 };
 
+int command_init(const command *self, int argc, char **argv);
 int command_run(const command *self, int argc, char **argv);
 int command_check(const command *self, int argc, char **argv);
 
@@ -26,6 +27,7 @@ int command_jobs(const command *self, int argc, char **argv);
 int command_status(const command *self, int argc, char **argv);
 int command_result(const command *self, int argc, char **argv);
 int command_cancel(const command *self, int argc, char **argv);
+int command_delete(const command *self, int argc, char **argv);
 int command_share(const command *self, int argc, char **argv);
 
 #endif

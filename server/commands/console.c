@@ -4,6 +4,9 @@
 #include "server/base/clock.h"
 #include "server/base/text.h"
 
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -39,6 +42,29 @@ int console_document(const cJSON *document, char *(*table)(const cJSON *))
     return EXIT_SUCCESS;
 }
 
+void console_end_if_unread(void)
+{
+    struct pollfd output = {.fd = STDOUT_FILENO};
+    if (!ferror(stdout) || poll(&output, 1, 0) != 1 || !(output.revents & (POLLERR | POLLHUP))) return;
+    signal(SIGPIPE, SIG_DFL);
+    raise(SIGPIPE);
+}
+
+/* Stages advance at different rates, so only the present one's is used, once it has lasted long enough to tell. */
+static void write_time_left(const progress_bar *bar, double done)
+{
+    static const double settling = 1; /* seconds */
+    const double elapsed = bar->last_drawn - bar->stage_time, gained = done - bar->stage_fraction;
+    if (elapsed < settling || !(gained > 0)) return;
+    const double left = (1 - done) * elapsed / gained;
+    if (left < 100)
+        fprintf(stderr, ", about %.0f s left", ceil(left));
+    else if (left < 100 * 60)
+        fprintf(stderr, ", about %.0f min left", left / 60);
+    else
+        fprintf(stderr, ", about %.1f h left", left / 3600);
+}
+
 void progress_draw(void *bar, double fraction, const char *stage)
 {
     enum { WIDTH = 30 };
@@ -46,17 +72,26 @@ void progress_draw(void *bar, double fraction, const char *stage)
     const double now = clock_seconds();
     char label[sizeof state->stage];
     text_copy(label, sizeof label, stage ? stage : "");
+    const double done = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
+    const bool new_stage = strcmp(label, state->stage) != 0;
     /* A new stage may be long and silent, so it cannot wait for the next report. */
-    if (now - state->last_drawn < 0.1 && strcmp(label, state->stage) == 0) return;
-    memcpy(state->stage, label, strlen(label) + 1);
+    if (now - state->last_drawn < 0.1 && !new_stage) return;
+    if (new_stage) {
+        memcpy(state->stage, label, strlen(label) + 1);
+        state->stage_time = now;
+        state->stage_fraction = done;
+    }
     state->last_drawn = now;
     if (!isatty(STDERR_FILENO)) return;
 
-    const double done = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
     char cells[WIDTH + 1] = "";
     memset(cells, '#', (size_t)(done * WIDTH));
-    fprintf(stderr, "\r\033[K[%-*s] %3.0f%% ", WIDTH, cells, 100 * done);
+    /* Wrapping is off meanwhile, since a line that wrapped could not be drawn over. */
+    fprintf(stderr, "\r\033[K\033[?7l[%-*s] %3.0f%%", WIDTH, cells, 100 * done);
+    write_time_left(state, done);
+    fputs("  ", stderr);
     text_write_plain(stderr, label);
+    fputs("\033[?7h", stderr);
     state->visible = true;
 }
 

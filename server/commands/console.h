@@ -9,9 +9,14 @@ int console_problem(const api_problem *problem, bool json);
 /* Prints a document as JSON, or with `table` if that is not NULL. Returns the exit status. */
 int console_document(const cJSON *document, char *(*table)(const cJSON *));
 
+/* Ends the program in silence, as SIGPIPE does, if the output failed because it is a pipe that nobody reads any more.
+ */
+void console_end_if_unread(void);
+
 typedef struct {
     double last_drawn;
-    char stage[40]; /* as last drawn */
+    double stage_time, stage_fraction; /* when the present stage began, and the progress then */
+    char stage[40];                    /* as last drawn */
     bool visible;
 } progress_bar;
 

@@ -145,7 +145,7 @@ int command_result(const command *self, int argc, char **argv)
     bool wait = false;
     const char *folder = NULL, *table = NULL;
     const option options[] = {{"wait", NULL, "follow the job until it ends", .flag = &wait},
-                              {"out", "DIR", "save the job's files here", .text = &folder},
+                              {"out", "DIR", "save the result, its tables and its files here", .text = &folder},
                               {"csv", "TABLE", "print the spectrum or the history as CSV", .text = &table},
                               JSON_OPTION(server.json),
                               URL_OPTION(server.url),

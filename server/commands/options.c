@@ -1,5 +1,7 @@
 #include "options.h"
 
+#include "api/job/words.h"
+#include "console.h"
 #include "server/base/text.h"
 
 #include <getopt.h>
@@ -9,15 +11,44 @@
 
 enum { MOST_OPTIONS = 32, FIRST_CODE = 256, LARGEST_COUNT = 1 << 30 };
 
+static bool wants_json;
+
+void options_note_format(int argc, char **argv)
+{
+    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
+        wants_json = wants_json || strcmp(argv[i], "--json") == 0;
+}
+
 int usage_error(const command *self, const char *format, ...)
 {
+    api_problem problem;
+    char complaint[sizeof problem.detail];
     va_list values;
     va_start(values, format);
-    fprintf(stderr, "isodyn %s: ", self->name);
-    vfprintf(stderr, format, values);
-    fprintf(stderr, "\nTry 'isodyn %s --help'.\n", self->name);
+    vsnprintf(complaint, sizeof complaint, format, values);
     va_end(values);
+    if (wants_json) {
+        fail(&problem, 400, "%s", complaint);
+        text_copy(problem.title, sizeof problem.title, "Bad command line");
+        return console_problem(&problem, true);
+    }
+    const char *space = self ? " " : "", *name = self ? self->name : "";
+    fprintf(stderr, "isodyn%s%s: ", space, name);
+    text_write_plain(stderr, complaint);
+    fprintf(stderr, "\nTry 'isodyn%s%s --help'.\n", space, name);
     return EXIT_BAD_INPUT;
+}
+
+static int unknown_option(const command *self, const option *options, const char *typed)
+{
+    char known[512] = "help", advice[sizeof known], name[64];
+    for (const option *o = options; o->name; o++)
+        if (o->help) snprintf(known + strlen(known), sizeof known - strlen(known), " %s", o->name);
+    const char *bare = typed + strspn(typed, "-");
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(bare, "="), bare);
+    if (api_words_find(known, name) >= 0) return usage_error(self, "--%s takes no value", name);
+    api_words_advise(known, name, advice, sizeof advice);
+    return usage_error(self, "unknown option %s; %s", typed, advice);
 }
 
 const char *environment_or(const char *name, const char *fallback)
@@ -93,7 +124,7 @@ bool options_parse(const command *self, const option *options, int argc, char **
         } else if (code == '?' && optopt > 0 && optopt < FIRST_CODE) {
             parsed->status = usage_error(self, "unknown option -%c", optopt);
         } else if (code == '?') {
-            parsed->status = usage_error(self, "unknown option %s", argv[optind - 1]);
+            parsed->status = unknown_option(self, options, argv[optind - 1]);
         } else {
             const option *o = &options[code - FIRST_CODE];
             const char *expected = assign(o, optarg ? optarg : "");

@@ -32,7 +32,9 @@ typedef struct {
 
 /* False means that the command must end with parsed->status: help or a complaint has been printed. */
 bool options_parse(const command *self, const option *options, int argc, char **argv, arguments *parsed);
-/* Complains about a command line, and returns EXIT_BAD_INPUT. */
+/* Notes whether the whole command line asks for --json, so that a complaint about any part of it is a document. */
+void options_note_format(int argc, char **argv);
+/* Complains about a command line, and returns EXIT_BAD_INPUT. `self` is NULL if no command was recognised. */
 int usage_error(const command *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* The value of an environment variable, or the fallback if it is unset or empty. */
 const char *environment_or(const char *name, const char *fallback);

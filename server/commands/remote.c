@@ -1,5 +1,6 @@
 #include "remote.h"
 
+#include "save.h"
 #include "server/base/clock.h"
 #include "server/base/json.h"
 #include "server/base/text.h"
@@ -19,6 +20,7 @@ bool remote_open(remote *server)
 int remote_close(remote *server, bool ok)
 {
     client_free(server->client);
+    if (!ok) console_end_if_unread();
     return ok ? EXIT_SUCCESS : console_problem(&server->problem, server->json);
 }
 
@@ -142,6 +144,10 @@ bool remote_result(remote *server, const char *id, const char *folder)
 {
     const path address = remote_job_path(id, "/result");
     if (folder && !save_files(server, id, folder)) return false;
-    return remote_print(server, client_request(server->client, &(client_call){.path = address.text}, &server->problem),
-                        api_result_table);
+    cJSON *result = client_request(server->client, &(client_call){.path = address.text}, &server->problem);
+    if (result && folder && !save_result(folder, result, &server->problem)) {
+        cJSON_Delete(result);
+        return false;
+    }
+    return remote_print(server, result, api_result_table);
 }

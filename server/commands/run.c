@@ -1,6 +1,7 @@
 /* isodyn run: computes a job in this process. */
 #include "commands.h"
 
+#include "save.h"
 #include "server/base/files.h"
 #include "server/base/json.h"
 #include "server/worker/worker.h"
@@ -63,8 +64,11 @@ static int run_here(const char *file, api_options options, bool json)
 
     cJSON *result = api_run(job, &options, &problem);
     progress_clear(&bar);
-    const int status =
-        result ? console_document(result, json ? NULL : api_result_table) : console_problem(&problem, json);
+    const bool saves = result && options.out_dir && options.out_dir != chosen.text;
+    const bool ok = result && (!saves || save_result(options.out_dir, result, &problem));
+    /* A table is still worth having when the disk is full; with --json there is room for one document. */
+    int status = result && (ok || !json) ? console_document(result, json ? NULL : api_result_table) : EXIT_FAILURE;
+    if (!ok) status = console_problem(&problem, json);
     if (options.out_dir == chosen.text && wrote_files(result))
         fprintf(stderr, "The files are in %s; --out chooses another folder.\n", chosen.text);
     cJSON_Delete(result);
@@ -81,7 +85,8 @@ int command_run(const command *self, int argc, char **argv)
     iso_resources *resources = &settings.resources;
     const option options[] = {
         {"json", NULL, "print the result, or the problem, as JSON", .flag = &json},
-        {"out", "DIR", "where files go (default: JOB-out, if the job exports any)", .text = &settings.out_dir},
+        {"out", "DIR", "save the result, its tables and its files here (default: JOB-out, for exports)",
+         .text = &settings.out_dir},
         {"threads", "N", "threads to use (default: every core)", .count = &resources->threads},
         {"memory", "SIZE", "refuse a job estimated to need more (default: the machine's)",
          .bytes = &resources->memory_limit},

@@ -25,6 +25,8 @@ bool route_spectrum_table(request *r);
 bool route_history_table(request *r);
 bool route_list_files(request *r);
 bool route_get_file(request *r);
+/* archive.c */
+bool route_paraview_archive(request *r);
 /* shares.c */
 bool route_list_shares(request *r);
 bool route_add_share(request *r);

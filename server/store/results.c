@@ -157,6 +157,19 @@ void results_write_files(database *db, const job_row *job, FILE *out)
     fputs("]}", out);
 }
 
+void results_each_file(database *db, int64_t job, void (*visit)(void *context, const char *name, const char *file),
+                       void *context)
+{
+    sqlite3_stmt *query = sql_query(
+        db, "SELECT position, name FROM runs CROSS JOIN files ON run = id WHERE job = ? ORDER BY position, name", "l",
+        job);
+    while (sql_row(db, query)) {
+        const path folder = store_run_folder(db->owner, job, sqlite3_column_int(query, 0));
+        const path file = path_format("%s/%s", folder.text, sql_text(query, 1));
+        visit(context, sql_text(query, 1), file.text);
+    }
+}
+
 path results_find_file(database *db, int64_t job, const char *name)
 {
     sqlite3_stmt *query = sql_query(

@@ -25,6 +25,9 @@ void results_write_spectra(database *db, const job_row *job, FILE *out);
 void results_write_histories(database *db, const job_row *job, FILE *out);
 /* Writes {"files": [{name, size}]}. */
 void results_write_files(database *db, const job_row *job, FILE *out);
+/* Visits the name and the path of each of a job's files. */
+void results_each_file(database *db, int64_t job, void (*visit)(void *context, const char *name, const char *file),
+                       void *context);
 /* Where a job's file is. The path is made of stored names alone. Fails with 404. */
 path results_find_file(database *db, int64_t job, const char *name);
 

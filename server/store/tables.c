@@ -1,6 +1,7 @@
-/* Spectra and histories as CSV (RFC 4180). Every row starts with its run, if the job is a sweep, and its method. */
+/* The stored spectra and histories as CSV. */
 #include "results.h"
 
+#include "server/base/csv.h"
 #include "server/base/text.h"
 #include "sql.h"
 
@@ -10,30 +11,16 @@
 
 #define METHODS_OF_JOB "FROM runs r CROSS JOIN methods m ON m.run = r.id "
 
-typedef struct {
-    int run, method;
-    char label[1024];
-} row_start;
-
 /* From the first three columns of a query. */
-static row_start row_start_of(sqlite3_stmt *query)
+static csv_row_start row_start_of(const job_row *job, sqlite3_stmt *query)
 {
-    row_start start = {.run = sqlite3_column_int(query, 0), .method = sqlite3_column_int(query, 1)};
-    text_copy(start.label, sizeof start.label, sql_text(query, 2));
-    return start;
+    return csv_row_start_of(job->is_sweep ? sqlite3_column_int(query, 0) : CSV_NO_RUN, sqlite3_column_int(query, 1),
+                            sql_text(query, 2));
 }
 
-static void write_row_start(FILE *out, const job_row *job, const row_start *start)
+static double number_at(sqlite3_stmt *query, int index)
 {
-    if (job->is_sweep) fprintf(out, "%d,", start->run);
-    fprintf(out, "%d,", start->method);
-    text_write_csv(out, start->label);
-}
-
-static void write_cell(FILE *out, bool present, double value)
-{
-    fputc(',', out);
-    if (present) text_write_number(out, value);
+    return sqlite3_column_type(query, index) == SQLITE_NULL ? NAN : sqlite3_column_double(query, index);
 }
 
 void results_write_spectra(database *db, const job_row *job, FILE *out)
@@ -43,18 +30,11 @@ void results_write_spectra(database *db, const job_row *job, FILE *out)
                                     "s.fidelity " METHODS_OF_JOB "CROSS JOIN spectra s USING (run, method) "
                                     "WHERE r.job = ? ORDER BY r.position, m.method, s.part, s.position",
                                     "l", job->id);
-    fprintf(out, "%smethod,label,part,index,eigenvalue,omega,fidelity\r\n", job->is_sweep ? "run," : "");
+    csv_write_spectrum_heading(out, job->is_sweep);
     while (!ferror(out) && sql_row(db, query)) {
-        const row_start start = row_start_of(query);
-        const bool known = sqlite3_column_type(query, 5) != SQLITE_NULL;
-        const double eigenvalue = sqlite3_column_double(query, 5);
-        write_row_start(out, job, &start);
-        fprintf(out, ",%s,%d", sql_text(query, 3), sqlite3_column_int(query, 4));
-        write_cell(out, known, eigenvalue);
-        write_cell(out, known, eigenvalue > 0 ? sqrt(eigenvalue) : 0); /* a zero may round to just below */
-        const bool has_fidelity = sqlite3_column_type(query, 6) != SQLITE_NULL;
-        write_cell(out, has_fidelity, sqlite3_column_double(query, 6));
-        fputs("\r\n", out);
+        const csv_row_start start = row_start_of(job, query);
+        csv_write_eigenvalue(out, &start, sql_text(query, 3), sqlite3_column_int(query, 4), number_at(query, 5),
+                             number_at(query, 6));
     }
 }
 
@@ -113,10 +93,10 @@ static bool has_row(const history_table *table)
 }
 
 /* Writes the rows of the loaded block, and unloads it. */
-static void write_block(FILE *out, const job_row *job, const row_start *start, history_table *table)
+static void write_block(FILE *out, const csv_row_start *start, history_table *table)
 {
     while (has_row(table)) {
-        write_row_start(out, job, start);
+        csv_write_row_start(out, start);
         for (size_t i = 0; i < table->count; i++) {
             column *c = &table->columns[i];
             fputc(',', out);
@@ -137,7 +117,7 @@ void results_write_histories(database *db, const job_row *job, FILE *out)
 {
     history_table table = {0};
     read_columns(db, job->id, &table);
-    fprintf(out, "%smethod,label", job->is_sweep ? "run," : "");
+    csv_write_heading_start(out, job->is_sweep);
     for (size_t i = 0; i < table.count; i++)
         fprintf(out, ",%s", table.columns[i].name);
     fputs("\r\n", out);
@@ -148,14 +128,14 @@ void results_write_histories(database *db, const job_row *job, FILE *out)
                   "CROSS JOIN histories h USING (run, method) "
                   "WHERE r.job = ? ORDER BY r.position, m.method, h.block, h.position",
                   "l", job->id);
-    row_start start = {0};
+    csv_row_start start = {0};
     while (!ferror(out) && sql_row(db, query)) {
         if (sqlite3_column_int(query, 3) == 0) { /* the first series of a block */
-            write_block(out, job, &start, &table);
-            start = row_start_of(query);
+            write_block(out, &start, &table);
+            start = row_start_of(job, query);
         }
         load_samples(db, &table, sql_text(query, 4), sql_text(query, 5));
     }
-    write_block(out, job, &start, &table);
+    write_block(out, &start, &table);
     free(table.columns);
 }

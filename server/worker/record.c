@@ -2,6 +2,7 @@
 
 #include "server/base/files.h"
 #include "server/base/json.h"
+#include "server/base/series.h"
 #include "server/base/text.h"
 #include "server/store/documents.h"
 #include "worker.h"
@@ -41,62 +42,28 @@ static void write_spectrum(FILE *out, const char *name, const cJSON *eigenvalues
     }
 }
 
-/* The next number or null in the text of an array, however it is nested. */
-static size_t next_token(const char **text)
+static void write_column(FILE *out, series_column *column, size_t position)
 {
-    *text += strspn(*text, "[], \n");
-    return strcspn(*text, "[], \n");
-}
-
-/* Writes every width-th token of `text`, from the one at `component` on, as one series. */
-static void write_column(FILE *out, const char *name, int position, const char *text, int component, int width)
-{
+    const char *text;
     size_t samples = 0;
-    for (size_t i = 0, length; (length = next_token(&text)) > 0; i++, text += length) {
-        if (i % (size_t)width != (size_t)component) continue;
+    for (size_t length; (length = series_next(column, &text)) > 0; samples++) {
         if (samples % BLOCK == 0)
-            fprintf(out, "%s{\"part\":\"history\",\"name\":\"%s\",\"position\":%d,\"block\":%zu}\n",
-                    samples ? "]\n" : "", name, position, samples / BLOCK);
-        fputc(samples++ % BLOCK ? ',' : '[', out);
+            fprintf(out, "%s{\"part\":\"history\",\"name\":\"%s\",\"position\":%zu,\"block\":%zu}\n",
+                    samples ? "]\n" : "", column->name, position, samples / BLOCK);
+        fputc(samples % BLOCK ? ',' : '[', out);
         fwrite(text, 1, length, out);
     }
     if (samples) fputs("]\n", out);
 }
 
-/* A history's arrays are kept as text, so they are cut up as text. A vector for each sample gives a column for each
- * component. */
-static bool write_series(FILE *out, const char *name, const cJSON *samples, int *position)
-{
-    char *text = api_print(samples, false);
-    if (!text) return false;
-    const bool vectors = strncmp(text, "[[", 2) == 0;
-    int width = 1;
-    for (const char *c = text; vectors && *c && *c != ']' && width < ISO_MAX_DIM; c++)
-        width += *c == ',';
-    for (int component = 0; component < width; component++) {
-        const path column = vectors ? path_format("%s_%c", name, "xyz"[component]) : path_format("%s", name);
-        write_column(out, column.text, (*position)++, text, component, width);
-    }
-    free(text);
-    return true;
-}
-
 static bool write_history(FILE *out, const cJSON *history)
 {
-    static const char *const probed[] = {"displacement", "velocity"};
-    const cJSON *series, *probe, *probes = json_get(history, "probes");
-    int position = 0, index = 0;
-    cJSON_ArrayForEach (series, history)
-        if (series != probes && !write_series(out, series->string, series, &position)) return false;
-    cJSON_ArrayForEach (probe, probes) {
-        for (size_t i = 0; i < sizeof probed / sizeof *probed; i++) {
-            const path name = path_format("probe%d_%s", index, probed[i]);
-            series = json_get(probe, probed[i]);
-            if (series && !write_series(out, name.text, series, &position)) return false;
-        }
-        index++;
-    }
-    return true;
+    series_table table;
+    const bool ok = series_open(history, &table);
+    for (size_t i = 0; ok && i < table.count; i++)
+        write_column(out, &table.columns[i], i);
+    series_release(&table);
+    return ok;
 }
 
 static bool write_method(FILE *out, int index, const cJSON *method)

@@ -38,7 +38,7 @@ def test_every_caller_on_every_route(team):
     daemon, tokens = team
     owner, revoked = daemon.using(tokens["owner"]), add_token(daemon.data, "gone", "admin")
     isodyn("token", "revoke", "gone", "--data", daemon.data)
-    job = jobs.bar(export=["matrices"])
+    job = jobs.bar(export=["matrices", "vtk"])
     finished, elsewhere = owner.submit(job), owner.submit(job)
     owner.wait(finished)
     owner.request("POST", "geometries", jobs.square_file(), 201)

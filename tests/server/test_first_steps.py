@@ -1,0 +1,144 @@
+"""What a newcomer does on the command line: init, check, saved results, help, and clearing up."""
+import io
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+import zipfile
+
+import meshio
+import numpy as np
+import pytest
+
+from support import jobs
+from support.contract import ROOT
+from support.daemon import PROGRAM, environment, isodyn, run_directly, until
+
+HOOK = ROOT / "examples/tutorial/hook.txt"
+ELASTIC = {"type": "elasticity", "young": 1, "poisson": 0.3}
+MOVING = jobs.square(
+    physics=ELASTIC, spectrum={"lowest": 3, "highest": 2},
+    methods=[{"mass": "consistent"}, {"mass": "block-1", "deflation": {"rank": 2}}],
+    dynamics={"end_time": 1, "initial_velocity": ["x", "-2*y"], "probes": [[0.3, 0.4], [0.5, 0.5]], "reference": 0})
+
+
+def test_a_first_job_runs_from_any_folder(tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / 'a "b".txt').write_bytes(HOOK.read_bytes())
+    (tmp_path / "elsewhere/job.json").write_text(isodyn("init", 'a "b".txt', cwd=tmp_path).stdout)
+    result = json.loads(isodyn("run", tmp_path / "elsewhere/job.json", "--json").stdout)
+    assert 1000 < result["dofs"] <= 3000 and result["methods"][0]["spectrum"]["lowest"][1] > 0
+
+    with open(tmp_path / "job.json", "w") as beside:
+        subprocess.run([PROGRAM, "init", 'a "b".txt'], cwd=tmp_path, stdout=beside, check=True)
+    assert json.loads((tmp_path / "job.json").read_text())["geometry"] == {"file": 'a "b".txt'}
+
+
+def test_check_gives_the_bounds_and_a_point_on_each_side():
+    job = json.dumps(jobs.square(geometry={"builtin": "annulus"}))
+    summary = json.loads(isodyn("check", "-", "--json", input=job).stdout)
+    radii = [np.hypot(*side["point"]) for side in summary["side_points"]]
+    assert summary["bounds"] == {"low": pytest.approx([-2, -2]), "high": pytest.approx([2, 2])}
+    assert len(radii) == len(summary["outer"]) and {round(radius, 12) for radius in radii} == {1, 2}
+    assert "bounds: x from -2 to 2, y from -2 to 2" in isodyn("check", "-", input=job).stdout
+
+
+@pytest.mark.parametrize("sweep", [{}, {"sweep": {"/discretization/degree": [2, 3]}}], ids=["single", "sweep"])
+def test_saved_tables_load_with_one_call_and_equal_the_servers(daemon, tmp_path, sweep):
+    job = MOVING | sweep
+    printed = run_directly(job, "--out", tmp_path / "here")
+    assert json.loads((tmp_path / "here/result.json").read_text()) == printed
+    job_id = daemon.submit(job)
+    isodyn("result", job_id, "--wait", "--out", tmp_path / "there", "--url", daemon.url)
+    for name in "history.csv", "spectrum.csv":
+        served = daemon.request("GET", f"jobs/{job_id}/{name}", status=200).body
+        assert (tmp_path / "here" / name).read_bytes() == (tmp_path / "there" / name).read_bytes() == served
+
+    method = (printed["runs"][-1]["result"] if sweep else printed)["methods"][1]
+    assert "," in method["label"]
+    history, spectrum = (np.genfromtxt(tmp_path / "here" / name, delimiter=",", names=True)
+                         for name in ("history.csv", "spectrum.csv"))
+    moved = np.array(method["dynamics"]["history"]["probes"][1]["displacement"])
+    assert np.array_equal(history["probe1_displacement_y"][-len(moved):], moved[:, 1])
+    assert spectrum["frequency"][-3:] == pytest.approx(np.sqrt(method["spectrum"]["lowest"]) / (2 * np.pi))
+
+
+def test_the_table_shows_the_probes_peaks():
+    history = run_directly(MOVING)["methods"][0]["dynamics"]["history"]
+    table = isodyn("run", "-", input=json.dumps(MOVING)).stdout
+    shown = re.search(r"^consistent +\(0.3, 0.4\) +(\S+) +(\S+) +(\S+)", table, re.M).groups()
+    moved, speed = (np.linalg.norm(history["probes"][0][name], axis=1) for name in ("displacement", "velocity"))
+    assert [float(cell) for cell in shown] == pytest.approx(
+        [moved.max(), history["time"][moved.argmax()], speed.max()], rel=1e-3)
+
+
+def test_components_have_names():
+    def lowest(components):
+        boundary = [{"type": "dirichlet", "on": "u0"}, {"type": "dirichlet", "on": "v1", "components": components}]
+        return run_directly(jobs.square(physics=ELASTIC, boundary=boundary))["methods"][0]["spectrum"]["lowest"]
+
+    assert lowest(["y"]) == lowest([1]) != lowest(["x"])
+    flat = jobs.square(physics=ELASTIC, boundary=[{"type": "dirichlet", "on": "u0", "components": ["z"]}])
+    assert run_directly(flat, status=2)["pointer"] == "/boundary/0/components/0"
+
+
+def test_help_and_suggestions():
+    assert isodyn("help", "submit").stdout == isodyn("submit", "--help").stdout
+    assert 'did you mean "submit"?' in isodyn("sumbit", status=2).stderr
+    assert 'did you mean "threads"?' in isodyn("run", "a", "--treads", "2", status=2).stderr
+
+
+@pytest.mark.parametrize("arguments", [["run", "--fast", "--json"], ["check", "--json"], ["walk", "--json"],
+                                       ["run", "a", "--threads", "0", "--json"]])
+def test_a_bad_command_line_gives_a_problem_document(arguments):
+    done = isodyn(*arguments, status=2)
+    assert json.loads(done.stdout)["status"] == 400 and done.stderr == ""
+
+
+def test_a_closed_pipe_ends_quietly(daemon):
+    job_id = daemon.submit(jobs.vibrating(100, samples=5000))
+    daemon.wait(job_id)
+    for arguments in ["--help"], ["result", job_id, "--csv", "history", "--url", daemon.url]:
+        ours, theirs = os.pipe()
+        os.close(ours)
+        done = subprocess.run([PROGRAM, *arguments], stdout=theirs, stderr=subprocess.PIPE, env=environment(),
+                              restore_signals=False)
+        os.close(theirs)
+        assert (done.returncode, done.stderr) == (-signal.SIGPIPE, b"")
+
+
+def test_the_progress_bar_gives_the_time_left(tmp_path):
+    (tmp_path / "job.json").write_text(json.dumps(jobs.endless()))
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([PROGRAM, "run", tmp_path / "job.json"], stderr=theirs, env=environment()) as process:
+        os.close(theirs)
+        try:
+            until(lambda: re.search(rb"about [\d.]+ (s|min|h) left", os.read(ours, 4096)))
+        finally:
+            process.kill()
+            os.close(ours)
+
+
+def test_delete_removes_jobs(daemon):
+    first, second = daemon.submit(jobs.bar()), daemon.submit(jobs.bar())
+    assert json.loads(isodyn("delete", first, second, "--json", "--url", daemon.url).stdout) == {
+        "deleted": [first, second]}
+    daemon.request("GET", f"jobs/{second}", status=404)
+    assert f"no job {first}" in isodyn("delete", first, "--url", daemon.url, status=1).stderr
+
+
+def test_one_archive_holds_the_files_for_paraview(daemon, tmp_path):
+    job_id = daemon.submit(jobs.square(dynamics={"end_time": 1, "initial_velocity": 1, "snapshots": 3},
+                                       export=["vtk", "matrices"]))
+    names = [name for name in daemon.result(job_id)["files"] if name.endswith((".vtu", ".pvd"))]
+    archive = zipfile.ZipFile(io.BytesIO(daemon.request("GET", f"jobs/{job_id}/paraview.zip", status=200).body))
+    assert archive.testzip() is None and archive.namelist() == [f"job-{job_id}/{name}" for name in sorted(names)]
+    for name in names:
+        assert archive.read(f"job-{job_id}/{name}") == daemon.request("GET", f"jobs/{job_id}/files/{name}").body
+    assert meshio.read(archive.extract(archive.namelist()[1], tmp_path)).point_data["displacement"].max() > 0
+
+    bare = daemon.submit(jobs.bar())
+    daemon.wait(bare)
+    daemon.request("GET", f"jobs/{bare}/paraview.zip", status=404)
