@@ -17,6 +17,7 @@
 #include "isodyn/mesh.h"
 #include "isodyn/method.h"
 #include "isodyn/model.h"
+#include "isodyn/part.h"
 #include "isodyn/text.h"
 #include "isodyn/trim.h"
 

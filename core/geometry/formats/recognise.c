@@ -1,30 +1,43 @@
 /* Tells a geometry file's format from its contents. */
 #include "core/geometry/formats/readers.h"
+#include "core/geometry/formats/stl.h"
 #include "isodyn/text.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-#define FROM_CAD "convert its untrimmed surfaces or volumes to G+Smo XML or to a GeoPDEs text file"
-#define FROM_MESH "isodyn needs spline patches, as G+Smo XML or a GeoPDEs text file"
+#define FROM_CAD "export it as STEP"
+#define FROM_MESH "export the part as STEP or STL, or give spline patches as G+Smo XML or a GeoPDEs text file"
+
+/* Enough of a file to recognise a part by, in any encoding. */
+enum { HEAD = 1024 };
 
 typedef struct {
     const char *start, *name, *advice;
 } foreign_format;
 
-static const foreign_format iges = {"", "an IGES file", FROM_CAD};
+typedef struct {
+    const char *start, *format, *name;
+} part_format;
+
+static const part_format iges = {"", "iges", "an IGES file"};
+static const part_format part_formats[] = {
+    {"solid", "stl", "an STL mesh"},
+    {"ISO-10303-21", "step", "a STEP file"},
+    {"DBRep_DrawableShape", "brep", "an Open CASCADE BREP file"},
+    {"CASCADE Topology", "brep", "an Open CASCADE BREP file"},
+    {"Open CASCADE Topology", "brep", "an Open CASCADE BREP file"},
+};
+
 static const foreign_format foreign_formats[] = {
-    {"ISO-10303-21", "a STEP file", FROM_CAD},
     {"3D Geometry File Format", "a Rhino 3dm file", FROM_CAD},
     {"**ABCDEFGHIJKLMNOPQRSTUVWXYZ", "a Parasolid file", FROM_CAD},
-    {"DBRep_DrawableShape", "an Open CASCADE BREP file", FROM_CAD},
-    {"CASCADE Topology", "an Open CASCADE BREP file", FROM_CAD},
     {"100 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
     {"200 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
     {"700 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
     {"MFEM ", "an MFEM mesh", FROM_MESH},
     {"$MeshFormat", "a Gmsh mesh", FROM_MESH},
-    {"solid", "an STL mesh", FROM_MESH},
     {"OFF", "an OFF mesh", FROM_MESH},
     {"ply", "a PLY mesh", FROM_MESH},
     {"# vtk DataFile", "a VTK mesh", FROM_MESH},
@@ -48,21 +61,50 @@ static bool is_iges(const char *text, size_t size)
            (text[73] == ' ' || text[73] == '0') && text[74] == text[73] && text[79] == '1' && text[0] != '#';
 }
 
-static const foreign_format *find_foreign(const char *text, size_t size)
+static bool starts_with(const char *text, size_t size, const char *start, bool any_case)
 {
-    const foreign_format *found = is_iges(text, size) ? &iges : NULL;
     for (; size && (*text == ' ' || *text == '\t' || *text == '\r' || *text == '\n'); size--)
         text++;
-    for (size_t i = 0; !found && i < sizeof foreign_formats / sizeof *foreign_formats; i++) {
-        const size_t length = strlen(foreign_formats[i].start);
-        if (size >= length && memcmp(text, foreign_formats[i].start, length) == 0) found = &foreign_formats[i];
-    }
+    const size_t length = strlen(start);
+    return size >= length && (any_case ? strncasecmp(text, start, length) : memcmp(text, start, length)) == 0;
+}
+
+static const foreign_format *find_foreign(const char *text, size_t size)
+{
+    for (size_t i = 0; i < sizeof foreign_formats / sizeof *foreign_formats; i++)
+        if (starts_with(text, size, foreign_formats[i].start, false)) return &foreign_formats[i];
+    return NULL;
+}
+
+static const part_format *part_by_start(const char *text, size_t size)
+{
+    for (size_t i = 0; i < sizeof part_formats / sizeof *part_formats; i++)
+        if (starts_with(text, size, part_formats[i].start, true)) return &part_formats[i];
+    return is_iges(text, size) ? &iges : NULL;
+}
+
+static const part_format *find_part(const char *bytes, size_t size)
+{
+    const part_format *found = iso_stl_is_binary(bytes, size) ? &part_formats[0] : part_by_start(bytes, size);
+    char *head = NULL;
+    iso_error ignored;
+    if (!found && iso_text_decode(bytes, size < HEAD ? size : HEAD, &head, NULL, &ignored) == ISO_OK)
+        found = part_by_start(head, strlen(head));
+    free(head);
     return found;
+}
+
+const char *iso_part_format(const char *bytes, size_t size)
+{
+    const part_format *found = find_part(bytes, size);
+    return found ? found->format : NULL;
 }
 
 static iso_status refuse_foreign(const char *text, size_t size, iso_error *err)
 {
+    const part_format *part = find_part(text, size);
     const foreign_format *found = find_foreign(text, size);
+    if (part) return iso_refuse(err, "", "this is %s, which is read as a part and not as spline patches", part->name);
     if (!found) return ISO_OK;
     return iso_refuse(err, "", "this is %s, which is not supported as a geometry; %s", found->name, found->advice);
 }
@@ -94,8 +136,8 @@ static iso_status read_text(char *text, iso_geometry **out, iso_error *err)
     if (iso_scan_at_number(&s)) return read_geopdes(text, out, err);
     if (*s.at != '<')
         return iso_refuse_line(err, s.line,
-                               "\"%.*s\" starts neither a GeoPDEs text file nor G+Smo XML, the geometry formats that "
-                               "are supported",
+                               "\"%.*s\" starts neither a GeoPDEs text file nor G+Smo XML, nor a part in STEP, IGES, "
+                               "BREP or STL, the geometry formats that are supported",
                                iso_quote_length(s.at, "\r\n"), s.at);
     iso_status status = iso_geometry_create("gismo", out, err);
     if (status == ISO_OK) status = iso_gismo_read(text, *out, err);
@@ -116,15 +158,6 @@ iso_status iso_geometry_read(const char *bytes, size_t size, iso_geometry **out,
     return status;
 }
 
-/* A binary STL file has 80 bytes of text, a count, and 50 bytes for each triangle. */
-static bool is_binary_stl(const char *bytes, size_t size)
-{
-    size_t count = 0;
-    for (size_t k = 83; size > 84 && k >= 80; k--)
-        count = count << 8 | (unsigned char)bytes[k];
-    return size == 84 + 50 * count;
-}
-
 static const char *kind_of_text(const char *text)
 {
     const foreign_format *found = find_foreign(text, strlen(text));
@@ -137,7 +170,8 @@ static const char *kind_of_text(const char *text)
 
 const char *iso_file_kind(const char *bytes, size_t size)
 {
-    if (is_binary_stl(bytes, size)) return "an STL mesh";
+    const part_format *part = find_part(bytes, size);
+    if (part) return part->name;
     char *text = NULL;
     iso_error ignored;
     const char *kind = iso_text_decode(bytes, size, &text, NULL, &ignored) == ISO_OK ? kind_of_text(text) : NULL;

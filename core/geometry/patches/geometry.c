@@ -192,6 +192,7 @@ void iso_geometry_free(iso_geometry *geometry)
     }
     for (size_t b = 0; b < geometry->boundary_count; b++)
         free(geometry->boundaries[b].sides);
+    iso_solid_free(geometry->solid);
     free(geometry->patches);
     free(geometry->listings);
     free(geometry->trims);

@@ -3,6 +3,7 @@
 #define ISO_GEOMETRY_H
 
 #include "core/base/error.h"
+#include "core/geometry/solid/solid.h"
 #include "core/geometry/splines/patch.h"
 
 typedef struct iso_trim iso_trim;
@@ -25,6 +26,7 @@ struct iso_geometry {
     size_t trim_calls;                 /* of iso_geometry_trim */
     void (*free_trim)(iso_trim *trim); /* set by whoever adds one */
     iso_warnings warnings;
+    iso_solid *solid; /* of a part, which has no patches */
 };
 
 /* A geometry is built by creating it empty, adding patches and what the file declares, and finishing it.

@@ -18,6 +18,9 @@ typedef struct iso_solid {
     iso_bounds bounds;
     double volume, area;
     size_t cavity_count;
+    double unit;        /* metres in one unit of the file */
+    size_t solid_count; /* in the file */
+    double (*solid_sizes)[3];
     iso_warnings warnings;
 } iso_solid;
 

@@ -46,13 +46,22 @@ typedef struct {
     const iso_term *terms;
 } iso_load;
 
-typedef enum { ISO_ON_ALL, ISO_ON_NAME, ISO_ON_SIDE, ISO_ON_WHERE, ISO_ON_NUMBER } iso_selector_kind;
+typedef enum {
+    ISO_ON_ALL,
+    ISO_ON_NAME,
+    ISO_ON_SIDE,
+    ISO_ON_WHERE,
+    ISO_ON_NUMBER,
+    ISO_ON_FACE,
+    ISO_ON_NEAR
+} iso_selector_kind;
 
 typedef struct {
     iso_selector_kind kind;
     iso_side side;     /* ISO_ON_SIDE; ISO_ON_NAME reads side.side alone */
     const char *where; /* ISO_ON_WHERE */
-    int number;        /* ISO_ON_NUMBER */
+    int number;        /* ISO_ON_NUMBER, and ISO_ON_FACE of a part */
+    double point[3];   /* ISO_ON_NEAR: selects the nearest face of a part */
 } iso_selector;
 
 typedef enum { ISO_DIRICHLET, ISO_NEUMANN } iso_condition_type;

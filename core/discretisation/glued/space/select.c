@@ -139,6 +139,10 @@ static iso_status apply(selection *s, const iso_selector *selector, iso_error *e
     case ISO_ON_SIDE: return select_side(s, selector->side, err);
     case ISO_ON_WHERE: return select_where(s, selector->where, err);
     case ISO_ON_NUMBER: return select_numbered(s, selector->number, err);
+    case ISO_ON_FACE:
+    case ISO_ON_NEAR:
+        return iso_refuse(err, "",
+                          "only a CAD part has faces; select a spline model's sides by name or with \"where\"");
     }
     return iso_refuse(err, "", "%d is no kind of selector", (int)selector->kind);
 }
