@@ -3,7 +3,7 @@
  *     plain step K.mtx P.mtx    seconds for a time step with a CSR product and a CHOLMOD solve, on one thread
  *     plain triad THREADS       bytes per second of a = b + s c on arrays far larger than any cache
  */
-#include "core/algebra/solvers/solver.h"
+#include "core/algebra/sparse/sparse.h"
 #include "core/base/matrix.h"
 #include "core/base/numbers.h"
 
@@ -98,9 +98,10 @@ static double step_seconds(const char *stiffness_path, const char *mass_path)
     succeed(iso_machine_init(&machine, &(iso_resources){.threads = 1}, &err), &err);
     iso_matrix *stiffness = read_matrix(stiffness_path), *p = read_matrix(mass_path);
     const csr k = by_rows(stiffness);
-    const iso_operator mass = {.machine = &machine, .n = p->n, .matrix = p};
+    iso_operator *mass;
+    succeed(iso_sparse_operator(&machine, p, &mass, &err), &err);
     iso_solver *solver;
-    succeed((size_t)p->start[p->n] == p->n ? iso_diagonal_solver(&mass, &solver, &err)
+    succeed((size_t)p->start[p->n] == p->n ? iso_diagonal_solver(mass, &solver, &err)
                                            : iso_cholesky_solver(&machine, p, &solver, &err),
             &err);
     double *state = require(iso_doubles(4 * k.n)), best = INFINITY;

@@ -2,8 +2,8 @@ C_FILES = $(shell find core api server tests bench examples -name '*.[ch]' 2>/de
 PYTHON_SOURCE = $(shell find bench paper tools examples -name '*.py' 2>/dev/null)
 SHELL_SCRIPTS = $(shell grep -rlE '^.!/(usr/)?bin/(env )?(ba)?sh' tools tests .ci packaging 2>/dev/null)
 
-.PHONY: lint lint-c lint-scripts format
-lint: lint-c lint-scripts lint-web
+.PHONY: lint lint-c lint-layers lint-scripts format
+lint: lint-c lint-layers lint-scripts lint-web
 
 lint-c: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | packages-lint
 	@clang-format --dry-run --Werror $(C_FILES)
@@ -11,6 +11,9 @@ lint-c: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | packages-lint
 # tidy/FILE.c checks one file.
 tidy/%: % | packages-lint
 	@report=$$(clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) 2>&1) || { echo "$$report"; exit 1; }
+
+lint-layers: | packages-lint
+	$(PYTHON) tools/check_layers.py
 
 packages-lint: packages-test
 lint-scripts: | packages-lint

@@ -1,6 +1,7 @@
 /* A cheap way to rule out false modes on a fine mesh. Such a mode lives on the functions along the cut, so it survives
  * when those further in are held at zero. If K - ceiling P is positive definite on that layer, none lies below the
  * ceiling, which is set well above the lowest true modes. */
+#include "core/algebra/sparse/sparse.h"
 #include "core/method/method.h"
 
 #include <math.h>
@@ -25,32 +26,19 @@ static void collect(void *context, int i, int j, double value)
         iso_entries_add(&l->entries, l->number[i] - 1, l->number[j] - 1, l->factor * value);
 }
 
-/* The functions of the cut cells, and all that they overlap. */
-static void number_layer(const iso_model *model, const iso_block *block, layer *l)
-{
-    const iso_domain *domain = &model->domains[block->patch];
-    for (size_t k = 0; domain->cut && k < domain->cut->cut_count; k++) {
-        const int *cell = domain->cut->cells[k].cell;
-        iso_box near = iso_domain_functions(domain, (iso_box){{cell[0], cell[1], cell[2]}, {1, 1, 1}});
-        for (int a = 0; a < ISO_MAX_DIM; a++) {
-            near.first[a] -= near.size[a] - 1;
-            near.size[a] = 3 * near.size[a] - 2;
-        }
-        near = iso_box_meet(near, block->box);
-        ISO_FOR_BOX (i, near) {
-            const int unknown = block->unknown[iso_box_index(&block->box, i)];
-            if (iso_operator_owns(model->mass, unknown) && !l->number[unknown]) l->number[unknown] = ++l->count;
-        }
-    }
-}
-
 static iso_status factorise_layer(const iso_method *m, double ceiling, iso_error *err)
 {
     const iso_model *model = m->model;
     layer l = {model->dofs, calloc(model->dofs, sizeof *l.number), .factor = 1};
-    if (!l.number) return iso_no_memory(err, "the check of the low modes");
-    for (size_t b = 0; b < model->mass->block_count; b++)
-        number_layer(model, &model->mass->blocks[b], &l);
+    unsigned char *marks = l.number ? calloc(model->dofs, 1) : NULL;
+    if (!marks) {
+        free(l.number);
+        return iso_no_memory(err, "the check of the low modes");
+    }
+    model->kind->mark_rim(model, marks);
+    for (size_t u = 0; u < model->dofs; u++)
+        l.number[u] = marks[u] ? ++l.count : 0;
+    free(marks);
     iso_operator_visit(model->stiffness, collect, &l);
     l.factor = -ceiling;
     iso_operator_visit(m->mass, collect, &l);
@@ -68,10 +56,8 @@ static iso_status factorise_layer(const iso_method *m, double ceiling, iso_error
 bool iso_cuts_are_harmless(const iso_method *m, int count)
 {
     const iso_model *model = m->model;
-    double across = pow((double)model->dofs / model->components, 1.0 / model->dim);
-    for (size_t b = 0; b < model->mass->block_count; b++)
-        for (int a = 0; a < model->dim; a++)
-            across = fmin(across, model->mass->blocks[b].box.size[a]);
+    if (!model->kind->mark_rim) return false;
+    const double across = model->kind->mark_rim(model, NULL);
     const double share = ABOVE_WEYL * pow(count, 2.0 / model->dim) / (across * across);
     if (share > LAYER_MODE) return false;
 

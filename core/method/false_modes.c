@@ -16,11 +16,13 @@ iso_status iso_low_modes_find(iso_method *m, int count, double tolerance, iso_lo
     const iso_status status = image && out->fidelity
                                   ? iso_eigen_lowest(&m->pencil, count, tolerance, m->info.lambda_max, &out->modes, err)
                                   : iso_no_memory(err, "a spectrum");
-    for (int k = 0; status == ISO_OK && k < count; k++) { /* u'Pu is 1 */
+    if (status != ISO_OK) goto done;
+    for (int k = 0; k < count; k++) { /* u'Pu is 1 */
         const double *u = out->modes.u + k * out->modes.pitch;
         iso_operator_apply(m->model->mass, u, image);
         out->fidelity[k] = iso_dot(n, u, image);
     }
+done:
     free(image);
     return status;
 }
@@ -96,7 +98,7 @@ iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_
 
 iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
 {
-    if (!m->mass->cut || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
+    if (!m->model->cut || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
     const int count = guarded_count(m->model);
     if (iso_cuts_are_harmless(m, count)) return ISO_OK;
     if (iso_eigen_lowest_cost(&m->pencil, count, m->info.lambda_max) > LONGEST_CHECK)

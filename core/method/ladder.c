@@ -3,25 +3,18 @@
 
 #include <string.h>
 
-/* The widest band that still lumps something. */
-static int widest_band(const iso_model *model, int direction)
-{
-    int degree = model->space ? 1 : 3;
-    for (size_t p = 0; model->space && p < model->space->geometry->patch_count; p++)
-        degree = iso_max(degree, model->space->patches[p].basis[direction].degree);
-    return degree;
-}
-
 int iso_mass_ladder(const iso_model *model, int ladder[ISO_MAX_LADDER][ISO_MAX_DIM])
 {
     enum { WIDEST_TRIED = 4 };
     const int dim = iso_max(model->dim, 1);
+    const int widest = model->kind->widest_band(model, dim - 1);
     int count = 0;
     memset(ladder, 0, ISO_MAX_LADDER * sizeof *ladder);
-    for (int lumped = dim; lumped > 0; lumped--, count++) /* the hierarchy, from row-sum to block-1 */
+    for (int lumped = dim; lumped > (widest ? 0 : dim - 1);
+         lumped--, count++) /* the hierarchy, from row-sum to block-1 */
         for (int a = dim - lumped; a < dim; a++)
             ladder[count][a] = 1;
-    for (int band = 2; model->dim && band <= iso_min(widest_band(model, dim - 1), WIDEST_TRIED); band++) {
+    for (int band = 2; band <= iso_min(widest, WIDEST_TRIED); band++) {
         for (int a = 0; a < dim; a++)
             ladder[count][a] = band;
         count++;

@@ -1,68 +1,8 @@
 #include "core/method/method.h"
 
-#include "core/base/expression.h"
-#include "core/planner/planner.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-static iso_status check_direction_scope(const iso_model *model, const iso_method_spec *spec, iso_error *err)
-{
-    const iso_geometry *geometry = model->space->geometry;
-    const char *fault = geometry->patch_count > 1 ? "this model has several patches"
-                        : geometry->trims         ? "this model is trimmed"
-                        : model->components > 1   ? "elasticity couples the directions"
-                                                  : NULL;
-    if (fault)
-        return iso_refuse(err, "/scope",
-                          "deflation by direction needs a separable problem, and %s; use the global scope", fault);
-    if (spec->auto_mass || !iso_bands_all(spec->bands, model->dim, 0))
-        return iso_refuse(err, "/scope",
-                          "deflation by direction needs the consistent mass of a separable problem; use "
-                          "\"mass\": \"consistent\", or the global scope");
-    return ISO_OK;
-}
-
-static iso_status check_deflation(const iso_model *model, const iso_method_spec *spec, iso_error *err)
-{
-    const iso_deflation *d = &spec->deflation;
-    if (d->rank < ISO_AUTO_RANK) return iso_refuse(err, "/rank", "the rank is %d; it must not be negative", d->rank);
-    if (!(d->tolerance >= 0 && d->tolerance < 1))
-        return iso_refuse(err, "/tolerance", "the tolerance is %g; it must lie between 0 and 1", d->tolerance);
-    if (d->target == ISO_TARGET_GENERAL) {
-        const iso_status status = iso_expression_check(d->g ? d->g : "", "lambda cutoff", err);
-        if (status != ISO_OK) return iso_within(err, status, "/target/g");
-    }
-    if (d->scope == ISO_SCOPE_GLOBAL)
-        return d->rank > 0 && model->stage != ISO_CHECKED ? iso_require_rank(d->rank, model->dofs, "the model", err)
-                                                          : ISO_OK;
-    if (!model->space) return iso_refuse(err, "/scope", "matrices have no patches or directions; use the global scope");
-    if (d->rank == ISO_AUTO_RANK)
-        return iso_refuse(err, "/rank",
-                          "only the global scope chooses its rank; give a number for each patch or direction");
-    if (d->target != ISO_TARGET_DEFAULT && d->target != ISO_TARGET_STIFFNESS)
-        return iso_refuse(err, "/target",
-                          "deflation by patch or direction scales the stiffness; scaling the mass needs "
-                          "the global scope");
-    return d->scope == ISO_SCOPE_DIRECTION ? check_direction_scope(model, spec, err) : ISO_OK;
-}
-
-iso_status iso_method_check(const iso_model *model, const iso_method_spec *spec, iso_error *err)
-{
-    for (int a = 0; !spec->auto_mass && a < iso_max(model->dim, 1); a++) {
-        if (spec->bands[a] < 0)
-            return iso_refuse(err, "/mass", "band %d is %d; it must not be negative", a, spec->bands[a]);
-        if (model->dim == 0 && spec->bands[a] > 1)
-            return iso_refuse(err, "/mass", "bands need the `shape` of the matrices");
-    }
-    if (!(spec->accuracy >= 0 && spec->accuracy < 1))
-        return iso_refuse(err, "/accuracy", "the accuracy is %g; it must lie between 0 and 1", spec->accuracy);
-    if (!(spec->tolerance >= 0 && spec->tolerance < 1))
-        return iso_refuse(err, "", "the tolerance is %g; it must lie between 0 and 1", spec->tolerance);
-    const iso_status status = check_deflation(model, spec, err);
-    return status == ISO_OK ? ISO_OK : iso_within(err, status, "/deflation");
-}
 
 bool iso_has_warning(const iso_warnings *list, const char *code)
 {
@@ -84,7 +24,7 @@ static iso_status blame_mass(const iso_method *m, iso_status status, iso_error *
 {
     if (status != ISO_ENUMERIC) return status == ISO_EINPUT ? iso_within(err, status, "/mass") : status;
     return iso_refuse(err, "/mass", "the %s mass is not positive definite in double precision: %s", m->info.mass,
-                      iso_model_singular_cause(m->model));
+                      m->model->singular_cause);
 }
 
 iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const int *bands, iso_method **out,
@@ -157,81 +97,33 @@ static iso_status report_deflation(iso_method *m, iso_error *err)
     return ISO_OK;
 }
 
-static iso_status deflate(iso_method *m, iso_error *err)
+iso_status iso_method_bound(iso_method *m, iso_error *err)
 {
-    iso_deflation_run *run = &m->deflation;
-    iso_status status = ISO_OK;
-    if (run->spec.rank == ISO_AUTO_RANK) status = iso_choose_rank(m, err);
-    if (status != ISO_OK || run->spec.rank == 0) {
-        iso_modes_release(&run->outliers);
-        return status;
-    }
-    status = run->spec.scope == ISO_SCOPE_GLOBAL  ? iso_deflate_globally(&m->pencil, run, err)
-             : run->spec.scope == ISO_SCOPE_PATCH ? iso_deflate_by_patch(&m->pencil, run, err)
-                                                  : iso_deflate_by_direction(m->model, &m->pencil, run, err);
-    return status == ISO_OK ? report_deflation(m, err) : iso_within(err, status, "/deflation");
-}
-
-iso_status iso_method_finish(iso_method *m, iso_error *err)
-{
-    if (m->bounded) return ISO_OK;
     const iso_deflation *spec = &m->spec.deflation;
     m->deflation.spec = *spec;
     m->deflation.bound_tolerance = m->spec.tolerance;
     m->info.iteration_ratio = m->info.break_even_time = NAN;
     m->info.step_gain = 1;
     /* A global deflation of known rank finds the undeflated lambda_max on its way. */
-    iso_status status = spec->rank > 0 && spec->scope == ISO_SCOPE_GLOBAL
-                            ? factorise(m, err)
-                            : iso_method_estimate(m, m->spec.tolerance, err);
+    const iso_status status = spec->rank > 0 && spec->scope == ISO_SCOPE_GLOBAL
+                                  ? factorise(m, err)
+                                  : iso_method_estimate(m, m->spec.tolerance, err);
     m->info.undeflated_lambda_max = m->info.cutoff = m->info.lambda_max;
-    const double start = iso_now();
-    if (status == ISO_OK) status = deflate(m, err);
-    m->info.eigen_seconds += iso_now() - start;
-    m->bounded = status == ISO_OK;
     return status;
 }
 
-/* A diagonal mass is definite however the functions overlap. */
-static iso_status warn_of_slivers(iso_method *m, iso_error *err)
+iso_status iso_method_deflate(iso_method *m, iso_error *err)
 {
-    if (!m->model->dependent || iso_bands_all(m->info.bands, m->model->dim, 1)) return ISO_OK;
-    return iso_warn(
-        &m->warnings, err, "dependent-functions",
-        "%zu functions on slivers of cut cells are dependent in double precision, so their diagonal entries "
-        "were raised by a billionth. The step is stable for that pencil, but the outliers of the slivers "
-        "depend on the amount.",
-        m->model->dependent);
-}
-
-static iso_method_spec with_defaults(iso_method_spec spec)
-{
-    iso_deflation *d = &spec.deflation;
-    if (spec.accuracy == 0) spec.accuracy = 0.01;
-    if (spec.tolerance == 0) spec.tolerance = 1e-6;
-    if (d->tolerance == 0) d->tolerance = 1e-3;
-    if (d->target == ISO_TARGET_DEFAULT)
-        d->target = d->scope == ISO_SCOPE_GLOBAL ? ISO_TARGET_MASS : ISO_TARGET_STIFFNESS;
-    return spec;
-}
-
-iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso_method **out, iso_error *err)
-{
-    *out = NULL;
-    if (model->stage != ISO_ASSEMBLED) return iso_refuse(err, "", "the model is not assembled");
-    const iso_method_spec spec = with_defaults(*given);
-    iso_method *m = NULL;
-    iso_status status = iso_method_check(model, given, err);
-    if (status == ISO_OK)
-        status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, spec.bands, &m, err);
-    if (status == ISO_OK) status = iso_method_finish(m, err);
-    if (status == ISO_OK) status = warn_of_slivers(m, err);
-    if (status == ISO_OK && !spec.auto_mass) status = iso_guard_low_modes(m, err);
-    if (status == ISO_OK)
-        *out = m;
-    else
-        iso_method_free(m);
-    return status;
+    iso_deflation_run *run = &m->deflation;
+    if (run->spec.rank == 0) {
+        iso_modes_release(&run->outliers);
+        return ISO_OK;
+    }
+    const iso_status status = run->spec.scope == ISO_SCOPE_GLOBAL ? iso_deflate_globally(&m->pencil, run, err)
+                              : run->spec.scope == ISO_SCOPE_PATCH
+                                  ? iso_deflate_by_patch(m->model, &m->pencil, run, err)
+                                  : iso_deflate_by_direction(m->model, &m->pencil, run, err);
+    return status == ISO_OK ? report_deflation(m, err) : iso_within(err, status, "/deflation");
 }
 
 iso_method_info iso_method_describe(const iso_method *m)

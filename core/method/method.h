@@ -2,8 +2,8 @@
 #ifndef ISO_METHOD_H
 #define ISO_METHOD_H
 
-#include "core/lumping/lumping.h"
 #include "core/method/deflation/deflation.h"
+#include "core/method/masses/families.h"
 
 enum { ISO_CHECKED_MODES = 10, ISO_MAX_LADDER = 16 };
 #define ISO_FALSE_MODE 0.25 /* a mode with less fidelity than this is lumping's invention */
@@ -29,8 +29,10 @@ iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const
 double iso_method_solves(const iso_method *m);
 /* Factorises P, and sets info.lambda_max to a bound for the undeflated pencil. */
 iso_status iso_method_estimate(iso_method *m, double tolerance, iso_error *err);
-/* Chooses the rank if it is open, deflates, and bounds the result. */
-iso_status iso_method_finish(iso_method *m, iso_error *err);
+/* The same to the method's own tolerance, as the start of its deflation. */
+iso_status iso_method_bound(iso_method *m, iso_error *err);
+/* Then deflates to m->deflation.spec.rank, which must no longer be open, and bounds the result. */
+iso_status iso_method_deflate(iso_method *m, iso_error *err);
 
 /* A method gives each warning once. */
 bool iso_has_warning(const iso_warnings *list, const char *code);

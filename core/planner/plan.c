@@ -102,15 +102,16 @@ static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
 static iso_status screen(planner *p, iso_error *err)
 {
     const double limit = p->spec->accuracy * (p->yardstick.exact ? 1 : 1.1);
-    iso_status status = ISO_OK;
-    for (rung *r = p->rungs; status == ISO_OK && p->yardstick.modes.modes.count && r < p->consistent; r++) {
+    if (!p->yardstick.modes.modes.count) return ISO_OK;
+    for (rung *r = p->rungs; r < p->consistent; r++) {
         if (r->stage >= PROVED) continue;
-        status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
+        const iso_status status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
+        if (status != ISO_OK) return status;
         r->report.error_is_lower_bound = true;
         r->report.cost = cost_of(p, r);
         if (r->report.error > limit) close_rung(r, "inaccurate");
     }
-    return status;
+    return ISO_OK;
 }
 
 /* The consistent problem is solved outright if that is cheap beside the run. It also has to be for another code's
@@ -120,7 +121,8 @@ static iso_status solve_consistent(planner *p, iso_error *err)
     iso_method *consistent = p->consistent->method;
     if (!consistent) return ISO_OK;
     const double run = has_run(p) ? cost_of(p, p->rungs->method ? p->rungs : p->consistent) : 0;
-    if (consistent->model->space && iso_examination_cost(&p->yardstick, consistent) > fmax(FREE_CHECK, 0.05 * run))
+    if (consistent->model->lumps_upward &&
+        iso_examination_cost(&p->yardstick, consistent) > fmax(FREE_CHECK, 0.05 * run))
         return ISO_OK;
     const iso_status status = iso_yardstick_solve(&p->yardstick, consistent, err);
     if (status == ISO_ENUMERIC) return ISO_OK; /* slivers can defeat it; the lumped modes still bound the error */
@@ -155,7 +157,7 @@ static iso_status check(planner *p, rung *r, iso_error *err)
     iso_status status = is_worth_checking(p, r, &worth, err);
     if (status == ISO_OK && !worth) close_rung(r, "unchecked");
     if (status != ISO_OK || !worth) return status;
-    if (p->spec->deflation.rank > 0) status = iso_method_finish(r->method, err);
+    if (p->spec->deflation.rank > 0) status = iso_plan_deflation(r->method, err);
     if (status == ISO_OK) status = iso_examine(&p->yardstick, r->method, &r->frequencies, &has_false_modes, err);
     if (status != ISO_OK) return status;
     r->report.error_is_lower_bound = false;
@@ -265,7 +267,7 @@ iso_status iso_plan(iso_model *model, const iso_method_spec *spec, iso_method **
     if (status == ISO_OK) status = search(&p, &winner, err);
     for (rung *r = p.rungs; r < p.rungs + p.count; r++)
         if (r != winner) iso_method_free(r->method);
-    if (status == ISO_OK) status = iso_method_finish(winner->method, err);
+    if (status == ISO_OK) status = iso_plan_deflation(winner->method, err);
     if (status == ISO_OK && winner == p.consistent && spec->deflation.rank > 0)
         status = check_last_resort(&p, winner, err);
     iso_yardstick_release(&p.yardstick);

@@ -18,6 +18,9 @@ iso_forecast iso_forecast_rank(const iso_method *m, double lambda_max, double st
 /* Computes eigenpairs while that promises to pay, and sets m->deflation.spec.rank. */
 iso_status iso_choose_rank(iso_method *m, iso_error *err);
 
+/* Chooses the rank if it is open, deflates, and bounds the result, unless that has been done. */
+iso_status iso_plan_deflation(iso_method *m, iso_error *err);
+
 /* The cheapest method that is shown to keep the accuracy, with its candidates and the reason. Free it even after a
  * failure. */
 iso_status iso_plan(iso_model *model, const iso_method_spec *spec, iso_method **out, iso_error *err);

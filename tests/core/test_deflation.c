@@ -173,7 +173,7 @@ static void by_patch(void **state)
         iso_method *method = deflated(model, MASSES[trial], (iso_deflation){5, ISO_SCOPE_PATCH, .tolerance = 1e-9});
         const size_t n = model->dofs;
         double *before = undeflated_spectrum(method, NULL), *after = pencil_spectrum(method);
-        const size_t rank = 5 * model->space->geometry->patch_count;
+        const size_t rank = 5 * iso_glued_of(model)->space->geometry->patch_count;
         for (size_t j = 0; j < n; j++) { /* a change of this rank, and downwards, interlaces */
             assert_true(after[j] <= before[j] + 1e-10 * before[n - 1]);
             assert_true(after[j] >= (j < rank ? 0 : before[j - rank]) - 1e-10 * before[n - 1]);

@@ -19,9 +19,9 @@ static double *lumped(const iso_model *model, const int *bands)
 static void add_folded(const iso_model *model, int component, const double *m, const int *bands, double *p)
 {
     const size_t n = model->dofs;
-    const iso_box box = iso_box_of(model->domains->functions);
-    const int *unknown = model->unknown + component * model->space->function_count;
-    const double *w = iso_bands_all(bands, model->dim, 1) ? NULL : model->space->patches->weights;
+    const iso_box box = iso_box_of(iso_glued_of(model)->domains->functions);
+    const int *unknown = model->unknown + component * iso_glued_of(model)->space->function_count;
+    const double *w = iso_bands_all(bands, model->dim, 1) ? NULL : iso_glued_of(model)->space->patches->weights;
     ISO_FOR_BOX (i, box) {
         ISO_FOR_BOX (j, box) {
             const ptrdiff_t row = iso_box_index(&box, i), from = iso_box_index(&box, j);

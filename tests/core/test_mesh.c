@@ -1,5 +1,5 @@
 /* Meshes cover the right measure, have the right borders, and sample fields correctly. */
-#include "core/mesh/mesh.h"
+#include "core/discretisation/glued/drawing/mesh.h"
 #include "tests/support/trimmed.h"
 
 #include <stdio.h>

@@ -69,7 +69,7 @@ static double dual_basis(int dim, const iso_patch_point *at, double dual[3][3])
 static void evaluate_functions(loop *l, const double *u, const iso_patch_point *at, double dual[3][3])
 {
     const iso_model *model = l->model;
-    const iso_patch_space *space = &model->space->patches[l->patch];
+    const iso_patch_space *space = &iso_glued_of(model)->space->patches[l->patch];
     double b[3][ISO_MAX_DEGREE + 2], db[3][ISO_MAX_DEGREE + 2];
     int first[3], order[3];
     for (int a = 0; a < 3; a++) {
@@ -79,8 +79,8 @@ static void evaluate_functions(loop *l, const double *u, const iso_patch_point *
     const iso_box box = iso_box_of(order);
     l->count = 0;
     ISO_FOR_BOX (i, box) {
-        const ptrdiff_t local =
-            iso_flat(model->domains[l->patch].functions, first[0] + i[0], first[1] + i[1], first[2] + i[2]);
+        const ptrdiff_t local = iso_flat(iso_glued_of(model)->domains[l->patch].functions, first[0] + i[0],
+                                         first[1] + i[1], first[2] + i[2]);
         const double b0 = b[0][i[0]], b1 = b[1][i[1]], b2 = b[2][i[2]];
         double slope[] = {db[0][i[0]] * b1 * b2, b0 * db[1][i[1]] * b2, b0 * b1 * db[2][i[2]]};
         shape_function *f = &l->functions[l->count++];
@@ -89,9 +89,10 @@ static void evaluate_functions(loop *l, const double *u, const iso_patch_point *
             slope[a] = (space->weights[local] * slope[a] - f->value * at->w_gradient[a]) / at->w;
         for (int c = 0; c < 3; c++) {
             f->gradient[c] = slope[0] * dual[0][c] + slope[1] * dual[1][c] + slope[2] * dual[2][c];
-            f->unknown[c] = c < model->components
-                                ? model->unknown[c * model->space->function_count + space->function[local]]
-                                : ISO_ABSENT;
+            f->unknown[c] =
+                c < model->components
+                    ? model->unknown[c * iso_glued_of(model)->space->function_count + space->function[local]]
+                    : ISO_ABSENT;
         }
     }
 }
@@ -110,7 +111,7 @@ static void add_point(loop *l, const double *u, double weight)
 {
     const iso_model *model = l->model;
     iso_patch_point at;
-    iso_patch_evaluate(&model->space->geometry->patches[l->patch], u, &at);
+    iso_patch_evaluate(&iso_glued_of(model)->space->geometry->patches[l->patch], u, &at);
     double dual[3][3], material[COEFFICIENTS];
     weight *= dual_basis(model->dim, &at, dual);
     l->measure += weight;
@@ -141,7 +142,7 @@ static void add_point(loop *l, const double *u, double weight)
 
 static void add_patch(loop *l)
 {
-    const iso_domain *domain = &l->model->domains[l->patch];
+    const iso_domain *domain = &iso_glued_of(l->model)->domains[l->patch];
     const iso_axis *axis = domain->axis;
     const iso_box points = iso_box_of((int[]){axis[0].points, axis[1].points, axis[2].points});
     ISO_FOR_BOX (q, points) {
@@ -165,7 +166,7 @@ double element_loop(const iso_model *model, const double *x, double *stiffness_x
     iso_error err;
     for (int k = 0; k < COEFFICIENTS; k++)
         expect_ok(iso_expression_create(texts[k] ? texts[k] : "1", ISO_POSITION, &l.coefficients[k], &err), &err);
-    for (; l.patch < model->space->geometry->patch_count; l.patch++)
+    for (; l.patch < iso_glued_of(model)->space->geometry->patch_count; l.patch++)
         add_patch(&l);
     for (int k = 0; k < COEFFICIENTS; k++)
         iso_expression_free(l.coefficients[k]);

@@ -3,7 +3,7 @@
 #ifndef TEST_ELEMENT_LOOP_H
 #define TEST_ELEMENT_LOOP_H
 
-#include "core/discretisation/model/model.h"
+#include "core/discretisation/glued/glued.h"
 
 /* Adds the two products, on the free unknowns, and returns the measure. */
 double element_loop(const iso_model *model, const double *x, double *stiffness_x, double *mass_x);

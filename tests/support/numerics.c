@@ -114,7 +114,7 @@ iso_model *model_of(iso_geometry *geometry, iso_model_spec spec)
 
 void free_model(iso_model *model)
 {
-    iso_geometry *geometry = model->space ? (iso_geometry *)model->space->geometry : NULL;
+    iso_geometry *geometry = iso_glued_of(model) ? (iso_geometry *)iso_glued_of(model)->space->geometry : NULL;
     iso_model_free(model);
     iso_geometry_free(geometry);
 }

@@ -3,6 +3,7 @@
 #ifndef TEST_NUMERICS_H
 #define TEST_NUMERICS_H
 
+#include "core/discretisation/glued/glued.h"
 #include "core/method/method.h"
 #include "isodyn/dynamics.h"
 #include "tests/support/gluing.h"

@@ -3,6 +3,7 @@
 #define ISO_MACHINE_H
 
 #include "core/algebra/kernels/kernels.h"
+#include "core/base/costs.h"
 #include "isodyn/model.h"
 
 enum { ISO_MAX_THREADS = 256 };
@@ -39,7 +40,7 @@ int iso_machine_parts(const iso_machine *machine, double nanoseconds);
  * product before it has left each range in the cache of one thread. */
 static inline int iso_vector_parts(const iso_machine *machine, size_t n)
 {
-    return iso_machine_parts(machine, 3.0 * (double)n);
+    return iso_machine_parts(machine, ISO_NS_SHARED_VECTOR_ROW * (double)n);
 }
 
 /* Calls work(context, part) for every part, side by side. OpenMP keeps its threads between calls. */

@@ -1,50 +1,84 @@
-/* A symmetric matrix on the unknowns: a sum of blocks R' A R that each live on a patch, or a sparse matrix. */
+/* A symmetric matrix on the unknowns, known only by its table of operations. */
 #ifndef ISO_OPERATOR_H
 #define ISO_OPERATOR_H
 
 #include "core/algebra/kernels/machine.h"
-#include "core/algebra/operators/kronecker.h"
-#include "core/algebra/operators/stencil.h"
+#include "core/algebra/operators/solver.h"
+#include "core/base/costs.h"
 #include "core/base/matrix.h"
 
-typedef struct {
-    int patch, component;     /* a stencil with several components starts at 0 */
-    iso_box box;              /* among the patch's functions */
-    iso_stencil *stencil;     /* either this, */
-    iso_kronecker *kronecker; /* or this */
-    iso_kronecker *guide;     /* for a mass: one product that resembles it, up to a diagonal scaling */
-    bool borrowed;            /* these three belong to another block */
-    int *unknown;             /* [component][box]; the operator ignores one that is not among its own */
-} iso_block;
-
-typedef struct iso_product iso_product;
+typedef struct iso_operator iso_operator;
+typedef void iso_visitor(void *context, int i, int j, double value);
 
 typedef struct {
+    /* y = A x. They must not overlap. Allocates nothing. */
+    void (*apply)(iso_operator *self, const double *x, double *y);
+    /* Adds the diagonal to `diagonal`. It serves as a scale, and may leave out the coupling of merged functions. */
+    void (*add_diagonal)(const iso_operator *self, double *diagonal);
+    /* Model nanoseconds for a product on one thread. */
+    double (*cost)(const iso_operator *self);
+    /* Calls visit for the non-zero entries of one triangle, in any order; entries at one place add up. Those that
+     * couple to foreign unknowns, from n on, come too. */
+    void (*visit)(const iso_operator *self, iso_visitor *visit, void *context);
+    /* An upper bound on the entries that a visit brings. */
+    double (*entry_count)(const iso_operator *self);
+    /* What a sparse Cholesky factorisation would cost, from the structure alone. */
+    iso_effort (*cholesky_effort)(const iso_operator *self);
+    /* For a mass: builds the solver that is cheapest for about this many solves, and says what that would cost. The
+     * operator must outlive its solver. A matrix that is not positive definite gives ISO_ENUMERIC. */
+    iso_status (*solver)(iso_operator *self, double solves, iso_solver **out, iso_error *err);
+    iso_effort (*solver_effort)(const iso_operator *self, double solves);
+    void (*release)(iso_operator *self);
+} iso_operator_kind;
+
+/* Each kind of operator starts with one of these. */
+struct iso_operator {
+    const iso_operator_kind *kind;
     const iso_machine *machine;
-    size_t n, block_count;
-    iso_block *blocks;
-    iso_matrix *matrix;   /* instead of blocks */
-    bool cut;             /* by trimming, which leaves no likeness to a Kronecker product */
-    iso_product *product; /* set by iso_operator_prepare */
-} iso_operator;
+    size_t n;
+    bool bends;    /* it is the stiffness of an elastic body, whose lowest modes lie far below those of a scalar one */
+    double margin; /* the share by which its diagonal was raised to keep it definite; rigid modes feel that much */
+};
 
-/* With room for this many blocks, and none yet; NULL if there is no memory. */
-iso_operator *iso_operator_create(const iso_machine *machine, size_t n, size_t capacity);
-/* Takes the matrix, even on failure. */
-iso_status iso_operator_from_matrix(const iso_machine *machine, iso_matrix *matrix, iso_operator **out, iso_error *err);
-/* The blocks of one patch, on a numbering of its own: number[u] is the new number of unknown u, below n. */
-iso_status iso_operator_of_patch(const iso_operator *whole, int patch, const int *number, size_t n, iso_operator **out,
-                                 iso_error *err);
-void iso_operator_free(iso_operator *a);
-
-static inline int iso_block_components(const iso_block *block)
+static inline void iso_operator_apply(iso_operator *a, const double *x, double *y)
 {
-    return block->stencil ? block->stencil->components : 1;
+    a->kind->apply(a, x, y);
 }
 
-static inline const int *iso_block_reach(const iso_block *block)
+static inline double iso_operator_cost(const iso_operator *a)
 {
-    return block->stencil ? block->stencil->reach : block->kronecker->reach;
+    return a->kind->cost(a);
+}
+
+static inline void iso_operator_visit(const iso_operator *a, iso_visitor *visit, void *context)
+{
+    a->kind->visit(a, visit, context);
+}
+
+static inline double iso_operator_entry_count(const iso_operator *a)
+{
+    return a->kind->entry_count(a);
+}
+
+static inline iso_effort iso_cholesky_effort(const iso_operator *a)
+{
+    return a->kind->cholesky_effort(a);
+}
+
+static inline iso_status iso_solver_create(iso_operator *a, double solves, iso_solver **out, iso_error *err)
+{
+    *out = NULL;
+    return a->kind->solver(a, solves, out, err);
+}
+
+static inline iso_effort iso_solver_effort(const iso_operator *a, double solves)
+{
+    return a->kind->solver_effort(a, solves);
+}
+
+static inline void iso_operator_free(iso_operator *a)
+{
+    if (a) a->kind->release(a);
 }
 
 static inline bool iso_operator_owns(const iso_operator *a, int unknown)
@@ -52,28 +86,13 @@ static inline bool iso_operator_owns(const iso_operator *a, int unknown)
     return unknown >= 0 && (size_t)unknown < a->n;
 }
 
-/* Calls visit for the non-zero entries of one triangle, those of foreign unknowns too; entries at one place add up. */
-typedef void iso_visitor(void *context, int i, int j, double value);
-void iso_operator_visit(const iso_operator *a, iso_visitor *visit, void *context);
-/* An upper bound on the entries that a visit brings. */
-double iso_operator_entry_count(const iso_operator *a);
+/* The end of a constructor: hands over an operator that was built, and releases one that was not. */
+iso_status iso_operator_hand_over(iso_operator *a, iso_status status, iso_operator **out);
+/* The caller frees the result; NULL means no memory. */
+double *iso_operator_diagonal(const iso_operator *a);
 /* a + factor b as a sparse matrix; b may be NULL. */
 iso_status iso_operator_to_matrix(const iso_operator *a, double factor, const iso_operator *b, iso_matrix **out,
                                   iso_error *err);
 iso_status iso_operator_write(const iso_operator *a, const char *path, iso_error *err);
-
-/* The blocks' own diagonals, summed. Where functions of one patch are merged this leaves out their coupling.
- * The caller frees the result; NULL means no memory. */
-double *iso_operator_diagonal(const iso_operator *a);
-/* Whether the blocks follow one another through the unknowns, with none shared or left out. */
-bool iso_operator_is_plain(const iso_operator *a);
-
-/* Plans the product once the blocks are in place. */
-iso_status iso_operator_prepare(iso_operator *a, iso_error *err);
-/* y = A x. They must not overlap. Allocates nothing. */
-void iso_operator_apply(iso_operator *a, const double *x, double *y);
-/* Model nanoseconds for a product on one thread. */
-double iso_operator_cost(const iso_operator *a);
-void iso_product_free(iso_product *product);
 
 #endif

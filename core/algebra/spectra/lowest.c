@@ -1,5 +1,6 @@
 /* The low end of a spectrum: by shift-invert about a point just below zero, so that free bodies work; or, where a
  * factorisation of K would cost more, by Lanczos on the mirrored spectrum. */
+#include "core/algebra/sparse/sparse.h"
 #include "core/algebra/spectra/krylov.h"
 #include "core/base/error.h"
 
@@ -92,7 +93,8 @@ static double shift_invert_cost(const iso_pencil *p, int count)
     const iso_effort e = iso_cholesky_effort(p->stiffness);
     const double iteration = e.solve + 3 * iso_operator_cost(p->mass) + 2 * iso_modes_cost(p->n, count + 20);
     const double setup = p->shared && p->shared->factor ? 0 : e.setup;
-    return e.memory > p->machine->memory ? INFINITY : setup + (3.0 * count + 50) * iteration;
+    return e.memory > p->machine->memory ? INFINITY
+                                         : setup + (ISO_TURNS_PER_PAIR * count + ISO_TURNS_INVERTED) * iteration;
 }
 
 static double mirror_iteration_cost(const iso_pencil *p, int count)
@@ -101,21 +103,17 @@ static double mirror_iteration_cost(const iso_pencil *p, int count)
 }
 
 /* An elastic body bends at frequencies far below those of Weyl's law, by a factor that is hard to foresee. */
-static bool can_bend(const iso_pencil *p)
-{
-    return p->stiffness->block_count && iso_block_components(p->stiffness->blocks) > 1;
-}
-
 static double mirror_cost(const iso_pencil *p, int count, double bound)
 {
     if (!p->solver || bound <= 0) return INFINITY;
-    const double gap = expected_value(p, can_bend(p) ? 0.02 : 2);
-    return (4.0 * count + 12 * sqrt(bound / gap)) * mirror_iteration_cost(p, count);
+    const double gap = expected_value(p, p->stiffness->bends ? 0.02 : 2);
+    return (ISO_TURNS_PER_MIRRORED_PAIR * count + ISO_TURNS_PER_ROOT_GAP * sqrt(bound / gap)) *
+           mirror_iteration_cost(p, count);
 }
 
 static bool prefers_mirror(const iso_pencil *p, int count, double bound)
 {
-    return shift_invert_cost(p, count) > fmax(can_bend(p) ? 3e9 : 1e8, 1.5 * mirror_cost(p, count, bound));
+    return shift_invert_cost(p, count) > fmax(p->stiffness->bends ? 3e9 : 1e8, 1.5 * mirror_cost(p, count, bound));
 }
 
 double iso_eigen_lowest_cost(const iso_pencil *p, int count, double bound)

@@ -68,7 +68,7 @@ void iso_modes_promote(iso_modes *m, int from, int to)
 
 double iso_modes_cost(size_t n, double rank)
 {
-    return 0.17 * (double)n * rank;
+    return ISO_NS_MODE_ENTRY * (double)n * rank;
 }
 
 typedef struct {

@@ -1,7 +1,6 @@
 #include "core/algebra/spectra/pencil.h"
 
 #include "core/base/error.h"
-#include "core/discretisation/glued/assembly/domain.h"
 
 #include <stdlib.h>
 
@@ -84,7 +83,7 @@ double iso_pencil_diagonal_energy(const iso_pencil *p, const double *u)
 
 double iso_rigid_share(const iso_pencil *p)
 {
-    return 4e-15 + (p->stiffness->cut ? 2 * ISO_CUT_MARGIN : 0);
+    return 4e-15 + 2 * p->stiffness->margin;
 }
 
 iso_status iso_pencil_status(const iso_pencil *p, iso_error *err)
@@ -94,7 +93,7 @@ iso_status iso_pencil_status(const iso_pencil *p, iso_error *err)
 
 double iso_step_cost(const iso_operator *stiffness, double solve)
 {
-    return 100 + iso_operator_cost(stiffness) + solve + 0.4 * (double)stiffness->n;
+    return ISO_NS_STEP + iso_operator_cost(stiffness) + solve + ISO_NS_STEP_ROW * (double)stiffness->n;
 }
 
 double iso_pencil_step_cost(const iso_pencil *p)

@@ -2,7 +2,8 @@
 #ifndef ISO_PENCIL_H
 #define ISO_PENCIL_H
 
-#include "core/algebra/solvers/solver.h"
+#include "core/algebra/operators/operator.h"
+#include "core/base/numbers.h"
 
 typedef struct iso_pencil iso_pencil;
 

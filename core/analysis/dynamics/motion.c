@@ -1,8 +1,5 @@
 #include "core/analysis/dynamics/motion.h"
 
-#include "core/discretisation/glued/assembly/assembly.h"
-
-#include <stdio.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -22,94 +19,25 @@ static void add_coupled(const iso_motion *m, const iso_entries *a, double factor
         out[a->column[e]] += factor * a->value[e] * driven[a->row[e] - m->dofs];
 }
 
-static bool keeps_all_functions(const iso_model *model, const iso_domain *side, const int *cell)
-{
-    const iso_box functions = iso_domain_functions(side, (iso_box){{cell[0], cell[1], cell[2]}, {1, 1, 1}});
-    ISO_FOR_BOX (i, functions)
-        if (!model->patches[side->patch].active[iso_flat(side->functions, i[0], i[1], i[2])]) return false;
-    return true;
-}
-
-/* A function may have only a sliver of its trace on a trimmed side, and much of its support in the domain. A projection
- * on the sliver would give it any size, so the values are fitted on the whole of each cut element of the side. One that
- * has lost a function to the trim could not hold them, and stays cut. */
-static void restore_cut_elements(const iso_model *model, const iso_domain *side)
-{
-    iso_cut *cut = side->cut;
-    if (!cut) return;
-    const iso_box elements = iso_domain_elements(side);
-    size_t left = 0;
-    for (size_t k = 0; k < cut->cut_count; k++) {
-        if (keeps_all_functions(model, side, cut->cells[k].cell))
-            cut->state[iso_box_index(&elements, cut->cells[k].cell)] = ISO_CELL_INSIDE;
-        else
-            cut->cells[left++] = cut->cells[k];
-    }
-    cut->cut_count = left;
-}
-
-static iso_status add_side_mass(iso_motion *m, const iso_model *model, const iso_domain *domain, int component,
-                                iso_error *err)
-{
-    const iso_box box = iso_domain_functions(domain, iso_domain_elements(domain));
-    iso_block *block = &m->boundary_mass->blocks[m->boundary_mass->block_count++];
-    *block = (iso_block){.patch = domain->patch,
-                         .component = component,
-                         .box = box,
-                         .unknown = iso_model_unknowns(model, domain->patch, box, component, 1)};
-    if (!block->unknown) return iso_no_memory(err, "boundary values");
-    for (size_t i = 0; i < iso_volume(box.size); i++)
-        block->unknown[i] = iso_max(block->unknown[i] - (int)m->dofs, ISO_ABSENT);
-    const iso_assembly job = {domain, &(iso_physics){0}, box, 1, false, model->machine.kernels, 1};
-    double measure;
-    return iso_assemble(&job, block, NULL, &measure, err);
-}
-
-/* One component of one condition, on those of its sides that no later condition has taken. */
-static iso_status add_condition(iso_motion *m, const iso_model *model, size_t index, int component, iso_error *err)
-{
-    const iso_selection *selection = &model->selections[index];
-    iso_side *sides = calloc(selection->count + 1, sizeof *sides);
-    if (!sides) return iso_no_memory(err, "boundary values");
-    size_t count = 0;
-    for (const iso_side *side = selection->sides; side < selection->sides + selection->count; side++)
-        if (model->patches[side->patch].dirichlet[side->side][component] == (int)index) sides[count++] = *side;
-    iso_support support = {.components = iso_condition_components(model, &model->conditions[index]),
-                           .acting = 1U << component};
-    iso_status status = iso_forcing_sides(m->values, sides, count, &support, err);
-    free(sides);
-    for (size_t k = 0; status == ISO_OK && k < count; k++) {
-        restore_cut_elements(model, &support.domains[k]);
-        status = add_side_mass(m, model, &support.domains[k], component, err);
-    }
-    char pointer[48];
-    snprintf(pointer, sizeof pointer, "/boundary/%zu/value", index);
-    if (status == ISO_OK && count)
-        status = iso_forcing_add(m->values, &model->conditions[index].value, &support, pointer, err);
-    return status;
-}
-
 static iso_status set_up(iso_motion *m, const iso_model *model, iso_error *err)
 {
-    m->values = iso_forcing_create(model, model->dofs, m->count);
-    m->boundary_mass = iso_operator_create(&model->machine, m->count, model->space->outer_count * model->components);
+    m->values = iso_forcing_create(model, m->count);
     m->memory = iso_doubles(6 * m->count);
     iso_operator_visit(model->stiffness, collect, &(coupling){&m->stiffness, (int)m->dofs});
     iso_operator_visit(model->mass, collect, &(coupling){&m->mass, (int)m->dofs});
-    if (!m->values || !m->boundary_mass || !m->memory || m->stiffness.failed || m->mass.failed)
-        return iso_no_memory(err, "boundary values");
+    if (!m->values || !m->memory || m->stiffness.failed || m->mass.failed) return iso_no_memory(err, "boundary values");
     double **vectors[] = {&m->before, &m->now, &m->after, &m->rate, &m->acceleration, &m->right};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = m->memory + k * m->count;
 
-    iso_status status = ISO_OK;
+    iso_status status;
     for (size_t k = 0; k < model->condition_count; k++) {
         if (model->conditions[k].type != ISO_DIRICHLET || iso_load_is_zero(&model->conditions[k].value)) continue;
-        for (int c = 0; status == ISO_OK && c < model->components; c++)
-            status = add_condition(m, model, k, c, err);
+        for (int c = 0; c < model->components; c++)
+            if ((status = iso_forcing_add_condition(m->values, k, ISO_OVER_TRACE, 1U << c, err)) != ISO_OK)
+                return status;
     }
-    /* Differences in time magnify any error, so the solves must be direct. */
-    m->boundary_mass->cut = true;
+    status = model->kind->trace_mass(model, &m->boundary_mass, err);
     return status == ISO_OK ? iso_solver_create(m->boundary_mass, (double)m->steps, &m->solver, err) : status;
 }
 

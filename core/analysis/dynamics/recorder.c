@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { NORM_EXTRA_POINTS = 2 };
-
 static bool measures_samples(const iso_dynamics_spec *spec)
 {
     return spec->exact.count || spec->keep_states || spec->reference;
@@ -18,26 +16,15 @@ static size_t most_samples(const iso_recorder *r)
     if (spec->reference) return spec->reference->sample_count;
     if (spec->samples) return spec->samples;
     if (!measures_samples(spec)) return spec->probe_count ? 100001 : 10001;
-    double points = r->domains ? 0 : (double)r->model->dofs;
-    for (size_t p = 0; r->domains && p < r->model->space->geometry->patch_count; p++)
-        points += iso_domain_point_count(&r->domains[p]) * r->model->components;
-    return 1 + (size_t)fmin(fmax(5e6 / points, 4), 1000);
+    return 1 + (size_t)fmin(fmax(5e6 / r->gauge->points, 4), 1000);
 }
 
 static iso_status set_up_norms(iso_recorder *r, iso_error *err)
 {
     const iso_model *m = r->model;
-    if (!m->space) return ISO_OK;
-    iso_status status = iso_domains_create(m->space, NORM_EXTRA_POINTS, &r->domains, err);
-    iso_integrand integrand = {.machine = &m->machine,
-                               .domain_count = m->space->geometry->patch_count,
-                               .domains = r->domains,
-                               .components = m->components,
-                               .function_count = m->space->function_count};
-    if (status == ISO_OK) status = iso_integrator_create(&integrand, &r->plain, err);
-    if (status != ISO_OK || !r->spec->exact.count) return status;
-    status = iso_function_spread(m, &r->spec->exact, (1U << m->components) - 1, integrand.text, err);
-    return status == ISO_OK ? iso_integrator_create(&integrand, &r->exact, err) : status;
+    const char *text[ISO_MAX_DIM];
+    const iso_status status = iso_function_spread(m, &r->spec->exact, (1U << m->components) - 1, text, err);
+    return status == ISO_OK ? m->kind->gauge(m, text, &r->gauge, err) : status;
 }
 
 static iso_status allocate(iso_recorder *r, iso_error *err)
@@ -51,8 +38,8 @@ static iso_status allocate(iso_recorder *r, iso_error *err)
         size_t rows, length;
     } arrays[] = {{&h->time, 1, samples},
                   {&h->energy, 1, samples},
-                  {&h->error, r->exact != NULL, samples},
-                  {&h->exact_norm, r->exact != NULL, samples},
+                  {&h->error, spec->exact.count > 0, samples},
+                  {&h->exact_norm, spec->exact.count > 0, samples},
                   {&h->reference_error, spec->reference != NULL, samples},
                   {&h->reference_norm, spec->reference != NULL, samples},
                   {&h->displacement, probed, samples},
@@ -60,15 +47,15 @@ static iso_status allocate(iso_recorder *r, iso_error *err)
                   {&h->snapshot_time, h->snapshot_count, 1},
                   {&h->snapshots, h->snapshot_count, field},
                   {&h->states, spec->keep_states ? samples : 0, field},
-                  {&r->field, 1, field},
-                  {&r->spare, r->model->space ? 0 : 1, field}};
+                  {&r->field, 1, field}};
     const size_t count = sizeof arrays / sizeof *arrays;
     double bytes = (double)spec->probe_count * sizeof(iso_probe);
     for (size_t k = 0; k < count; k++)
         bytes += (double)arrays[k].rows * (double)arrays[k].length * sizeof(double);
     const iso_status status = iso_machine_afford(&r->model->machine, bytes, "the history and its snapshots",
                                                  h->snapshot_count ? "/snapshots" : "/samples", err);
-    for (size_t k = 0; status == ISO_OK && k < count; k++)
+    if (status != ISO_OK) return status;
+    for (size_t k = 0; k < count; k++)
         if (arrays[k].rows && !(*arrays[k].array = iso_doubles(arrays[k].rows * arrays[k].length)))
             return iso_no_memory(err, "the history");
     return status;
@@ -85,43 +72,37 @@ iso_status iso_recorder_init(iso_recorder *r, iso_model *model, const iso_dynami
     h->sample_count = (h->steps + r->every - 1) / r->every + 1;
     h->snapshot_count = spec->snapshots <= h->steps ? spec->snapshots : h->steps + 1;
     status = allocate(r, err);
-    if (status == ISO_OK && !(r->probes = calloc(spec->probe_count + 1, sizeof *r->probes)))
-        status = iso_no_memory(err, "the probes");
-    for (size_t k = 0; status == ISO_OK && k < spec->probe_count; k++)
-        status = iso_probe_locate(model, spec->probes + 3 * k, &r->probes[k], err);
-    return status;
+    if (status != ISO_OK) return status;
+    if (!(r->probes = calloc(spec->probe_count + 1, sizeof *r->probes))) return iso_no_memory(err, "the probes");
+    for (size_t k = 0; k < spec->probe_count; k++)
+        if ((status = model->kind->locate(model, spec->probes + 3 * k, &r->probes[k], err)) != ISO_OK) return status;
+    return ISO_OK;
 }
 
 void iso_recorder_release(iso_recorder *r)
 {
-    iso_integrator_free(r->exact);
-    iso_integrator_free(r->plain);
-    if (r->domains) iso_domains_free(r->domains, r->model->space->geometry->patch_count);
+    if (r->gauge) r->gauge->release(r->gauge);
     free(r->probes);
     free(r->field);
-    free(r->spare);
 }
 
-/* For a model made of matrices, sqrt(u'Mu) stands in for the L2 norm. */
 static iso_status norm_of(iso_recorder *r, const double *field, double *norm, iso_error *err)
 {
     iso_norms norms = {0};
-    const iso_status status = r->plain ? iso_integrate_norms(r->plain, 0, field, &norms, err) : ISO_OK;
-    if (!r->plain) iso_operator_apply(r->model->mass, field, r->spare);
-    *norm = r->plain ? norms.field : sqrt(iso_dot(r->model->dofs, field, r->spare));
+    const iso_status status = r->gauge->measure(r->gauge, field, false, 0, &norms, err);
+    *norm = norms.field;
     return status;
 }
 
 static void read_probes(const iso_recorder *r, const iso_stepper *s)
 {
     const iso_model *m = r->model;
-    const size_t functions = iso_model_field_size(m) / m->components;
     for (size_t k = 0; k < r->spec->probe_count; k++) {
         const iso_probe *probe = &r->probes[k];
         for (int c = 0; c < m->components; c++) {
             const size_t at = (k * r->history->sample_count + r->sample) * m->components + c;
             for (int j = 0; j < probe->count; j++) {
-                const int unknown = m->unknown ? m->unknown[c * functions + probe->function[j]] : probe->function[j];
+                const int unknown = m->unknown[c * m->functions + probe->function[j]];
                 if (unknown == ISO_ABSENT) continue;
                 r->history->displacement[at] += probe->value[j] * iso_stepper_displacement(s, unknown);
                 r->history->velocity[at] += probe->value[j] * iso_stepper_velocity(s, unknown);
@@ -136,9 +117,9 @@ static iso_status measure(iso_recorder *r, const iso_stepper *s, iso_error *err)
     const size_t size = iso_model_field_size(r->model), k = r->sample;
     iso_stepper_field(s, r->field);
     if (h->states) memcpy(h->states + k * size, r->field, size * sizeof *r->field);
-    if (r->exact) {
+    if (r->spec->exact.count) {
         iso_norms norms;
-        const iso_status status = iso_integrate_norms(r->exact, h->time[k], r->field, &norms, err);
+        const iso_status status = r->gauge->measure(r->gauge, r->field, true, h->time[k], &norms, err);
         if (status != ISO_OK) return *err->pointer ? status : iso_within(err, status, "/exact");
         h->l2_norm = norms.field;
         h->l2_error = h->error[k] = norms.difference;
@@ -179,5 +160,5 @@ iso_status iso_record(iso_recorder *r, const iso_stepper *s, double **energy, is
 
 iso_status iso_recorder_finish(iso_recorder *r, iso_error *err)
 {
-    return r->exact ? ISO_OK : norm_of(r, r->field, &r->history->l2_norm, err);
+    return r->spec->exact.count ? ISO_OK : norm_of(r, r->field, &r->history->l2_norm, err);
 }

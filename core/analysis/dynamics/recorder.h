@@ -2,7 +2,6 @@
 #ifndef ISO_RECORDER_H
 #define ISO_RECORDER_H
 
-#include "core/analysis/dynamics/probes.h"
 #include "core/analysis/dynamics/stepper.h"
 
 typedef struct {
@@ -12,9 +11,8 @@ typedef struct {
     size_t every;            /* steps between samples */
     size_t sample, snapshot; /* the next ones */
     iso_probe *probes;
-    iso_domain *domains; /* with two more Gauss points than the job's rule */
-    iso_integrator *exact, *plain;
-    double *field, *spare;
+    iso_gauge *gauge;
+    double *field;
 } iso_recorder;
 
 /* Allocates the arrays of a history whose steps are set. Release it even after a failure. */

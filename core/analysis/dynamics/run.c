@@ -31,12 +31,12 @@ iso_status iso_dynamics_check(const iso_model *model, const iso_dynamics_spec *s
         status = iso_function_spread(model, functions[k], all, text, err);
         if (status != ISO_OK) return iso_within(err, status, "/%s", names[k]);
     }
-    if (model->space && (spec->initial_displacement.values || spec->initial_velocity.values))
+    if (model->space_dim && (spec->initial_displacement.values || spec->initial_velocity.values))
         return iso_refuse(err, "", "values for each unknown need a model made of matrices; give a function");
     status = iso_load_check(model, &spec->source, all, err);
     if (status != ISO_OK) return iso_within(err, status, "/source");
     for (size_t k = 0; k < spec->probe_count; k++) {
-        status = iso_probe_locate(model, spec->probes + 3 * k, NULL, err);
+        status = model->kind->locate(model, spec->probes + 3 * k, NULL, err);
         if (status != ISO_OK) return iso_within(err, status, "/probes/%zu", k);
     }
     return spec->samples == 1 ? iso_refuse(err, "/samples", "a history needs at least 2 samples") : ISO_OK;

@@ -4,28 +4,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-static iso_support whole_model(const iso_model *model, bool by_density)
+static iso_support whole_model(const iso_model *model, iso_measure over)
 {
     const unsigned all = (1U << model->components) - 1;
-    return (iso_support){model->space ? model->space->geometry->patch_count : 0, model->domains, all, all, by_density};
+    return (iso_support){.over = over, .components = all, .acting = all};
 }
 
 static iso_status gather_loads(iso_stepper *s, const iso_load *source, iso_error *err)
 {
     const iso_model *model = s->model;
-    if (!(s->loads = iso_forcing_create(model, 0, model->dofs))) return iso_no_memory(err, "the loads");
-    iso_support support = whole_model(model, false);
-    iso_status status = iso_forcing_add(s->loads, source, &support, "/source", err);
-    for (size_t k = 0; status == ISO_OK && k < model->condition_count; k++) {
-        const iso_condition *condition = &model->conditions[k];
-        if (condition->type != ISO_NEUMANN) continue;
-        char pointer[48];
-        snprintf(pointer, sizeof pointer, "/boundary/%zu/value", k);
-        support.components = support.acting = iso_condition_components(model, condition);
-        status = iso_forcing_sides(s->loads, model->selections[k].sides, model->selections[k].count, &support, err);
-        if (status == ISO_OK) status = iso_forcing_add(s->loads, &condition->value, &support, pointer, err);
+    if (!(s->loads = iso_forcing_create(model, model->dofs))) return iso_no_memory(err, "the loads");
+    iso_status status = iso_forcing_add(s->loads, source, whole_model(model, ISO_OVER_BODY), "/source", err);
+    if (status != ISO_OK) return status;
+    for (size_t k = 0; k < model->condition_count; k++) {
+        if (model->conditions[k].type != ISO_NEUMANN) continue;
+        if ((status = iso_forcing_add_condition(s->loads, k, ISO_OVER_SURFACE, ~0U, err)) != ISO_OK) return status;
     }
-    return status;
+    return ISO_OK;
 }
 
 /* Fits the free unknowns to a field: M out = (rho field, B) - M_driven driven. M is never the lumped mass. */
@@ -37,10 +32,10 @@ static iso_status project(iso_stepper *s, const iso_term *given, const double *d
         return ISO_OK;
     }
     if (!given->space.count && !s->motion.count) return ISO_OK;
-    iso_forcing *data = iso_forcing_create(s->model, 0, s->pencil->n);
+    iso_forcing *data = iso_forcing_create(s->model, s->pencil->n);
     if (!data) return iso_no_memory(err, "the initial data");
-    const iso_support support = whole_model(s->model, true);
-    iso_status status = iso_forcing_add(data, &(iso_load){1, &(iso_term){.space = given->space}}, &support, "", err);
+    const iso_support support = whole_model(s->model, ISO_OVER_MASS);
+    iso_status status = iso_forcing_add(data, &(iso_load){1, &(iso_term){.space = given->space}}, support, "", err);
     if (status == ISO_OK) status = iso_forcing_evaluate(data, 0, 1, s->internal, err);
     iso_forcing_free(data);
     if (status == ISO_EINPUT) snprintf(err->pointer, sizeof err->pointer, "%s", pointer);
@@ -138,7 +133,7 @@ void iso_stepper_field(const iso_stepper *s, double *field)
 {
     const size_t size = iso_model_field_size(s->model);
     for (size_t i = 0; i < size; i++) {
-        const int unknown = s->model->unknown ? s->model->unknown[i] : (int)i;
+        const int unknown = s->model->unknown[i];
         field[i] = unknown == ISO_ABSENT ? 0 : iso_stepper_displacement(s, unknown);
     }
 }

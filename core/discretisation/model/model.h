@@ -1,59 +1,148 @@
-/* The inside of a model.
+/* A model: what every kind of discretisation gives to the methods and the analyses.
  *
- * Each component of each global function is a free unknown (0 .. dofs), a driven one whose motion is prescribed
- * (dofs .. dofs + driven), or absent: fixed at zero, or trimmed away. */
+ * Each component of each function is a free unknown (0 .. dofs), a driven one whose motion is prescribed
+ * (dofs .. dofs + driven), or absent: fixed at zero, or trimmed away. A vector has an entry for each free unknown, and
+ * a field one for each component of each function. */
 #ifndef ISO_MODEL_H
 #define ISO_MODEL_H
 
-#include "core/algebra/solvers/solver.h"
-#include "core/discretisation/glued/assembly/domain.h"
+#include "core/algebra/operators/operator.h"
+#include "core/base/numbers.h"
+#include "core/discretisation/model/probe.h"
+#include "isodyn/mesh.h"
 
-enum { ISO_ABSENT = -1, ISO_SIDES = 2 * ISO_MAX_DIM, ISO_NO_CONDITION = -1 };
+enum { ISO_ABSENT = -1 };
+
+/* Where a function f is integrated against each basis function v, and with which weight. */
+typedef enum {
+    ISO_OVER_BODY,    /* f v */
+    ISO_OVER_MASS,    /* density f v */
+    ISO_OVER_SURFACE, /* f v, on the boundary that a condition selects */
+    ISO_OVER_TRACE    /* f v for the driven functions, numbered from 0, where a condition drives f's one component */
+} iso_measure;
 
 typedef struct {
-    int dirichlet[ISO_SIDES][ISO_MAX_DIM]; /* the condition that fixes each side and component */
-    unsigned char *active;                 /* the functions that trimming leaves; NULL for all */
-    iso_box box;                           /* the functions that K and M are stored for */
-    iso_box free_box[ISO_MAX_DIM]; /* for each component, those left for lumping by the patch's own fixed sides */
-} iso_model_patch;
+    iso_measure over;
+    size_t condition;
+    const char
+        *text[ISO_MAX_DIM]; /* f, for each component, in x, y, z and t; NULL is zero. They outlive the integral. */
+} iso_integral_spec;
+
+/* Turns a function into a vector. Each kind starts with one of these. An error in f has an empty pointer. */
+typedef struct iso_integral iso_integral;
+struct iso_integral {
+    bool depends_on_time;
+    /* vector += factor times the integrals at this time */
+    iso_status (*add)(iso_integral *self, double time, double factor, double *vector, iso_error *err);
+    void (*release)(iso_integral *self);
+};
 
 typedef struct {
-    size_t count;
-    iso_side *sides;
-} iso_selection;
+    double field, function, difference;
+} iso_norms;
 
+/* Takes L2 norms over the body. Each kind starts with one of these. */
+typedef struct iso_gauge iso_gauge;
+struct iso_gauge {
+    double points; /* values that one measurement computes */
+    /* Of a field and, if `compare`, of the gauge's function and of their difference. */
+    iso_status (*measure)(iso_gauge *self, const double *field, bool compare, double time, iso_norms *out,
+                          iso_error *err);
+    void (*release)(iso_gauge *self);
+};
+
+/* What deflation by patch and by direction need. `mass` is one that `lump` made. */
+typedef struct {
+    size_t (*count)(const iso_model *model);
+    /* The unknowns of the k-th patch that has any. Some are absent or driven, and some come twice. */
+    const int *(*unknowns)(const iso_model *model, size_t k, int *patch, size_t *count);
+    /* K or a mass on one patch, where unknown u has the number number[u], below n. */
+    iso_status (*restrict_to)(const iso_operator *whole, int patch, const int *number, size_t n, iso_operator **out,
+                              iso_error *err);
+    /* Why M is not M_2 (x) M_1 (x) M_0 with K one such product for each direction; NULL if it is, and then `size` has
+     * the unknowns in each direction. With no `mass` yet, it says what can be said before assembly. */
+    const char *(*inseparable)(const iso_model *model, const iso_operator *mass, int size[ISO_MAX_DIM]);
+    /* Of a separable model: the univariate K_a and M_a; and K's term for direction a, with diag(weights) for K_a. */
+    iso_status (*line)(const iso_model *model, const iso_operator *mass, int a, iso_operator **line_stiffness,
+                       iso_operator **line_mass, iso_error *err);
+    iso_status (*term)(const iso_model *model, int a, const double *weights, int count, iso_operator **out,
+                       iso_error *err);
+} iso_patch_operations;
+
+typedef struct {
+    /* Adds what the kind knows to what iso_model_describe has filled in. */
+    void (*describe)(const iso_model *model, iso_model_info *info);
+    /* Frees what the kind has added to the model. */
+    void (*release)(iso_model *model);
+
+    /* The mass lumped to these bands, which may borrow from M. The error pointer is empty. */
+    iso_status (*lump)(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
+    /* The widest band that still lumps something in a direction; 0 if the only choice is all bands 1, or none. */
+    int (*widest_band)(const iso_model *model, int direction);
+
+    /* Refuses a point outside the model. `out` may be NULL; otherwise the model must be numbered. */
+    iso_status (*locate)(const iso_model *model, const double x[3], iso_probe *out, iso_error *err);
+    /* Of a kind that has positions. Leaves *out NULL if there is nothing to integrate over. */
+    iso_status (*integral)(const iso_model *model, const iso_integral_spec *spec, iso_integral **out, iso_error *err);
+    /* `text` is the function to compare with, as in an integral. */
+    iso_status (*gauge)(const iso_model *model, const char *const *text, iso_gauge **out, iso_error *err);
+    iso_status (*draw)(const iso_model *model, const iso_mesh_spec *spec, iso_mesh **out, iso_error *err);
+
+    /* The rest may be NULL. */
+    size_t (*sides)(const iso_model *model, size_t condition, const iso_side **sides);
+    /* Of a kind with driven unknowns: the matrix of ISO_OVER_TRACE, whose solver is direct. */
+    iso_status (*trace_mass)(const iso_model *model, iso_operator **out, iso_error *err);
+    /* Of a cut model: marks the unknowns of the cut cells and all that overlap them, and returns the number of
+     * functions across the model where it is thinnest. `marks` may be NULL. */
+    double (*mark_rim)(const iso_model *model, unsigned char *marks);
+    const iso_patch_operations *patches;
+} iso_model_kind;
+
+/* Each kind of model starts with one of these. */
 struct iso_model {
+    const iso_model_kind *kind;
     iso_machine machine;
     iso_stage stage;
     int dim, components;
-    size_t dofs, driven;
-    size_t dependent;     /* functions that trimming leaves dependent in double precision */
-    bool underintegrated; /* with fewer Gauss points than degree + 1 */
-    iso_operator *stiffness, *mass;
-    iso_operator *free_mass; /* M without the fixed sides, and its solver: made when first needed */
-    iso_solver *projector;
-    double measure, memory, assembly_seconds;
-    iso_warnings warnings;
+    int space_dim; /* 0 where the unknowns have no positions, so that a load is given by its values */
+    size_t functions, dofs, driven;
+    int *unknown; /* [component][function], once numbered */
 
-    int shape[ISO_MAX_DIM]; /* of a model made of matrices, which has none of what follows */
-
-    iso_space *space;
     iso_physics physics; /* with its own copies of the texts */
     size_t condition_count;
     const iso_condition *conditions;
-    iso_selection *selections;
-    iso_model_patch *patches;
-    iso_domain *domains;
-    int *unknown; /* [component][function] */
+
+    iso_operator *stiffness, *mass; /* their visits bring the couplings to the driven unknowns too */
+    bool cut;                       /* the boundary runs through cells, so that some functions barely touch the body */
+    bool lumps_upward;              /* no lumped mass is smaller than M, because no function is negative */
+    bool underintegrated;           /* with fewer Gauss points than degree + 1 */
+    size_t dependent;               /* functions that cuts leave dependent in double precision */
+    const char *singular_cause;     /* why a mass of this model may be singular, and the remedy */
+    double measure, memory, assembly_seconds;
+    iso_warnings warnings;
+
+    iso_operator *free_mass; /* for iso_model_project, which makes them when first needed */
+    iso_solver *projector;
 };
 
-/* NULL for a model made of matrices. */
-const iso_space *iso_model_space(const iso_model *model);
+/* Zeros of `size` bytes, which start with a model of this kind; NULL if there is no memory. */
+void *iso_model_allocate(const iso_model_kind *kind, size_t size);
+/* The end of a constructor: hands over a model that was built, and frees one that was not. */
+iso_status iso_model_hand_over(iso_model *model, iso_status status, iso_model **out);
+/* Copies the texts, and sets the components from model->dim and model->space_dim. */
+iso_status iso_model_keep_physics(iso_model *model, const iso_physics *physics, iso_error *err);
+iso_status iso_model_inherit_warnings(iso_model *model, const iso_warnings *from, iso_error *err);
 
-/* The stages of iso_model_create. */
-iso_status iso_model_read_conditions(iso_model *model, iso_error *err);
-iso_status iso_model_number(iso_model *model, iso_error *err);
-iso_status iso_model_assemble(iso_model *model, bool separate, iso_error *err);
+/* From a vector on the first `count` unknowns to a field. */
+void iso_model_field(const iso_model *model, const double *vector, size_t count, double *field);
+
+/* The lumped mass P for some bands, which may borrow from M. The error pointer is empty. */
+iso_status iso_model_lump(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
+/* Gives ISO_ENUMERIC for a mass that too few Gauss points have left singular, although it could be factorised. */
+iso_status iso_model_require_regular(const iso_model *model, const iso_operator *mass, iso_solver *solver,
+                                     iso_error *err);
+/* x = M^-1 b on the free unknowns. */
+iso_status iso_model_project(iso_model *model, const double *b, double *x, iso_error *err);
 
 /* The components that a condition acts on, as bits, and whether its value is plainly zero. */
 unsigned iso_condition_components(const iso_model *model, const iso_condition *condition);
@@ -63,22 +152,7 @@ iso_status iso_function_spread(const iso_model *model, const iso_function *f, un
                                const char *text[ISO_MAX_DIM], iso_error *err);
 /* Checks every term. The error pointer is relative to the load. */
 iso_status iso_load_check(const iso_model *model, const iso_load *load, unsigned chosen, iso_error *err);
-
-/* The unknown of each function in a box of a patch, for `count` components from `first`; NULL means no memory. */
-int *iso_model_unknowns(const iso_model *model, int patch, iso_box box, int first, int count);
-/* From a vector on the first `count` unknowns to a field. */
-void iso_model_field(const iso_model *model, const double *vector, size_t count, double *field);
-
-/* P for some bands, which may borrow from M. The error pointer is empty. */
-iso_status iso_model_lump(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
-/* K on the same boxes as P: the same matrix, for a model whose stiffness is scalar. */
-iso_status iso_model_crop_stiffness(const iso_model *model, iso_operator **out, iso_error *err);
-/* Gives ISO_ENUMERIC for a mass that too few Gauss points have left singular, although it could be factorised. */
-iso_status iso_model_require_regular(const iso_model *model, const iso_operator *mass, iso_solver *solver,
-                                     iso_error *err);
-/* Why a mass of this model may be singular, and the remedy. */
-const char *iso_model_singular_cause(const iso_model *model);
-/* x = M^-1 b on the free unknowns. */
-iso_status iso_model_project(iso_model *model, const double *b, double *x, iso_error *err);
+/* Checks the components and the value. The error pointer is relative to the condition. */
+iso_status iso_condition_check(const iso_model *model, const iso_condition *condition, iso_error *err);
 
 #endif

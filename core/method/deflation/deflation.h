@@ -19,8 +19,12 @@ typedef struct {
 /* Each installs a correction in the factorised pencil, and bounds the largest eigenvalue of the result.
  * Error pointers are relative to the deflation. The global one keeps using run->outliers. */
 iso_status iso_deflate_globally(iso_pencil *p, iso_deflation_run *run, iso_error *err);
-iso_status iso_deflate_by_patch(iso_pencil *p, iso_deflation_run *run, iso_error *err);
+iso_status iso_deflate_by_patch(const iso_model *model, iso_pencil *p, iso_deflation_run *run, iso_error *err);
 iso_status iso_deflate_by_direction(const iso_model *model, iso_pencil *p, iso_deflation_run *run, iso_error *err);
+
+/* Refuses deflation by direction on a model that is not separable. `mass` and `size` are as for its `inseparable`. */
+iso_status iso_require_separable(const iso_model *model, const iso_operator *mass, int size[ISO_MAX_DIM],
+                                 iso_error *err);
 
 /* The removed modes of a globally deflated pencil, as its own eigenpairs. */
 iso_status iso_deflated_modes(iso_pencil *p, const iso_deflation_run *run, iso_modes *out, iso_error *err);

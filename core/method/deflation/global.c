@@ -66,19 +66,23 @@ static iso_status set_scaling(global_correction *c, const iso_deflation_run *run
     iso_expression *g = NULL;
     iso_status status =
         target == ISO_TARGET_GENERAL ? iso_expression_create(run->spec.g, "lambda cutoff", &g, err) : ISO_OK;
-    for (int k = 0; status == ISO_OK && k < c->modes->count; k++) {
+    if (status != ISO_OK) goto done;
+    for (int k = 0; k < c->modes->count; k++) {
         const double lambda = c->modes->values[k];
         c->g[k] = g                           ? iso_expression_value(g, (double[]){lambda, run->cutoff})
                   : target == ISO_TARGET_MASS ? lambda / run->cutoff - 1
                                               : 0;
         c->f[k] = c->work ? run->cutoff : run->cutoff * (1 + c->g[k]) - lambda;
         c->inverse[k] = -c->g[k] / (1 + c->g[k]);
-        if (!(c->g[k] > -1 && isfinite(c->g[k])))
+        if (!(c->g[k] > -1 && isfinite(c->g[k]))) {
             status = iso_refuse(err, "",
                                 "g is %.6g at lambda = %.6g and cutoff = %.6g; it must be above -1, or the mass "
                                 "is not positive definite",
                                 c->g[k], lambda, run->cutoff);
+            goto done;
+        }
     }
+done:
     iso_expression_free(g);
     return status == ISO_OK ? ISO_OK : iso_within(err, status, "/target/g");
 }
@@ -188,7 +192,8 @@ iso_status iso_deflate_part(iso_operator *stiffness, iso_operator *mass, int dim
                             "precision; use the global scope",
                             name, part->outliers.values[0] / part->cutoff);
     iso_pencil_release(&p);
-    for (int k = 0; status == ISO_OK && k < part->outliers.count; k++)
+    if (status != ISO_OK) return status;
+    for (int k = 0; k < part->outliers.count; k++)
         part->outliers.values[k] = part->cutoff - part->outliers.values[k];
     return status;
 }
@@ -197,7 +202,8 @@ iso_status iso_deflated_modes(iso_pencil *p, const iso_deflation_run *run, iso_m
 {
     const iso_modes *from = &run->outliers;
     const iso_status status = iso_modes_reserve(out, from->count, err);
-    for (; status == ISO_OK && out->count < from->count; out->count++) {
+    if (status != ISO_OK) return status;
+    for (; out->count < from->count; out->count++) {
         const size_t at = out->count * out->pitch;
         iso_pencil_mass(p, memcpy(out->u + at, from->u + at, p->n * sizeof(double)), out->v + at);
         const double norm = sqrt(iso_dot(p->n, out->u + at, out->v + at));

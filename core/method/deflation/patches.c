@@ -46,35 +46,37 @@ static void release(iso_correction *self)
     free(c);
 }
 
-/* Lists a block's free unknowns once each, and sets number[u] to the place of u. Entries of `number` that other
+/* Lists the k-th patch's free unknowns once each, and sets number[u] to the place of u. Entries of `number` that other
  * patches left are told apart by looking them up. */
-static size_t list_unknowns(const iso_operator *k, const iso_block *block, int *number, int *listed)
+static size_t list_unknowns(const iso_model *model, size_t k, int *patch, int *number, int *listed)
 {
-    const size_t functions = iso_volume(block->box.size) * iso_block_components(block);
-    size_t count = 0;
+    size_t functions, count = 0;
+    const int *unknown = model->kind->patches->unknowns(model, k, patch, &functions);
     for (size_t i = 0; i < functions; i++) {
-        const int u = block->unknown[i];
-        if (!iso_operator_owns(k, u) || ((size_t)number[u] < count && listed[number[u]] == u)) continue;
+        const int u = unknown[i];
+        if (!iso_operator_owns(model->stiffness, u) || ((size_t)number[u] < count && listed[number[u]] == u)) continue;
         number[u] = (int)count;
         listed[count++] = u;
     }
     return count;
 }
 
-static iso_status deflate_patch(const iso_pencil *p, const iso_block *block, int *number, iso_deflation_run *run,
-                                piece *out, iso_error *err)
+/* `number` is work space for twice the unknowns. */
+static iso_status deflate_patch(const iso_model *model, const iso_pencil *p, size_t index, int *number,
+                                iso_deflation_run *run, piece *out, iso_error *err)
 {
-    out->unknown = calloc(iso_volume(block->box.size) * iso_block_components(block), sizeof *out->unknown);
-    if (!out->unknown) return iso_no_memory(err, "a deflation");
-    const size_t n = list_unknowns(p->stiffness, block, number, out->unknown);
+    int patch;
+    const size_t n = list_unknowns(model, index, &patch, number, number + p->n);
     if (n == 0) return ISO_OK;
+    if (!(out->unknown = malloc(n * sizeof *out->unknown))) return iso_no_memory(err, "a deflation");
+    memcpy(out->unknown, number + p->n, n * sizeof *out->unknown);
 
     char name[32];
-    snprintf(name, sizeof name, "patch %d", block->patch);
+    snprintf(name, sizeof name, "patch %d", patch);
     iso_operator *k = NULL, *mass = NULL;
     iso_deflation_run part = {.spec = run->spec, .bound_tolerance = run->bound_tolerance};
-    iso_status status = iso_operator_of_patch(p->stiffness, block->patch, number, n, &k, err);
-    if (status == ISO_OK) status = iso_operator_of_patch(p->mass, block->patch, number, n, &mass, err);
+    iso_status status = model->kind->patches->restrict_to(p->stiffness, patch, number, n, &k, err);
+    if (status == ISO_OK) status = model->kind->patches->restrict_to(p->mass, patch, number, n, &mass, err);
     if (status == ISO_OK) status = iso_deflate_part(k, mass, p->dim, name, &part, err);
     out->modes = part.outliers;
     run->cutoff = fmax(run->cutoff, part.cutoff);
@@ -85,37 +87,40 @@ static iso_status deflate_patch(const iso_pencil *p, const iso_block *block, int
 }
 
 /* Names the smallest patch, so that the largest possible rank holds for all. */
-static iso_status require_rank(const iso_operator *k, int rank, int *number, int *listed, iso_error *err)
+static iso_status require_rank(const iso_model *model, int rank, int *number, iso_error *err)
 {
-    size_t smallest = k->n + 1;
+    size_t smallest = model->dofs + 1;
     char name[32] = "";
-    for (const iso_block *block = k->blocks; block < k->blocks + k->block_count; block++) {
-        const size_t n = list_unknowns(k, block, number, listed);
+    for (size_t k = 0; k < model->kind->patches->count(model); k++) {
+        int patch;
+        const size_t n = list_unknowns(model, k, &patch, number, number + model->dofs);
         if (n == 0 || n >= smallest) continue;
         smallest = n;
-        snprintf(name, sizeof name, "patch %d", block->patch);
+        snprintf(name, sizeof name, "patch %d", patch);
     }
     return iso_require_rank(rank, smallest, name, err);
 }
 
-iso_status iso_deflate_by_patch(iso_pencil *p, iso_deflation_run *run, iso_error *err)
+iso_status iso_deflate_by_patch(const iso_model *model, iso_pencil *p, iso_deflation_run *run, iso_error *err)
 {
-    const iso_operator *k = p->stiffness;
-    patch_correction *c = calloc(1, sizeof *c + k->block_count * sizeof *c->pieces);
+    const size_t count = model->kind->patches->count(model);
+    patch_correction *c = calloc(1, sizeof *c + count * sizeof *c->pieces);
     if (!c) return iso_no_memory(err, "a deflation");
     c->base = (iso_correction){.stiffness = stiffness, .release = release};
     c->in = iso_doubles(p->n);
     c->out = iso_doubles(p->n);
     iso_pencil_correct(p, &c->base);
     int *number = calloc(2 * p->n, sizeof *number);
-    iso_status status = c->in && c->out && number ? require_rank(k, run->spec.rank, number, number + p->n, err)
+    iso_status status = c->in && c->out && number ? require_rank(model, run->spec.rank, number, err)
                                                   : iso_no_memory(err, "a deflation");
-    for (; status == ISO_OK && c->count < k->block_count; c->count++) {
-        piece *next = &c->pieces[c->count];
-        status = deflate_patch(p, &k->blocks[c->count], number, run, next, err);
+    if (status != ISO_OK) goto done;
+    for (size_t k = 0; k < count; k++) {
+        piece *next = &c->pieces[c->count++];
+        if ((status = deflate_patch(model, p, k, number, run, next, err)) != ISO_OK) goto done;
         c->base.cost += iso_modes_cost(next->modes.n, run->spec.rank + 8);
     }
+    status = iso_bound_deflated(p, run, err);
+done:
     free(number);
-    if (status != ISO_OK) return status;
-    return iso_bound_deflated(p, run, err);
+    return status;
 }

@@ -121,8 +121,8 @@ iso_status iso_assemble(const iso_assembly *job, iso_block *mass, iso_block *sti
     if (job->separate && stiffness && !domain->cut && !domain->space->weights)
         status = iso_separate(domain, job->kernels, job->physics, job->box, products, measure, err);
 
-    const iso_axis *axis = domain->axis;
-    const int reach[] = {axis[0].solution.order - 1, axis[1].solution.order - 1, axis[2].solution.order - 1};
+    int reach[ISO_MAX_DIM];
+    iso_domain_reach(domain, reach);
     for (int form = 0; form < (stiffness ? ISO_FORMS : ISO_STIFFNESS); form++) {
         blocks[form]->kronecker = products[form];
         if (status != ISO_OK || products[form]) continue;

@@ -2,7 +2,7 @@
 #ifndef ISO_ASSEMBLY_H
 #define ISO_ASSEMBLY_H
 
-#include "core/algebra/operators/operator.h"
+#include "core/algebra/patchwise/patchwise.h"
 #include "core/discretisation/glued/assembly/material.h"
 
 typedef struct {

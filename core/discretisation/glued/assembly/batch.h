@@ -66,9 +66,9 @@ iso_place iso_batch_place(const iso_batch *batch, size_t point);
 
 /* The values of a function with these coefficients, one for each global function. */
 void iso_batch_interpolate(iso_batch *batch, const double *coefficients, double *values);
-/* The transpose: adds the sum over the points of values * function to out[unknown[function]], unless that unknown is
- * negative. `values` is used up. */
-void iso_batch_test(iso_batch *batch, double *values, const int *unknown, double *out);
+/* The transpose: adds the sum over the points of values * function to out[unknown[function]], for the unknowns
+ * first .. first + count, which `out` numbers from 0. `values` is used up. */
+void iso_batch_test(iso_batch *batch, double *values, const int *unknown, size_t first, size_t count, double *out);
 
 /* For the parts of a batch: sets x, tangent, w and dw on a tile; and from those and the parametric weights in
  * `measure`, sets the rest. */

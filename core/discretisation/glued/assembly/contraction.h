@@ -2,7 +2,7 @@
 #ifndef ISO_CONTRACTION_H
 #define ISO_CONTRACTION_H
 
-#include "core/algebra/operators/stencil.h"
+#include "core/algebra/patchwise/stencil.h"
 #include "core/discretisation/glued/assembly/material.h"
 
 typedef struct {

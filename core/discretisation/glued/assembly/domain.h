@@ -2,7 +2,7 @@
 #ifndef ISO_DOMAIN_H
 #define ISO_DOMAIN_H
 
-#include "core/algebra/operators/box.h"
+#include "core/base/box.h"
 #include "core/discretisation/glued/space/space.h"
 #include "core/geometry/trim/cut.h"
 
@@ -53,6 +53,13 @@ iso_cell_state iso_domain_state(const iso_domain *domain, const int *element);
 double iso_domain_point_count(const iso_domain *domain);
 /* The weights of a rational basis on some functions. The caller frees them; NULL means no memory. */
 double *iso_domain_weights(const iso_domain *domain, iso_box box);
+
+/* How far apart two functions that overlap can be, in each direction. */
+static inline void iso_domain_reach(const iso_domain *domain, int reach[ISO_MAX_DIM])
+{
+    for (int a = 0; a < ISO_MAX_DIM; a++)
+        reach[a] = domain->axis[a].solution.order - 1;
+}
 
 static inline int iso_first_function(const iso_axis *axis, int element)
 {

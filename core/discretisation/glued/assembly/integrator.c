@@ -102,7 +102,9 @@ static iso_status add_load(void *context, iso_batch *b, iso_error *err)
         status = evaluate(w, c, b, b->spare[0], err);
         for (size_t q = 0; q < b->count; q++)
             b->spare[0][q] *= w->whole->factor * weight[q];
-        if (status == ISO_OK) iso_batch_test(b, b->spare[0], spec->unknown + c * spec->function_count, w->load);
+        if (status == ISO_OK)
+            iso_batch_test(b, b->spare[0], spec->unknown + c * spec->function_count, spec->first_unknown,
+                           spec->unknown_count, w->load);
     }
     return status;
 }

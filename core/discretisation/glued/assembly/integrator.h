@@ -4,6 +4,7 @@
 
 #include "core/algebra/kernels/machine.h"
 #include "core/discretisation/glued/assembly/domain.h"
+#include "core/discretisation/model/model.h"
 
 typedef struct iso_integrator iso_integrator;
 
@@ -12,11 +13,11 @@ typedef struct {
     size_t domain_count;
     const iso_domain *domains;
     int components;
-    const char *text[ISO_MAX_DIM]; /* for each component, in x, y, z and t; NULL is zero */
-    const iso_physics *density;    /* if not NULL, a load is weighted by its density */
-    size_t function_count;         /* of the space */
-    const int *unknown;            /* [component][function]: where a load goes; nowhere if negative */
-    size_t unknown_count;
+    const char *text[ISO_MAX_DIM];       /* for each component, in x, y, z and t; NULL is zero */
+    const iso_physics *density;          /* if not NULL, a load is weighted by its density */
+    size_t function_count;               /* of the space */
+    const int *unknown;                  /* [component][function]: where a load goes */
+    size_t first_unknown, unknown_count; /* those that it goes to, which it numbers from 0 */
 } iso_integrand;
 
 /* The domains and the numbering must outlive it. Errors in the function have an empty pointer. */
@@ -27,9 +28,6 @@ bool iso_integrator_depends_on_time(const iso_integrator *integrator);
 /* Adds factor times the integral of the function against each basis function. */
 iso_status iso_integrate_load(iso_integrator *integrator, double time, double factor, double *load, iso_error *err);
 
-typedef struct {
-    double field, function, difference;
-} iso_norms;
 /* The L2 norms of a field, of the function, and of their difference. */
 iso_status iso_integrate_norms(iso_integrator *integrator, double time, const double *field, iso_norms *out,
                                iso_error *err);

@@ -165,8 +165,8 @@ static void integrate_factor(const iso_domain *domain, iso_box box, int a, const
 static iso_kronecker *integrate_crosses(const iso_domain *domain, iso_box box, const cross *crosses, int count,
                                         int terms)
 {
-    const iso_axis *axis = domain->axis;
-    const int reach[] = {axis[0].solution.order - 1, axis[1].solution.order - 1, axis[2].solution.order - 1};
+    int reach[ISO_MAX_DIM];
+    iso_domain_reach(domain, reach);
     iso_kronecker *k = iso_kronecker_create(box.size, reach, terms);
     int term = 0;
     for (const cross *c = crosses; k && c < crosses + count; c++) {

@@ -2,7 +2,7 @@
 #ifndef ISO_SEPARABLE_H
 #define ISO_SEPARABLE_H
 
-#include "core/algebra/operators/kronecker.h"
+#include "core/algebra/patchwise/kronecker.h"
 #include "core/discretisation/glued/assembly/material.h"
 
 /* For an untrimmed domain with a B-spline basis. out[form] covers the functions in `box`; it is NULL if the form is not

@@ -136,7 +136,7 @@ static void test_direction(const iso_batch *b, int a, int slabs, ptrdiff_t lengt
     }
 }
 
-void iso_batch_test(iso_batch *b, double *values, const int *unknown, double *out)
+void iso_batch_test(iso_batch *b, double *values, const int *unknown, size_t first, size_t count, double *out)
 {
     const iso_domain *r = b->domain;
     const int *f = b->functions.size, *q = b->points.size;
@@ -153,8 +153,8 @@ void iso_batch_test(iso_batch *b, double *values, const int *unknown, double *ou
     const double *next = b->work[1];
     ISO_FOR_BOX (i, b->functions) {
         const ptrdiff_t local = iso_flat(r->functions, i[0], i[1], i[2]);
-        const int target = unknown[r->space->function[local]];
-        if (target >= 0) out[target] += *next * (r->space->weights ? r->space->weights[local] : 1);
+        const size_t target = (size_t)unknown[r->space->function[local]] - first; /* an absent one is huge */
+        if (target < count) out[target] += *next * (r->space->weights ? r->space->weights[local] : 1);
         next++;
     }
 }

@@ -1,0 +1,32 @@
+/* The inverse of a symmetric positive definite operator. */
+#ifndef ISO_SOLVER_H
+#define ISO_SOLVER_H
+
+#include "core/base/error.h"
+
+/* Each kind of solver starts with one of these. */
+typedef struct iso_solver iso_solver;
+struct iso_solver {
+    const char *name;
+    double cost; /* model nanoseconds for a solve on one thread */
+    /* x = A^-1 b, which must not overlap; false if an iteration does not converge. */
+    bool (*solve)(iso_solver *self, const double *b, double *x);
+    void (*release)(iso_solver *self);
+};
+
+static inline void iso_solver_free(iso_solver *solver)
+{
+    if (solver) solver->release(solver);
+}
+
+/* The end of a constructor: hands over a solver that was built, and releases one that was not. */
+static inline iso_status iso_solver_hand_over(iso_solver *solver, iso_status status, iso_solver **out)
+{
+    if (status != ISO_OK) iso_solver_free(solver);
+    *out = status == ISO_OK ? solver : NULL;
+    return status;
+}
+
+#define iso_indefinite(err) iso_fail(err, ISO_ENUMERIC, "", "the matrix is not positive definite in double precision")
+
+#endif

@@ -1,0 +1,99 @@
+/* The cost model, from which solvers, masses, ranks and eigensolvers are chosen. It reads the structure of a problem
+ * and never a clock, so that the same job always makes the same choices. Only the ratios matter.
+ *
+ * ISO_NS_* are nanoseconds of one core at about 4 GHz. Each is the time of the loop named beside it over its count of
+ * rows or entries; `make bench-costs` times those loops again and prints each one's time over the model's.
+ * ISO_TURNS_* are counts of iterations, read from the `iterations` of typical solves. */
+#ifndef ISO_COSTS_H
+#define ISO_COSTS_H
+
+/* Products. */
+static const double ISO_NS_BLOCK = 400;            /* to start on one patch */
+static const double ISO_NS_STENCIL_ROW = 0.7;      /* per row and component: copying in and out */
+static const double ISO_NS_STENCIL_ENTRY = 0.14;   /* per stored entry */
+static const double ISO_NS_KRONECKER_ROW = 0.2;    /* per row */
+static const double ISO_NS_KRONECKER_TERM = 0.25;  /* per row and term */
+static const double ISO_NS_KRONECKER_REACH = 0.08; /* per row, term and pair of diagonals of a factor */
+static const double ISO_NS_SPARSE_ROW = 2;         /* per row of a sparse matrix */
+static const double ISO_NS_SPARSE_ENTRY = 0.8;     /* per entry of its triangle */
+static const double ISO_NS_MODE_ENTRY = 0.17;      /* per unknown and mode, in y += U diag(w) V'x */
+static const double ISO_NS_STEP = 100;             /* to start a time step */
+static const double ISO_NS_STEP_ROW = 0.4;         /* per unknown: its update of the vectors */
+static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass costs whose data is in another cache */
+
+/* Solves. */
+static const double ISO_NS_DIAGONAL_ROW = 0.2;
+static const double ISO_NS_TENSOR_ROW = 0.6;  /* per row of a Kronecker product, and ISO_NS_KRONECKER_REACH */
+static const double ISO_NS_BAND_ROW = 0.5;    /* per row of a full batch of band matrices */
+static const double ISO_NS_BAND_ENTRY = 0.22; /* per row and unit of bandwidth */
+static const double ISO_NS_LINK = 2;          /* per entry that joins a band to an interface */
+static const double ISO_NS_FACTOR = 200;      /* to start a solve with a sparse factor */
+static const double ISO_NS_FACTOR_ROW = 4;
+static const double ISO_NS_CACHED_ENTRY = 0.95;    /* per entry of a factor that fits in the cache */
+static const double ISO_NS_STREAMED_ENTRY = 1.4;   /* per entry of one that does not */
+static const double ISO_CACHED_ENTRIES = 1e6;      /* the most that fit */
+static const double ISO_NS_CG_ROW = 1.5;           /* per unknown: the vectors of one conjugate gradient iteration */
+static const double ISO_NS_PLAIN_SCALING = 2;      /* per row: the same with the preconditioner's scalings, */
+static const double ISO_NS_GATHERED_SCALING = 3.5; /* and where its patches share unknowns */
+static const double ISO_TURNS_ONE_PATCH = 5;       /* of conjugate gradients on a mass */
+static const double ISO_TURNS_FEW_PATCHES = 12;    /* under eight */
+static const double ISO_TURNS_MANY_PATCHES = 18;
+
+/* Setting solves up. */
+static const double ISO_NS_DIAGONAL_SETUP = 10;     /* per row */
+static const double ISO_NS_CG_SETUP = 30;           /* per row */
+static const double ISO_NS_SPARSE_SETUP = 40;       /* per entry, to collect and sort a sparse matrix */
+static const double ISO_NS_BAND_SETUP = 20;         /* per row */
+static const double ISO_NS_BAND_FILL = 2;           /* per row and unit of bandwidth */
+static const double ISO_NS_BAND_ELIMINATION = 0.04; /* per row and squared bandwidth */
+static const double ISO_NS_CHOLESKY = 2e4;          /* to start CHOLMOD */
+static const double ISO_NS_FACTOR_FILL = 8;         /* per entry of its factor */
+static const double ISO_FLOPS_PER_NS = 35;          /* of its dense blocks */
+
+/* Eigenvalues by restarted Lanczos. */
+static const double ISO_TURNS_PER_PAIR = 3;   /* for each wanted pair, at the top or under shift-invert */
+static const double ISO_TURNS_AT_TOP = 30;    /* and besides, at the top of a spectrum, */
+static const double ISO_TURNS_INVERTED = 50;  /* or under shift-invert */
+static const double ISO_TURNS_OF_CHECKS = 80; /* to show that no copy was missed, and to bound what is left */
+static const double ISO_TURNS_PER_MIRRORED_PAIR = 4;
+static const double ISO_TURNS_PER_ROOT_GAP = 12; /* on the mirrored spectrum, times sqrt(width / gap) */
+static const double ISO_NS_RESTART = 20;         /* per iteration and squared size of the basis */
+
+/* Model nanoseconds on one thread, and bytes. */
+typedef struct {
+    double setup, solve, memory;
+} iso_effort;
+
+static inline double iso_band_row_cost(double width)
+{
+    return ISO_NS_BAND_ROW + ISO_NS_BAND_ENTRY * width;
+}
+
+static inline double iso_tensor_row_cost(const int *reach)
+{
+    return ISO_NS_TENSOR_ROW + ISO_NS_KRONECKER_REACH * (reach[0] + reach[1] + reach[2]);
+}
+
+/* Both triangular solves with a sparse factor. */
+static inline double iso_sparse_solve_cost(double n, double entries)
+{
+    return ISO_NS_FACTOR + ISO_NS_FACTOR_ROW * n +
+           (entries < ISO_CACHED_ENTRIES ? ISO_NS_CACHED_ENTRY : ISO_NS_STREAMED_ENTRY) * entries;
+}
+
+/* A sparse Cholesky factorisation, from the entries of the matrix's triangle and of its factor. The matrix is passed
+ * over three times: collected, ordered and permuted. */
+static inline iso_effort iso_factor_effort(double n, double entries, double factor)
+{
+    const double flops = 2 * factor * factor / n;
+    return (iso_effort){ISO_NS_CHOLESKY + 3 * ISO_NS_SPARSE_SETUP * entries + ISO_NS_FACTOR_FILL * factor +
+                            flops / ISO_FLOPS_PER_NS,
+                        iso_sparse_solve_cost(n, factor), 64 * entries + 12 * factor};
+}
+
+static inline iso_effort iso_diagonal_effort(double n)
+{
+    return (iso_effort){ISO_NS_DIAGONAL_SETUP * n, ISO_NS_DIAGONAL_ROW * n, 8 * n};
+}
+
+#endif

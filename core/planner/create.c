@@ -1,0 +1,56 @@
+/* Builds a method, and has the planner choose what its specification leaves open. */
+#include "core/planner/planner.h"
+
+iso_status iso_plan_deflation(iso_method *m, iso_error *err)
+{
+    if (m->bounded) return ISO_OK;
+    iso_status status = iso_method_bound(m, err);
+    const double start = iso_now();
+    if (status == ISO_OK && m->deflation.spec.rank == ISO_AUTO_RANK) status = iso_choose_rank(m, err);
+    if (status == ISO_OK) status = iso_method_deflate(m, err);
+    m->info.eigen_seconds += iso_now() - start;
+    m->bounded = status == ISO_OK;
+    return status;
+}
+
+/* A diagonal mass is definite however the functions overlap. */
+static iso_status warn_of_slivers(iso_method *m, iso_error *err)
+{
+    if (!m->model->dependent || iso_bands_all(m->info.bands, m->model->dim, 1)) return ISO_OK;
+    return iso_warn(
+        &m->warnings, err, "dependent-functions",
+        "%zu functions on slivers of cut cells are dependent in double precision, so their diagonal entries "
+        "were raised by a billionth. The step is stable for that pencil, but the outliers of the slivers "
+        "depend on the amount.",
+        m->model->dependent);
+}
+
+static iso_method_spec with_defaults(iso_method_spec spec)
+{
+    iso_deflation *d = &spec.deflation;
+    if (spec.accuracy == 0) spec.accuracy = 0.01;
+    if (spec.tolerance == 0) spec.tolerance = 1e-6;
+    if (d->tolerance == 0) d->tolerance = 1e-3;
+    if (d->target == ISO_TARGET_DEFAULT)
+        d->target = d->scope == ISO_SCOPE_GLOBAL ? ISO_TARGET_MASS : ISO_TARGET_STIFFNESS;
+    return spec;
+}
+
+iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso_method **out, iso_error *err)
+{
+    *out = NULL;
+    if (model->stage != ISO_ASSEMBLED) return iso_refuse(err, "", "the model is not assembled");
+    const iso_method_spec spec = with_defaults(*given);
+    iso_method *m = NULL;
+    iso_status status = iso_method_check(model, given, err);
+    if (status == ISO_OK)
+        status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, spec.bands, &m, err);
+    if (status == ISO_OK) status = iso_plan_deflation(m, err);
+    if (status == ISO_OK) status = warn_of_slivers(m, err);
+    if (status == ISO_OK && !spec.auto_mass) status = iso_guard_low_modes(m, err);
+    if (status == ISO_OK)
+        *out = m;
+    else
+        iso_method_free(m);
+    return status;
+}
