@@ -118,7 +118,7 @@ static double step_seconds(const char *stiffness_path, const char *mass_path)
     }
     iso_solver_free(solver);
     iso_matrix_free(stiffness);
-    iso_matrix_free(p);
+    iso_operator_free(mass);
     free(k.start);
     free(k.column);
     free(k.value);

@@ -39,7 +39,7 @@ static void a_patch_gives_the_same_spectra_as_its_matrices(void **state)
     uint64_t seed = 1;
     for (int dim = 2; dim <= 3; dim++) {
         iso_model *patch = model_of(random_patch(&seed, dim, dim, true), spec_of(2, dim == 2 ? 4 : 1, &U0_FIXED));
-        const size_t side = patch->domains->functions[0], n = patch->dofs;
+        const size_t side = iso_glued_of(patch)->domains->functions[0], n = patch->dofs;
         double *k = dense_of(patch->stiffness), *m = dense_of(patch->mass);
         iso_model *models[] = {patch, imported(n, k, m, (size_t[]){side - 1, side, side}, dim)};
         for (size_t mass = 0; mass < COUNT(masses); mass++) {
