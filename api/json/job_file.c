@@ -1,5 +1,5 @@
 /* The file that a user gives as a job. */
-#include "api/problem.h"
+#include "api/base/problem.h"
 
 #include <stdlib.h>
 #include <string.h>

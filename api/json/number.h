@@ -2,7 +2,7 @@
 #ifndef API_NUMBER_H
 #define API_NUMBER_H
 
-#include "api/text.h"
+#include "api/base/text.h"
 
 enum { API_EXACT = 17, API_NUMBER_SIZE = 32 };
 

@@ -2,7 +2,7 @@
  * it refuses. This scan runs before it. */
 #include "api/json/syntax.h"
 
-#include "api/text.h"
+#include "api/base/text.h"
 
 #include <ctype.h>
 #include <stdio.h>

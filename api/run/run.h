@@ -2,8 +2,8 @@
 #ifndef API_RUN_H
 #define API_RUN_H
 
-#include "api/describe.h"
 #include "api/job/job.h"
+#include "api/run/describe.h"
 
 typedef struct {
     iso_mesh *vtk_mesh, *field_mesh; /* NULL where no file needs them */

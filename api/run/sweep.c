@@ -1,5 +1,5 @@
 /* Running a sweep, one run after another. */
-#include "api/sweep.h"
+#include "api/job/sweep.h"
 #include "api/run/run.h"
 
 #include <stdio.h>

@@ -2,8 +2,8 @@
 #ifndef API_LAYOUT_H
 #define API_LAYOUT_H
 
+#include "api/base/text.h"
 #include "api/json/pointer.h"
-#include "api/text.h"
 
 /* Cells, added row by row; the first row is the heading. One that is all zeros is empty. */
 typedef struct {

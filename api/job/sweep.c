@@ -1,4 +1,4 @@
-#include "api/sweep.h"
+#include "api/job/sweep.h"
 
 #include "api/job/job.h"
 

@@ -1,4 +1,4 @@
-#include "api/describe.h"
+#include "api/run/describe.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef API_TEXT_H
 #define API_TEXT_H
 
-#include "api/problem.h"
+#include "api/base/problem.h"
 
 typedef struct {
     char *data;

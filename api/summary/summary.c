@@ -1,7 +1,7 @@
 /* What can be said of a job without running it. */
-#include "api/describe.h"
 #include "api/job/job.h"
-#include "api/sweep.h"
+#include "api/job/sweep.h"
+#include "api/run/describe.h"
 
 enum { PREVIEW_POINTS = 8000 };
 

@@ -1,4 +1,4 @@
-#include "api/problem.h"
+#include "api/base/problem.h"
 
 #include <stdarg.h>
 #include <stdio.h>

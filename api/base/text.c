@@ -1,4 +1,4 @@
-#include "api/text.h"
+#include "api/base/text.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Where a spline model and its sides lie, so that a user can tell which side is which, and where a probe may go. */
-#include "api/describe.h"
+#include "api/run/describe.h"
 
 #include <math.h>
 #include <stdlib.h>
