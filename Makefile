@@ -25,7 +25,7 @@ COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fno-semantic-interposition -ffp-c
 	$(CPPFLAGS) $(CFLAGS) $(SANITIZERS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
 CORE_LIBS := -lcholmod -larpack -llapacke -lopenblas -lmuparser -lexpat -lz -lm
-API_LIBS := -lcjson $(CORE_LIBS)
+API_LIBS := -lcjson -ludunits2 $(CORE_LIBS)
 SERVER_LIBS := -lmicrohttpd -lsqlite3 -lsodium -lcurl -lpthread $(API_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))

@@ -24,8 +24,8 @@ void api_read_spectrum(api_job *job, const cJSON *section)
 
 static iso_horizon read_horizon(api_reader *r, const cJSON *section)
 {
-    iso_horizon horizon = {.end_time = api_read_positive(r, api_require(r, section, "end_time"))};
-    horizon.time_step = api_read_positive(r, api_get(section, "time_step"));
+    iso_horizon horizon = {.end_time = api_read_positive_quantity(r, api_require(r, section, "end_time"), API_TIME)};
+    horizon.time_step = api_read_positive_quantity(r, api_get(section, "time_step"), API_TIME);
     if (horizon.time_step > 0) {
         api_forbid(r, section, "safety", "when \"time_step\" is given");
         return horizon;
@@ -41,7 +41,8 @@ static void read_point(api_job *job, const cJSON *value, double *point)
 {
     api_reader *r = &job->reader;
     const size_t count = api_read_array(r, value, (size_t)job->space_dim, ISO_MAX_DIM);
-    api_read_numbers(r, value, count, point);
+    for (size_t c = 0; c < count; c++)
+        point[c] = api_read_quantity(r, cJSON_GetArrayItem(value, (int)c), API_LENGTH);
     for (size_t c = (size_t)job->space_dim; c < count; c++)
         if (point[c] != 0)
             api_refuse(r, value, "the point has %c = %g, but the geometry lies in %dD space", (int)(c + 'x'), point[c],
@@ -96,13 +97,15 @@ void api_read_dynamics(api_job *job, const cJSON *section)
     api_enter(r, "/dynamics");
     spec->horizon = read_horizon(r, section);
     const int all = job->components;
-    spec->initial_displacement = api_read_field(job, api_number_or(r, section, "initial_displacement", 0), all);
-    spec->initial_velocity = api_read_field(job, api_number_or(r, section, "initial_velocity", 0), all);
-    spec->source = api_read_load(job, api_number_or(r, section, "source", 0), all);
+    spec->initial_displacement =
+        api_read_field(job, api_number_or(r, section, "initial_displacement", 0), all, API_LENGTH);
+    spec->initial_velocity = api_read_field(job, api_number_or(r, section, "initial_velocity", 0), all, API_VELOCITY);
+    spec->source =
+        api_read_load(job, api_number_or(r, section, "source", 0), all, job->mass ? API_FORCE : API_FORCE_DENSITY);
 
     const cJSON *exact = api_get(section, "exact");
     if (job->mass) api_forbid(r, section, "exact", no_geometry);
-    spec->exact = api_read_field(job, exact, all).space;
+    spec->exact = api_read_field(job, exact, all, API_LENGTH).space;
     if (exact && !spec->exact.count) spec->exact = (iso_function){1, {"0"}};
 
     spec->snapshots = (size_t)api_read_int(r, api_get(section, "snapshots"), 0, MAX_SNAPSHOTS);

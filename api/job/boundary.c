@@ -89,7 +89,8 @@ static iso_condition read_condition(api_job *job, const cJSON *entry)
     condition.type = (iso_condition_type)api_read_choice(r, api_require(r, entry, "type"), "dirichlet neumann");
     read_sides(job, api_require(r, entry, "on"), &condition);
     const int selected = read_components(job, entry, &condition.components);
-    condition.value = api_read_load(job, api_number_or(r, entry, "value", 0), selected);
+    condition.value = api_read_load(job, api_number_or(r, entry, "value", 0), selected,
+                                    condition.type == ISO_DIRICHLET ? API_LENGTH : API_PRESSURE);
     return condition;
 }
 

@@ -25,29 +25,32 @@ const char *api_read_expression(api_reader *r, const cJSON *value, const char *v
 }
 
 /* An entry for each unknown of imported matrices, or one number for all. */
-static const double *read_vector(api_job *job, const cJSON *value)
+static const double *read_vector(api_job *job, const cJSON *value, api_dimension dimension)
 {
     api_reader *r = &job->reader;
     const size_t n = iso_matrix_size(job->mass);
     double *vector = api_allocate(r, n, sizeof *vector);
     if (!vector) return NULL;
-    if (cJSON_IsNumber(value)) {
+    if (cJSON_IsNumber(value) || api_has_unit(value)) {
+        const double common = api_read_quantity(r, value, dimension);
         for (size_t i = 0; i < n; i++)
-            vector[i] = value->valuedouble;
+            vector[i] = common;
     } else if (cJSON_IsArray(value)) {
-        api_read_numbers(r, value, n, vector);
+        double *next = vector;
+        for (const cJSON *item = api_read_array(r, value, n, n) ? value->child : NULL; item; item = item->next)
+            *next++ = api_read_quantity(r, item, dimension);
     } else {
         api_expected(r, value, "an array with a number for each unknown, since matrices have no coordinates");
     }
     return vector;
 }
 
-static iso_function read_function(api_job *job, const cJSON *value, int selected)
+static iso_function read_function(api_job *job, const cJSON *value, int selected, api_dimension dimension)
 {
     api_reader *r = &job->reader;
     iso_function function = {0};
     if (!cJSON_IsArray(value)) {
-        function.component[function.count++] = api_read_expression(r, value, "x y z t");
+        function.component[function.count++] = api_read_coefficient(r, value, "x y z t", dimension);
         return function;
     }
     const int count = cJSON_GetArraySize(value);
@@ -58,7 +61,7 @@ static iso_function read_function(api_job *job, const cJSON *value, int selected
         api_expected(r, value, what);
     }
     for (const cJSON *item = value->child; item && !r->failed; item = item->next)
-        function.component[function.count++] = api_read_expression(r, item, "x y z t");
+        function.component[function.count++] = api_read_coefficient(r, item, "x y z t", dimension);
     return function;
 }
 
@@ -67,23 +70,23 @@ static bool is_zero(const cJSON *value)
     return !value || (cJSON_IsNumber(value) && value->valuedouble == 0);
 }
 
-iso_term api_read_field(api_job *job, const cJSON *value, int selected)
+iso_term api_read_field(api_job *job, const cJSON *value, int selected, api_dimension dimension)
 {
     if (is_zero(value) || job->reader.failed) return (iso_term){0};
-    if (job->mass) return (iso_term){.values = read_vector(job, value)};
-    return (iso_term){.space = read_function(job, value, selected)};
+    if (job->mass) return (iso_term){.values = read_vector(job, value, dimension)};
+    return (iso_term){.space = read_function(job, value, selected, dimension)};
 }
 
-static iso_term read_product(api_job *job, const cJSON *product, int selected)
+static iso_term read_product(api_job *job, const cJSON *product, int selected, api_dimension dimension)
 {
     api_reader *r = &job->reader;
     if (!api_read_object(r, product, "space time")) return (iso_term){0};
-    iso_term term = api_read_field(job, api_require(r, product, "space"), selected);
+    iso_term term = api_read_field(job, api_require(r, product, "space"), selected, dimension);
     term.time = api_read_expression(r, api_get(product, "time"), "t");
     return term;
 }
 
-iso_load api_read_load(api_job *job, const cJSON *value, int selected)
+iso_load api_read_load(api_job *job, const cJSON *value, int selected, api_dimension dimension)
 {
     api_reader *r = &job->reader;
     if (is_zero(value)) return (iso_load){0};
@@ -92,8 +95,8 @@ iso_load api_read_load(api_job *job, const cJSON *value, int selected)
     const size_t count = sum ? api_read_array(r, value, 0, SIZE_MAX) : 1;
     iso_term *terms = api_allocate(r, count, sizeof *terms), *next = terms;
     if (!terms) return (iso_load){0};
-    if (!sum) *terms = api_read_field(job, value, selected);
+    if (!sum) *terms = api_read_field(job, value, selected, dimension);
     for (const cJSON *product = sum ? value->child : NULL; product; product = product->next)
-        *next++ = read_product(job, product, selected);
+        *next++ = read_product(job, product, selected, dimension);
     return (iso_load){count, terms};
 }

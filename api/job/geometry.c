@@ -213,7 +213,7 @@ static void read_gluing(api_job *job, const cJSON *geometry)
 void api_read_geometry(api_job *job, const cJSON *geometry)
 {
     api_reader *r = &job->reader;
-    if (!api_read_object(r, geometry, "patches builtin file text base64 id parameters trim glue glue_tolerance"))
+    if (!api_read_object(r, geometry, "patches builtin file text base64 id parameters trim glue glue_tolerance unit"))
         return;
     const cJSON *source = api_require_one(r, geometry, "patches builtin file text base64 id");
     if (!source) return;
@@ -234,6 +234,7 @@ void api_read_geometry(api_job *job, const cJSON *geometry)
     for (const cJSON *trim = api_read_array(r, trims, 0, SIZE_MAX) ? trims->child : NULL; trim; trim = trim->next)
         apply_trim(job, trim, index++);
     read_gluing(job, geometry);
+    api_read_geometry_unit(job, geometry);
     if (r->failed) return;
     const iso_geometry_info info = iso_geometry_describe(job->geometry);
     job->dim = info.dim;

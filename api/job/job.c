@@ -79,7 +79,8 @@ static bool create_model(api_job *job, iso_stage stage)
     if (!api_accept(r, status, "", &err)) return false;
     api_enter(r, "/geometry");
     if (job->geometry && !spec->no_glue)
-        api_number_or(r, api_get(r->root, "geometry"), "glue_tolerance", iso_model_describe(job->model).glue_tolerance);
+        api_number_or(r, api_get(r->root, "geometry"), "glue_tolerance",
+                      iso_model_describe(job->model).glue_tolerance / (job->unit > 0 ? job->unit : 1));
     return !r->failed;
 }
 

@@ -25,6 +25,8 @@ typedef struct {
     iso_matrix *stiffness, *mass;
     size_t shape[ISO_MAX_DIM];
     int dim, space_dim, components;
+    double unit;           /* the metres in the geometry's unit; 0 if it has none */
+    const char *unit_name; /* NULL stands for "m" */
     iso_model_spec model_spec;
     bool provisional; /* the job has no discretization, and a coarse one stands in */
     iso_model *model;

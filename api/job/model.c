@@ -1,4 +1,5 @@
 /* The sections `matrices`, `discretization` and `physics`. */
+#include "api/job/materials.h"
 #include "api/job/sections.h"
 
 #include <stdio.h>
@@ -81,24 +82,30 @@ static void read_wave(api_job *job, const cJSON *section)
 {
     static const char reason[] = "on the wave equation; set \"type\" to \"elasticity\", or remove it";
     api_reader *r = &job->reader;
+    api_forbid(r, section, "material", reason);
     api_forbid(r, section, "young", reason);
     api_forbid(r, section, "poisson", reason);
     api_forbid(r, section, "plane", reason);
-    job->model_spec.physics.stiffness = api_read_expression(r, api_number_or(r, section, "stiffness", 1), "x y z");
+    job->model_spec.physics.stiffness =
+        api_read_coefficient(r, api_number_or(r, section, "stiffness", 1), "x y z", API_PRESSURE);
 }
 
-static void read_elasticity(api_job *job, const cJSON *section)
+static void read_elasticity(api_job *job, const cJSON *section, const api_material *material)
 {
     api_reader *r = &job->reader;
     iso_physics *physics = &job->model_spec.physics;
     if (job->dim < 2 || job->dim != job->space_dim)
-        api_refuse(r, api_get(section, "type"),
+        api_refuse(r, api_get(section, api_get(section, "type") ? "type" : "material"),
                    "elasticity needs a plane region or a solid; this geometry has %d direction(s) in %dD space",
                    job->dim, job->space_dim);
     job->components = job->dim;
     api_forbid(r, section, "stiffness", "in elasticity, which takes \"young\" and \"poisson\"");
-    physics->young = api_read_expression(r, api_require(r, section, "young"), "x y z");
-    physics->poisson = api_read_expression(r, api_require(r, section, "poisson"), "x y z");
+    const cJSON *young =
+        material ? api_number_or(r, section, "young", material->young) : api_require(r, section, "young");
+    physics->young = api_read_coefficient(r, young, "x y z", API_PRESSURE);
+    const cJSON *poisson =
+        material ? api_number_or(r, section, "poisson", material->poisson) : api_require(r, section, "poisson");
+    physics->poisson = api_read_coefficient(r, poisson, "x y z", API_RATIO);
     if (job->dim == 2)
         physics->plane_stress = api_read_choice(r, api_string_or(r, section, "plane", "strain"), "strain stress") == 1;
     else
@@ -109,12 +116,15 @@ void api_read_physics(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
     iso_physics *physics = &job->model_spec.physics;
-    api_read_object(r, section, "type density stiffness young poisson plane");
+    api_read_object(r, section, "type material density stiffness young poisson plane");
     api_enter(r, "/physics");
-    physics->equation = (iso_equation)api_read_choice(r, api_string_or(r, section, "type", "wave"), "wave elasticity");
-    physics->density = api_read_expression(r, api_number_or(r, section, "density", 1), "x y z");
+    const api_material *material = api_read_material(r, api_get(section, "material"));
+    const cJSON *type = api_string_or(r, section, "type", material ? "elasticity" : "wave");
+    physics->equation = (iso_equation)api_read_choice(r, type, "wave elasticity");
+    const cJSON *density = api_number_or(r, section, "density", material ? material->density : 1);
+    physics->density = api_read_coefficient(r, density, "x y z", API_DENSITY);
     if (physics->equation == ISO_WAVE)
         read_wave(job, section);
     else
-        read_elasticity(job, section);
+        read_elasticity(job, section, material);
 }

@@ -13,6 +13,7 @@ typedef struct {
     const char *base_dir;
     api_problem *problem;
     bool failed;
+    bool uses_units;     /* a material or a quantity has been read, so the job is in SI */
     api_pointer section; /* the object whose defaults are being recorded */
     cJSON *defaults;     /* pointer -> value */
     api_block *blocks;   /* what api_allocate has given out */

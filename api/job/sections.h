@@ -3,8 +3,11 @@
 #define API_SECTIONS_H
 
 #include "api/job/job.h"
+#include "api/job/quantities.h"
 
 void api_read_geometry(api_job *job, const cJSON *geometry);
+/* Scales patches to metres, and with them the tolerance of their gluing. */
+void api_read_geometry_unit(api_job *job, const cJSON *geometry);
 void api_read_matrices(api_job *job, const cJSON *matrices);
 void api_read_discretization(api_job *job, const cJSON *discretization);
 void api_read_physics(api_job *job, const cJSON *physics);
@@ -18,8 +21,8 @@ void api_read_methods(api_job *job, const cJSON *methods);
 /* A number or an expression in the variables listed, as text. */
 const char *api_read_expression(api_reader *r, const cJSON *value, const char *variables);
 /* A field of the model. Its array has an entry for each component, or `selected` entries. */
-iso_term api_read_field(api_job *job, const cJSON *value, int selected);
-iso_load api_read_load(api_job *job, const cJSON *value, int selected);
+iso_term api_read_field(api_job *job, const cJSON *value, int selected, api_dimension dimension);
+iso_load api_read_load(api_job *job, const cJSON *value, int selected, api_dimension dimension);
 /* The bytes of the file that a string names, and those that a member `file`, `text` or `base64` stands for. They last
  * as long as the reader, and may still be compressed. */
 const char *api_read_file(api_reader *r, const cJSON *file, size_t *size);

@@ -2,12 +2,14 @@
 #ifndef API_DESCRIBE_H
 #define API_DESCRIBE_H
 
-#include "api/json/build.h"
+#include "api/job/job.h"
 
 /* `label`, which may be NULL, names the method that the warning is about. */
 void api_put_warning(api_builder *b, cJSON *warnings, const char *label, const char *code, const char *format, ...)
     API_PRINTF(5);
 void api_put_warnings(api_builder *b, cJSON *warnings, const char *label, const iso_warning *list, size_t count);
+/* Adds `unit` for a job in SI, with a warning if that is a guess. */
+void api_put_unit(api_builder *b, cJSON *document, cJSON *warnings, const api_job *job);
 void api_put_sides(api_builder *b, cJSON *parent, const char *key, const iso_side *sides, size_t count);
 void api_put_gluing(api_builder *b, cJSON *parent, const iso_model_info *info);
 void api_put_mesh(api_builder *b, cJSON *parent, const iso_mesh *mesh);

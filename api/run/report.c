@@ -32,6 +32,7 @@ void api_report_model(api_runner *run)
     run->warnings = api_put_array(b, result, "warnings");
     run->methods = api_put_array(b, result, "methods");
     run->files = api_put_array(b, result, "files");
+    api_put_unit(b, result, run->warnings, &run->job);
     api_put_warnings(b, run->warnings, NULL, info.warnings, info.warning_count);
     run->assembly_seconds = info.assembly;
 }

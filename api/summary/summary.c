@@ -73,7 +73,9 @@ static cJSON *summarize(const api_job *job, const iso_mesh *mesh, size_t runs)
         put_geometry(&b, summary, job, &info);
         put_conditions(&b, summary, job);
     }
-    api_put_warnings(&b, api_put_array(&b, summary, "warnings"), NULL, info.warnings, info.warning_count);
+    cJSON *warnings = api_put_array(&b, summary, "warnings");
+    api_put_unit(&b, summary, warnings, job);
+    api_put_warnings(&b, warnings, NULL, info.warnings, info.warning_count);
     if (mesh) api_put_mesh(&b, summary, mesh);
     return api_built(&b, summary, job->reader.problem);
 }

@@ -1,7 +1,9 @@
 #include "core/geometry/patches/geometry.h"
 
 #include "core/base/array.h"
+#include "core/base/numbers.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -37,6 +39,7 @@ iso_status iso_geometry_create(const char *format, iso_geometry **out, iso_error
     *out = calloc(1, sizeof **out);
     if (!*out) return iso_no_memory(err, "a geometry");
     (*out)->format = format;
+    (*out)->unit = 1;
     return ISO_OK;
 }
 
@@ -151,6 +154,23 @@ iso_status iso_geometry_from_patches(const iso_patch_spec *patches, size_t count
         if (status != ISO_OK) iso_error_prefix(err, "/patches/%zu", p);
     }
     return iso_geometry_finish(out, status, err);
+}
+
+iso_status iso_geometry_scale(iso_geometry *geometry, double factor, iso_error *err)
+{
+    if (geometry->solid) return iso_refuse(err, "", "a part takes its unit when it is read");
+    if (!(factor > 0 && isnormal(pow(factor * geometry->size, 2 * ISO_MAX_DIM))))
+        return iso_refuse(err, "", "a model of size %.3g cannot be scaled by %.3g", geometry->size, factor);
+    for (size_t p = 0; p < geometry->patch_count; p++) {
+        iso_patch *patch = &geometry->patches[p];
+        const size_t count = iso_patch_point_count(patch);
+        for (size_t i = 0; i < count; i++)
+            iso_scale(3, factor, patch->points[i]);
+        iso_scale(count * geometry->space_dim, factor, geometry->listings[p]);
+    }
+    geometry->size *= factor;
+    geometry->unit *= factor;
+    return ISO_OK;
 }
 
 iso_geometry_info iso_geometry_describe(const iso_geometry *geometry)

@@ -15,6 +15,7 @@ struct iso_geometry {
     const char *format;
     int dim, space_dim;
     double size; /* the diagonal of the control points' bounding box */
+    double unit; /* what one unit of a level set's coordinates has been scaled to */
     size_t patch_count;
     iso_patch *patches;
     double **listings; /* for each patch, its Cartesian points and then its weights */

@@ -31,6 +31,8 @@ static double level_at(void *context, const double *u)
     if (region->status != ISO_OK) return 1;
     double x[3], largest = -DBL_MAX;
     position(region, u, x);
+    for (int c = 0; c < 3; c++)
+        x[c] /= region->unit;
     for (size_t i = 0; i < region->trim->level_count; i++) {
         const double value = iso_expression_value(region->expressions[i], x);
         if (value > largest) largest = value;
@@ -91,6 +93,7 @@ iso_status iso_region_init(iso_region *region, const iso_geometry *geometry, siz
     if (!trim) trim = &untrimmed;
     *region = (iso_region){.patch = &geometry->patches[patch],
                            .trim = trim,
+                           .unit = geometry->unit,
                            .domain = {{0.5, 0.5, 0.5}, {0.5, 0.5, 0.5}},
                            .has_loops = trim->outline.count > 0,
                            .has_level = trim->level_count > 0,

@@ -27,6 +27,7 @@ typedef struct {
     iso_decomposition pieces;
     iso_scalar level; /* the largest of the level sets, as a function of the parameters */
     iso_expression **expressions;
+    double unit; /* of their coordinates */
     bool affine; /* then x = origin + the sum of (u[a] - domain.low[a]) axes[a] */
     double origin[3], axes[3][3];
     iso_status status; /* ISO_EINPUT once a level set has had no finite value, and `error` says where */

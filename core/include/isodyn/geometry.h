@@ -71,6 +71,9 @@ iso_status iso_geometry_builtin(const char *name, const iso_parameter *parameter
 /* The built-in shapes in turn; NULL after the last. */
 const iso_builtin *iso_builtin_at(size_t index);
 
+/* Multiplies every coordinate of the patches. Level sets, earlier or later, are still read in the first coordinates. */
+iso_status iso_geometry_scale(iso_geometry *geometry, double factor, iso_error *err);
+
 iso_geometry_info iso_geometry_describe(const iso_geometry *geometry);
 /* A view of one patch, with its knots clamped. */
 iso_patch_spec iso_geometry_patch(const iso_geometry *geometry, size_t index);
