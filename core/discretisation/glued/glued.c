@@ -77,6 +77,7 @@ static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_mo
     const double start = iso_now();
     m->base.dim = geometry->dim;
     m->base.space_dim = geometry->space_dim;
+    m->base.size = geometry->size;
     m->base.cut = geometry->trims != NULL;
     m->base.lumps_upward = true;
     m->base.stage = ISO_CHECKED;

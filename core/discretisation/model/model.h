@@ -9,6 +9,7 @@
 #include "core/algebra/operators/operator.h"
 #include "core/base/numbers.h"
 #include "core/discretisation/model/probe.h"
+#include "core/discretisation/model/site.h"
 #include "isodyn/mesh.h"
 
 enum { ISO_ABSENT = -1 };
@@ -26,6 +27,8 @@ typedef struct {
     size_t condition;
     const char
         *text[ISO_MAX_DIM]; /* f, for each component, in x, y, z and t; NULL is zero. They outlive the integral. */
+    bool inward;            /* on a surface: f is text[0] times the unit normal that points into the body */
+    bool on_field;          /* the vector is a field, with entries for the fixed functions too */
 } iso_integral_spec;
 
 /* Turns a function into a vector. Each kind starts with one of these. An error in f has an empty pointer. */
@@ -50,6 +53,13 @@ struct iso_gauge {
                           iso_error *err);
     void (*release)(iso_gauge *self);
 };
+
+/* The force that a support puts on the body along one component is stiffness . u + mass . a - share . f, for the fields
+ * of the displacement, the acceleration and the load. `share` is 1 on the functions that the support removes, and the
+ * other two are the whole K and M times it. Each array holds a field for each component. */
+typedef struct {
+    double *stiffness, *mass, *share;
+} iso_reaction;
 
 /* What deflation by patch and by direction need. `mass` is one that `lump` made. */
 typedef struct {
@@ -89,6 +99,14 @@ typedef struct {
     iso_status (*draw)(const iso_model *model, const iso_mesh_spec *spec, iso_mesh **out, iso_error *err);
 
     /* The rest may be NULL. */
+    /* Of a kind that has positions: the nearest point of the body within `reach`, which `locate` then accepts. */
+    iso_status (*nearest)(const iso_model *model, const double x[3], double reach, iso_foot *out, iso_error *err);
+    /* Of a kind that has positions: visits points that cover the body and its surface about half a cell apart, and
+     * leaves out those where the gradients mean nothing. Sites with the same functions should come in turn, and cost
+     * least in fours. */
+    iso_status (*sites)(const iso_model *model, iso_site_visitor *visit, void *context, iso_error *err);
+    /* Of a kind that removes fixed functions: adds those of a Dirichlet condition to `out`. */
+    iso_status (*reaction)(const iso_model *model, size_t condition, const iso_reaction *out, iso_error *err);
     size_t (*sides)(const iso_model *model, size_t condition, const iso_side **sides);
     /* Of a kind with driven unknowns: the matrix of ISO_OVER_TRACE, whose solver is direct. */
     iso_status (*trace_mass)(const iso_model *model, iso_operator **out, iso_error *err);
@@ -118,6 +136,7 @@ struct iso_model {
     bool underintegrated;           /* with fewer Gauss points than degree + 1 */
     size_t dependent;               /* functions that cuts leave dependent in double precision */
     const char *singular_cause;     /* why a mass of this model may be singular, and the remedy */
+    double size;                    /* the diagonal of a box around the body */
     double measure, memory, assembly_seconds;
     iso_warnings warnings;
 

@@ -33,12 +33,20 @@ typedef struct {
     const char *component[ISO_MAX_DIM];
 } iso_function;
 
+/* A function of time that is no expression: a half sine or a table. Zeros stand for neither. */
+typedef struct {
+    double half_sine;   /* its duration; it starts at t = 0 and has the height 1 */
+    size_t count;       /* of rows; the function is linear between them and constant beyond them */
+    const double *rows; /* t and the value for each; t never falls, and two rows at one time make a jump */
+} iso_curve;
+
 /* space(x, t) * time(t). A term whose `space` does not mention t is assembled once.
  * For a model made of matrices, `values` holds one entry per unknown instead of `space`. */
 typedef struct {
     iso_function space;
     const char *time; /* NULL is 1 */
     const double *values;
+    iso_curve curve; /* in place of `time` */
 } iso_term;
 
 typedef struct {
@@ -64,7 +72,13 @@ typedef struct {
     double point[3];   /* ISO_ON_NEAR: selects the nearest face of a part */
 } iso_selector;
 
-typedef enum { ISO_DIRICHLET, ISO_NEUMANN } iso_condition_type;
+typedef enum {
+    ISO_DIRICHLET,
+    ISO_NEUMANN,
+    ISO_PRESSURE, /* the value is a scalar, and pushes inwards where it is positive */
+    ISO_FORCE,    /* the value is the total force, which is spread evenly */
+    ISO_PAYLOAD   /* `mass` is spread evenly, and there is no value */
+} iso_condition_type;
 
 typedef struct {
     iso_condition_type type;
@@ -72,6 +86,7 @@ typedef struct {
     const iso_selector *on;
     unsigned components; /* bit c selects component c; 0 is all */
     iso_load value;      /* a vector has an entry for every component, or for every selected one */
+    double mass;
 } iso_condition;
 
 typedef enum { ISO_KERNELS_BEST, ISO_KERNELS_AVX512, ISO_KERNELS_AVX2, ISO_KERNELS_PORTABLE } iso_kernel_set;
