@@ -120,6 +120,18 @@ bool file_sync(const char *name, api_problem *problem)
     return ok;
 }
 
+bool file_copy(const char *from_folder, const char *to_folder, const char *name, api_problem *problem)
+{
+    const path from = path_format("%s/%s", from_folder, name), to = path_format("%s/%s", to_folder, name);
+    FILE *in = fopen(from.text, "rbe");
+    if (!in) return fail_errno(problem, "cannot read %s", from.text);
+    FILE *out = folder_create(to_folder, 0777, problem) ? file_draft(to.text, problem) : NULL;
+    const bool copied = out && (stream_copy(in, out) || fail_errno(problem, "cannot copy %s", from.text));
+    fclose(in);
+    if (out && !copied) file_discard(out, to.text);
+    return copied && file_publish(out, to.text, problem) && file_sync(to.text, problem);
+}
+
 bool folder_create(const char *name, unsigned mode, api_problem *problem)
 {
     if (mkdir(name, mode) == 0) return true;

@@ -25,6 +25,8 @@ bool file_publish(FILE *draft, const char *name, api_problem *problem);
 void file_discard(FILE *draft, const char *name);
 /* Waits until a file, or a folder's list of names, is on the disk. */
 bool file_sync(const char *name, api_problem *problem);
+/* Copies a file into another folder, which is created if need be, and waits until it is on the disk. */
+bool file_copy(const char *from_folder, const char *to_folder, const char *name, api_problem *problem);
 
 /* Creates a folder and its parents; one that exists is fine. */
 bool folder_create(const char *name, unsigned mode, api_problem *problem);

@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 /* The first line of a file that starts with `start`, without that start or the newline. Empty if there is none. */
@@ -56,4 +57,21 @@ double machine_memory_used(void)
     for (int i = 0; i < 3; i++)
         pages[i] = strtod(next, &next);
     return (pages[1] - pages[2]) * (double)sysconf(_SC_PAGESIZE);
+}
+
+const char *machine_network_file_system(const char *folder)
+{
+    /* The numbers are those of statfs(2), and of each file system that is not part of Linux. */
+    static const struct {
+        unsigned type;
+        const char *name;
+    } known[] = {{0x6969, "NFS"},        {0x517b, "SMB"},      {0xff534d42, "CIFS"},   {0xfe534d42, "SMB2"},
+                 {0x0bd00bd0, "Lustre"}, {0x47504653, "GPFS"}, {0x19830326, "BeeGFS"}, {0x00c36400, "Ceph"},
+                 {0xaad7aaea, "PanFS"},  {0x01161970, "GFS2"}, {0x7461636f, "OCFS2"},  {0x5346414f, "AFS"},
+                 {0x6b414653, "AFS"},    {0x01021997, "9P"},   {0x65735546, "FUSE"}};
+    struct statfs about = {0};
+    statfs(folder, &about);
+    for (size_t i = 0; i < sizeof known / sizeof *known; i++)
+        if ((unsigned)about.f_type == known[i].type) return known[i].name;
+    return NULL;
 }

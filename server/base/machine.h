@@ -7,5 +7,7 @@ int machine_cores(void);
 double machine_memory(void);
 /* Bytes of this process that are resident and belong to no file. */
 double machine_memory_used(void);
+/* The name of the file system that holds a folder, if that is a network's or a cluster's; otherwise NULL. */
+const char *machine_network_file_system(const char *folder);
 
 #endif

@@ -34,7 +34,9 @@ void command_line_free(command_line *line)
 static bool is_withheld(const char *variable)
 {
     static const char *const names[] = {
-        "ISODYN_TOKEN=", "OMP_NUM_THREADS=", "OMP_THREAD_LIMIT=", "OPENBLAS_NUM_THREADS="};
+        "ISODYN_TOKEN=", "OMP_NUM_THREADS=", "OMP_THREAD_LIMIT=", "OPENBLAS_NUM_THREADS=",
+        /* Someone's settings for Slurm, which would hide our jobs from us, multiply them, or keep sbatch waiting. */
+        "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX=", "SBATCH_WAIT="};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
         if (strncmp(variable, names[i], strlen(names[i])) == 0) return true;
     return false;

@@ -6,9 +6,12 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { MOST_IN_MEMORY = 96 << 10 };
+enum { MOST_IN_MEMORY = 96 << 10, LITTLE_ROOM = 64 << 20 };
 
 static bool write_all(int file, const char *bytes, size_t count)
 {
@@ -21,17 +24,46 @@ static bool write_all(int file, const char *bytes, size_t count)
     return true;
 }
 
+/* A file in the folder, or in memory if the disk has little room left. */
+static int create_file(const char *folder)
+{
+    struct statvfs disk;
+    const bool is_short = statvfs(folder, &disk) == 0 && disk.f_blocks && disk.f_bavail * disk.f_frsize < LITTLE_ROOM;
+    path name = path_format("%s/spool-XXXXXX", folder);
+    const int file = is_short ? -1 : mkostemp(name.text, O_CLOEXEC);
+    if (file >= 0) unlink(name.text);
+    return file >= 0 ? file : memfd_create("spool", MFD_CLOEXEC);
+}
+
 static bool move_to_file(spool *s)
 {
     if (s->file >= 0) return true;
-    path name = path_format("%s/spool-XXXXXX", s->folder);
-    s->file = mkostemp(name.text, O_CLOEXEC);
+    s->file = create_file(s->folder);
     if (s->file < 0) return false;
-    unlink(name.text);
     const bool ok = write_all(s->file, s->bytes, s->size);
     free(s->bytes);
     s->bytes = NULL;
     return ok;
+}
+
+/* For a disk that has filled while the file grew. */
+static bool move_off_disk(spool *s)
+{
+    const int file = memfd_create("spool", MFD_CLOEXEC);
+    if (file < 0) return false;
+    off_t copied = 0;
+    while ((size_t)copied < s->size && sendfile(file, s->file, &copied, s->size - (size_t)copied) > 0) {
+    }
+    close(s->file);
+    s->file = file;
+    return (size_t)copied == s->size;
+}
+
+static bool keep_in_file(spool *s, const char *bytes, size_t count)
+{
+    if (!move_to_file(s)) return false;
+    return write_all(s->file, bytes, count) ||
+           ((errno == ENOSPC || errno == EDQUOT) && move_off_disk(s) && write_all(s->file, bytes, count));
 }
 
 static bool keep_in_memory(spool *s, const char *bytes, size_t count)
@@ -48,7 +80,7 @@ static ssize_t append(void *cookie, const char *bytes, size_t count)
     spool *s = cookie;
     if (s->error) return 0;
     const bool fits = s->file < 0 && s->size + count <= MOST_IN_MEMORY;
-    if (fits ? keep_in_memory(s, bytes, count) : move_to_file(s) && write_all(s->file, bytes, count)) {
+    if (fits ? keep_in_memory(s, bytes, count) : keep_in_file(s, bytes, count)) {
         s->size += count;
         return (ssize_t)count;
     }

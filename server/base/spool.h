@@ -1,5 +1,6 @@
 /* Bytes on their way in or out. A few stay in memory and more go to a file with no name, so that code can print an
- * answer of any size, and no request makes the daemon large. */
+ * answer of any size, and no request makes the daemon large. On a full disk that file is in memory too, so that what
+ * is stored can still be served. */
 #ifndef SERVER_SPOOL_H
 #define SERVER_SPOOL_H
 

@@ -32,11 +32,22 @@ static bool list_tokens(store *data, api_problem *problem)
     return store_end(db, problem);
 }
 
+typedef struct {
+    const char *name_or_id;
+    int count;
+} revocation;
+
+static void mark_revoked(void *context, database *db)
+{
+    revocation *r = context;
+    r->count = tokens_revoke(db, r->name_or_id);
+}
+
 static bool revoke_tokens(store *data, const char *name_or_id, api_problem *problem)
 {
-    database *db = store_write(data);
-    const int count = tokens_revoke(db, name_or_id);
-    if (!store_end(db, problem)) return false;
+    revocation done = {name_or_id, 0};
+    if (!store_insist(data, mark_revoked, &done, problem)) return false;
+    const int count = done.count;
     if (!count)
         return fail(problem, 400, "no valid token has the name or id '%s'; see 'isodyn token list'", name_or_id);
     printf("revoked %d token%s\n", count, count == 1 ? "" : "s");

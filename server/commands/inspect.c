@@ -38,7 +38,7 @@ int command_inspect(const command *self, int argc, char **argv)
     watchdog *dog = watchdog_start(&limits, refuse, NULL, &problem);
     size_t size;
     char *bytes = dog ? stream_read(stdin, &size, &problem) : NULL;
-    if (bytes) what.library = store_open(folder, STORE_EXISTING, &problem);
+    if (bytes) what.library = store_open(folder, STORE_CHILD, &problem);
     const bool ok = what.library && inspection_write(&what, bytes, size, stdout, &problem) &&
                     ((fflush(stdout) == 0 && !ferror(stdout)) || fail_errno(&problem, "cannot write a temporary file"));
     watchdog_stop(dog);

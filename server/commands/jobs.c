@@ -52,8 +52,8 @@ static void write_field(FILE *out, const char *name, const char *value)
 
 static void write_status(FILE *out, const cJSON *job)
 {
-    static const char *const fields[] = {"id",      "name",    "state",    "stage", "owner",
-                                         "created", "started", "finished", "notes"};
+    static const char *const fields[] = {"id",    "name",    "state",   "stage",    "waiting",
+                                         "owner", "created", "started", "finished", "notes"};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
         write_field(out, fields[i], json_string(job, fields[i], NULL));
     const cJSON *tag, *error = json_get(job, "error");

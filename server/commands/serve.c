@@ -15,7 +15,7 @@
 enum { SLURM_WORKERS = 32, INSPECTIONS_AT_ONCE = 2 };
 
 typedef struct {
-    const char *listen, *folder, *executor, *certificate, *key;
+    const char *listen, *folder, *work, *executor, *certificate, *key;
     slurm_settings slurm;
     service shared;
 } settings;
@@ -61,6 +61,17 @@ static int check_settings(const command *self, const settings *s)
                            s->shared.public_url);
     if (s->shared.limits.threads > MOST_THREADS) return usage_error(self, "--threads is at most %d", MOST_THREADS);
     return 0;
+}
+
+static bool open_data(settings *s, api_problem *problem)
+{
+    store *data = s->shared.data = store_open(s->folder, STORE_SERVE, problem);
+    const char *network = data ? machine_network_file_system(store_folder(data)) : NULL;
+    if (network)
+        log_line("warning: the database in %s is on a network file system (%s), where SQLite's log is not safe; put "
+                 "--data on a local disk, and give Slurm's nodes a shared folder with --work",
+                 store_folder(data), network);
+    return data && (!s->work || store_share_work(data, s->work, problem));
 }
 
 static bool open_listener(const settings *s, listener *l, api_problem *problem)
@@ -112,9 +123,7 @@ static bool serve(settings *s, api_problem *problem)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, no child could be waited for */
-    if (secret_start(problem)) shared->data = store_open(s->folder, STORE_SERVE, problem);
-    if (shared->data && open_listener(s, &l, problem)) {
-        s->slurm.scratch = store_work_folder(shared->data);
+    if (secret_start(problem) && open_data(s, problem) && open_listener(s, &l, problem)) {
         runner = uses_slurm(s) ? slurm_executor(&shared->limits, &s->slurm, problem)
                                : local_executor(&shared->limits, problem);
     }
@@ -134,6 +143,8 @@ int command_serve(const command *self, int argc, char **argv)
         {"listen", "HOST:PORT", "where to listen (default: 127.0.0.1:8080; port 0 picks a free one)",
          .text = &s.listen},
         DATA_OPTION(s.folder),
+        {"work", "DIR", "where workers write, which Slurm's nodes must share (default: in the data folder)",
+         .text = &s.work},
         {"workers", "N", "runs at once (default: from the cores; 32 with Slurm)", .count = &s.shared.workers},
         {"threads", "N", "threads of each (default: its share of the cores; 1 with Slurm)", .count = &limits->threads},
         {"job-memory", "SIZE", "memory limit of each (default: its share of 80% of the machine's)",

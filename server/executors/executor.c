@@ -12,3 +12,9 @@ void executor_add_worker_arguments(const executor *self, const task *t, command_
     command_line_add(line, "--worker-seconds=%.17g", self->limits.seconds);
     if (t->run.in_sweep) command_line_add(line, "--worker-run=%d", t->run.position + 1);
 }
+
+void task_interrupt(task *t)
+{
+    t->ended = true;
+    t->failure.status = 0;
+}

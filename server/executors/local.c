@@ -10,7 +10,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const double GRACE = 60; /* after the time limit, which a worker that is not stuck enforces itself */
+static const double GRACE = 60;           /* after the time limit, which a worker that is not stuck enforces itself */
+static const double LAST_CHECKPOINT = 60; /* what a worker gets to write one; systemd waits 90 s for the daemon */
 
 static bool start(executor *self, task *t, api_problem *problem)
 {
@@ -39,7 +40,7 @@ static bool stop(executor *self, task *t)
 {
     (void)self;
     if (t->process > 0) {
-        kill(t->process, SIGKILL);
+        kill(-t->process, SIGKILL); /* with any child of its own */
         waitpid(t->process, NULL, 0);
         t->process = 0;
     }
@@ -73,6 +74,21 @@ static void poll_tasks(executor *self, task *tasks, size_t count)
     }
 }
 
+/* All are told at once, so that they write their checkpoints side by side. */
+static void suspend(executor *self, task *tasks, size_t count)
+{
+    (void)self;
+    const double deadline = clock_seconds() + LAST_CHECKPOINT;
+    for (task *t = tasks; t < tasks + count; t++)
+        if (t->process > 0) kill(-t->process, SIGTERM);
+    for (task *t = tasks; t < tasks + count; t++) {
+        if (t->process <= 0) continue;
+        process_wait(t->process, deadline - clock_seconds());
+        t->process = 0;
+        task_interrupt(t);
+    }
+}
+
 executor *local_executor(const job_limits *limits, api_problem *problem)
 {
     executor *self = malloc(sizeof *self);
@@ -81,7 +97,12 @@ executor *local_executor(const job_limits *limits, api_problem *problem)
         return NULL;
     }
     /* SIGCHLD wakes the queue, so the interval only serves the deadlines. */
-    *self = (executor){
-        .name = "local", .limits = *limits, .poll_interval = 1, .start = start, .poll = poll_tasks, .stop = stop};
+    *self = (executor){.name = "local",
+                       .limits = *limits,
+                       .poll_interval = 1,
+                       .start = start,
+                       .poll = poll_tasks,
+                       .stop = stop,
+                       .suspend = suspend};
     return self;
 }

@@ -1,226 +1,196 @@
-/* Workers as Slurm jobs, through sbatch, squeue and scancel. The nodes must see the program and the data folder at the
- * daemon's paths.
+/* Workers as Slurm jobs. The nodes must see the program and the workers' folder at the daemon's paths.
  *
  * A Slurm job is known by its name, isodyn-TICKET, which is in the database before sbatch runs. So a daemon that dies
- * at any moment finds it again, with no id to lose. The completion record says how a run ended; Slurm is asked only
- * about runs that have none, and a query that fails decides nothing. */
-#include "executor.h"
+ * at any moment finds it again, with no id to lose. An sbatch that fails may have made the job all the same, so it is
+ * repeated only after squeue has shown that there is none of that name. It runs beside the queue, since it can spend
+ * minutes on retries of its own.
+ *
+ * The completion record says how a run ended; Slurm is asked only about runs that have none, and a query that fails
+ * decides nothing. */
+#include "slurm_commands.h"
 
 #include "server/base/clock.h"
 #include "server/base/log.h"
-#include "server/base/spool.h"
 #include "server/base/text.h"
 #include "server/worker/worker.h"
 
+#include <inttypes.h>
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-#define NAME_PREFIX "isodyn-"
-#define SCRIPT "job.sh"
-
-static const double COMMAND_SECONDS = 60, QUERY_INTERVAL = 2;
+/* Seconds. */
+static const double QUERY_INTERVAL = 2, LONGEST_BACK_OFF = 30;
 static const double RECORD_DELAY = 60; /* how long a network file system may hide a finished job's record */
 
 typedef struct {
     executor base;
-    slurm_settings settings;
-    path program;
+    slurm_site site;
     double next_query;
 } slurm;
 
-/* What a command printed, without the last newline. */
-static char *read_output(spool *output, api_problem *problem)
+/* Doubles the wait with each failure in a row. */
+static void back_off(task *t, const char *reason)
 {
-    FILE *in = spool_open(output, problem);
-    if (!in) return NULL;
-    size_t size;
-    char *text = stream_read(in, &size, problem);
-    fclose(in);
-    if (text && text_ends_with(text, "\n")) text[size - 1] = '\0';
-    return text;
-}
-
-/* Runs one of Slurm's commands and frees the line. Returns what it printed, for the caller to free; if it fails, its
- * complaint is the problem's detail. */
-static char *call(const slurm *self, command_line *line, api_problem *problem)
-{
-    char *text = NULL;
-    spool *output = spool_create(self->settings.scratch, problem);
-    if (!output || !spool_use_file(output, problem)) goto done;
-    const process_spec spec = {NULL, line, -1, output->file, output->file, self->base.limits.threads};
-    const pid_t child = process_start(&spec, problem);
-    if (child < 0) goto done;
-    const int status = process_wait(child, COMMAND_SECONDS);
-    text = read_output(output, problem);
-    if (text && status != 0) {
-        fail(problem, 500, "%s failed: %s", line->words[0], *text ? text : "timed out");
-        free(text);
-        text = NULL;
-    }
-done:
-    spool_free(output);
-    command_line_free(line);
-    return text;
-}
-
-/* The script holds only paths and numbers of the daemon's, and nothing from the job. */
-static bool write_script(const slurm *self, const task *t, const char *name, api_problem *problem)
-{
-    FILE *out = file_draft(name, problem);
-    if (!out) return false;
-    const int threads = self->base.limits.threads;
-    fprintf(out, "#!/bin/sh\nexport OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=%d OMP_THREAD_LIMIT=%d\nexec ", threads,
-            threads);
-    text_write_shell(out, self->program.text);
-    command_line line = {0};
-    executor_add_worker_arguments(&self->base, t, &line);
-    for (int i = 0; i < line.count; i++) {
-        fputc(' ', out);
-        text_write_shell(out, line.words[i]);
-    }
-    fputc('\n', out);
-    const bool whole = !line.failed;
-    command_line_free(&line);
-    return file_publish(out, name, problem) && (whole || fail_memory(problem));
-}
-
-/* Slurm is asked for a little more than the limits, so that the worker stops first and can say why. */
-static void add_resources(const slurm *self, command_line *line)
-{
-    const slurm_settings *settings = &self->settings;
-    const job_limits *limits = &self->base.limits;
-    command_line_add(line, "--ntasks=1");
-    command_line_add(line, "--cpus-per-task=%d", limits->threads);
-    if (settings->request_memory) command_line_add(line, "--mem=%.0fM", ceil(limits->memory / 0x1p20) + 64);
-    if (settings->request_time) command_line_add(line, "--time=%.0f", ceil(limits->seconds / 60) + 1);
-    if (settings->partition) command_line_add(line, "--partition=%s", settings->partition);
-    if (settings->account) command_line_add(line, "--account=%s", settings->account);
-    for (const char *word = settings->options ? settings->options : ""; *(word += strspn(word, " "));) {
-        const int length = (int)strcspn(word, " ");
-        command_line_add(line, "%.*s", length, word);
-        word += length;
-    }
-}
-
-/* The controller is out of reach, or the user has as many jobs as the site allows. */
-static bool is_temporary(const char *complaint)
-{
-    static const char *const signs[] = {"Unable to contact", "timed out",    "temporarily",
-                                        "Zero Bytes",        "MaxSubmitJob", "Transport endpoint"};
-    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
-        if (strstr(complaint, signs[i])) return true;
-    return false;
+    const double wait = fmin(ldexp(1, t->refusals++), LONGEST_BACK_OFF);
+    t->deadline = clock_seconds() + wait;
+    text_copy(t->waiting, sizeof t->waiting, reason);
+    log_line("job %" PRId64 " run %d waits %.0f s: %s", t->run.job, t->run.position, wait, reason);
 }
 
 static bool start(executor *base, task *t, api_problem *problem)
 {
-    const slurm *self = (const slurm *)base;
-    const path script = path_format("%s/" SCRIPT, t->folder.text);
-    if (!write_script(self, t, script.text, problem)) return false;
-    command_line line = {0};
-    command_line_add(&line, "sbatch");
-    add_resources(self, &line);
-    command_line_add(&line, "--parsable");
-    command_line_add(&line, "--no-requeue");
-    command_line_add(&line, "--job-name=" NAME_PREFIX "%s", t->run.ticket);
-    command_line_add(&line, "--chdir=%s", t->folder.text);
-    command_line_add(&line, "--output=" WORKER_LOG);
-    command_line_add(&line, "%s", script.text);
-    char *id = call(self, &line, problem);
-    if (!id) {
-        if (is_temporary(problem->detail)) problem->status = 503;
-        return false;
+    t->unplaced = t->submitted = true;
+    t->deadline = clock_seconds() + SLURM_COMMAND_SECONDS;
+    if (slurm_submit(&((const slurm *)base)->site, base, t, problem)) return true;
+    if (problem->status != 507) problem->status = 503;
+    return false;
+}
+
+static void end_sbatch(task *t)
+{
+    if (t->process <= 0) return;
+    kill(-t->process, SIGKILL);
+    waitpid(t->process, NULL, 0);
+    close(t->output);
+    t->process = 0;
+    t->deadline = 0;
+}
+
+static void note_placed(task *t)
+{
+    t->unplaced = false;
+    t->deadline = 0;
+    *t->waiting = '\0';
+}
+
+static void note_refusal(task *t, const char *complaint)
+{
+    fail(&t->failure, 500, "sbatch failed: %s", *complaint ? complaint : "it gave no answer in time");
+    t->ended = slurm_refuses_for_good(complaint);
+    if (!t->ended) back_off(t, t->failure.detail);
+}
+
+static void follow_sbatch(task *t)
+{
+    int status = -1;
+    const bool exited = waitpid(t->process, &status, WNOHANG) == t->process;
+    const path said = slurm_output(t->output);
+    if (exited) {
+        close(t->output);
+        t->process = 0;
+    } else if (clock_seconds() > t->deadline) {
+        end_sbatch(t);
+    } else {
+        if (*said.text) text_copy(t->waiting, sizeof t->waiting, said.text);
+        return;
     }
-    log_line("job %lld run %d is Slurm job %s", (long long)t->run.job, t->run.position, id);
-    free(id);
-    return true;
+    if (status != 0) {
+        note_refusal(t, said.text);
+        return;
+    }
+    note_placed(t);
+    log_line("job %" PRId64 " run %d is Slurm job %s", t->run.job, t->run.position, said.text);
 }
 
 static bool stop(executor *base, task *t)
 {
-    command_line line = {0};
-    command_line_add(&line, "scancel");
-    command_line_add(&line, "--me");
-    command_line_add(&line, "--name=" NAME_PREFIX "%s", t->run.ticket);
     api_problem problem;
-    char *output = call((const slurm *)base, &line, &problem);
-    if (!output) {
-        log_line("%s", problem.detail);
-        return false;
-    }
-    free(output);
-    return true;
+    end_sbatch(t);
+    if (t->stopping && clock_seconds() < t->deadline) return false;
+    t->stopping = true;
+    if (slurm_cancel(&((const slurm *)base)->site, t, &problem)) return true;
+    back_off(t, problem.detail);
+    return false;
 }
 
-/* Lines of "NAME STATE" for this user's jobs, ended ones too for as long as Slurm remembers them. */
-static char *list_jobs(const slurm *self, api_problem *problem)
+/* The jobs go on. The next daemon looks for those that were being submitted. */
+static void suspend(executor *base, task *tasks, size_t count)
 {
-    static const char *const words[] = {"squeue", "--me", "--noheader", "--all", "--states=all", "--format=%j %T"};
-    command_line line = {0};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
-        command_line_add(&line, "%s", words[i]);
-    return call(self, &line, problem);
+    (void)base;
+    for (task *t = tasks; t < tasks + count; t++)
+        end_sbatch(t);
 }
 
-static void follow(task *t, const char *listing)
+static void note_end(task *t, const slurm_ending *ending)
 {
-    static const struct {
-        const char *state, *meaning;
-        bool may_retry;
-    } endings[] = {{"", "is unknown to Slurm", true},
-                   {"COMPLETED", "left no result; do the nodes share the data folder?", true},
-                   {"FAILED", "failed", true},
-                   {"NODE_FAIL", "lost its node", true},
-                   {"BOOT_FAIL", "lost its node", true},
-                   {"PREEMPTED", "was preempted", true},
-                   {"CANCELLED", "was cancelled outside isodyn", false},
-                   {"TIMEOUT", "passed Slurm's time limit", false},
-                   {"DEADLINE", "passed Slurm's deadline", false},
-                   {"OUT_OF_MEMORY", "passed Slurm's memory limit", false}};
-    const path name = path_format(NAME_PREFIX "%s ", t->run.ticket);
-    const char *line = strstr(listing, name.text), *state = line ? line + strlen(name.text) : "";
-    const size_t length = strcspn(state, "\n");
-    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
-        if (strlen(endings[i].state) != length || strncmp(state, endings[i].state, length) != 0) continue;
-        if (strcmp(endings[i].state, "COMPLETED") == 0 && t->deadline == 0)
-            t->deadline = clock_seconds() + RECORD_DELAY;
-        t->ended = clock_seconds() > t->deadline;
-        t->may_retry = endings[i].may_retry;
-        fail(&t->failure, 500, "the worker's Slurm job %s", endings[i].meaning);
+    if (strcmp(ending->state, "COMPLETED") == 0 && t->deadline == 0) t->deadline = clock_seconds() + RECORD_DELAY;
+    t->ended = clock_seconds() > t->deadline;
+    t->may_retry = ending->kind == ENDING_CRASH;
+    fail(&t->failure, ending->kind == ENDING_AT_LIMIT ? 422 : 500, "the worker's Slurm job %s", ending->meaning);
+    if (ending->kind != ENDING_BLAMELESS) return;
+    log_line("job %" PRId64 " run %d: %s", t->run.job, t->run.position, t->failure.detail);
+    task_interrupt(t);
+}
+
+static void note_state(task *t, const slurm_job *job)
+{
+    const bool has_reason = *job->reason && strcmp(job->reason, "None") != 0;
+    const path words =
+        path_format("Slurm has the job as %s%s%s", job->state, has_reason ? ": " : "", has_reason ? job->reason : "");
+    const bool works = strcmp(job->state, "RUNNING") == 0 || strcmp(job->state, "COMPLETING") == 0;
+    text_copy(t->waiting, sizeof t->waiting, works ? "" : words.text);
+}
+
+static void submit_again(executor *base, task *t)
+{
+    if (t->process > 0 || clock_seconds() < t->deadline || start(base, t, &t->failure)) return;
+    back_off(t, t->failure.detail);
+}
+
+static void follow_job(executor *base, task *t, const char *listing)
+{
+    const slurm_job job = slurm_find(listing, t);
+    if (*job.state && t->unplaced) {
+        log_line("job %" PRId64 " run %d is in Slurm, though sbatch has not said so", t->run.job, t->run.position);
+        end_sbatch(t);
+        note_placed(t);
     }
+    if (t->unplaced)
+        submit_again(base, t);
+    else if (!*job.state && !t->submitted)
+        task_interrupt(t); /* the last daemon may have stopped before sbatch succeeded */
+    else if (job.ending)
+        note_end(t, job.ending);
+    else
+        note_state(t, &job);
+}
+
+static void follow_jobs(slurm *self, task *tasks, size_t count)
+{
+    api_problem problem;
+    char *listing = slurm_list(&self->site, &problem);
+    self->next_query = clock_seconds() + QUERY_INTERVAL;
+    if (!listing) log_line("%s", problem.detail);
+    for (task *t = tasks; t < tasks + count; t++) {
+        if (t->ended || t->stopping) continue;
+        if (listing) follow_job(&self->base, t, listing);
+        if (!listing && !t->submitted) text_copy(t->waiting, sizeof t->waiting, problem.detail);
+    }
+    free(listing);
+}
+
+static void look_for_record(executor *base, task *t)
+{
+    const path record = path_format("%s/" WORKER_RECORD, t->folder.text);
+    if (t->ended || access(record.text, F_OK) != 0) return;
+    if (t->refusals) stop(base, t); /* a copy may be pending */
+    end_sbatch(t);
+    t->ended = t->may_retry = true;
+    fail(&t->failure, 500, "the worker's completion record is cut short");
 }
 
 static void poll_tasks(executor *base, task *tasks, size_t count)
 {
     slurm *self = (slurm *)base;
     for (task *t = tasks; t < tasks + count; t++) {
-        const path record = path_format("%s/" WORKER_RECORD, t->folder.text);
-        if (t->ended || access(record.text, F_OK) != 0) continue;
-        t->ended = t->may_retry = true;
-        fail(&t->failure, 500, "the worker's completion record is cut short");
+        if (t->process > 0) follow_sbatch(t);
+        look_for_record(base, t);
     }
-    if (count == 0 || clock_seconds() < self->next_query) return;
-    api_problem problem;
-    char *listing = list_jobs(self, &problem);
-    self->next_query = clock_seconds() + QUERY_INTERVAL;
-    if (!listing) log_line("%s", problem.detail);
-    for (task *t = tasks; listing && t < tasks + count; t++)
-        if (!t->ended) follow(t, listing);
-    free(listing);
-}
-
-static bool find_commands(slurm *self, api_problem *problem)
-{
-    if (!realpath(PROCESS_SELF, self->program.text)) return fail_errno(problem, "cannot find this program's path");
-    command_line line = {0};
-    command_line_add(&line, "sbatch");
-    command_line_add(&line, "--version");
-    char *version = call(self, &line, problem);
-    if (!version) return fail(problem, 500, "the slurm executor needs Slurm's commands: %s", problem->detail);
-    free(version);
-    return true;
+    if (count > 0 && clock_seconds() >= self->next_query) follow_jobs(self, tasks, count);
 }
 
 executor *slurm_executor(const job_limits *limits, const slurm_settings *settings, api_problem *problem)
@@ -236,9 +206,9 @@ executor *slurm_executor(const job_limits *limits, const slurm_settings *setting
                             .outlives_daemon = true,
                             .start = start,
                             .poll = poll_tasks,
-                            .stop = stop};
-    self->settings = *settings;
-    if (find_commands(self, problem)) return &self->base;
+                            .stop = stop,
+                            .suspend = suspend};
+    if (slurm_site_init(&self->site, settings, problem)) return &self->base;
     free(self);
     return NULL;
 }

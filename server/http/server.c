@@ -68,7 +68,7 @@ static bool admit(const http_server *server, request *r, const char *url)
     if (!access_identify(r) || !routed || !access_allow(r) || !check_size(r, announced_size(r)) || !check_type(r))
         return false;
     if (r->route->body == BODY_NONE) return true;
-    r->body = spool_create(store_work_folder(r->service->data), &r->problem);
+    r->body = spool_create(store_scratch_folder(r->service->data), &r->problem);
     return r->body;
 }
 
@@ -118,7 +118,7 @@ static bool call_route(request *r)
 {
     connection_enter(r->connection, CONNECTION_WORKING);
     if (r->refused || (r->body && !spool_flush(r->body, &r->problem))) return false;
-    r->reply = spool_create(store_work_folder(r->service->data), &r->problem);
+    r->reply = spool_create(store_scratch_folder(r->service->data), &r->problem);
     if (!r->reply) return false;
     r->out = r->reply->stream;
     return r->route->handle(r);

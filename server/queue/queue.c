@@ -1,9 +1,11 @@
 #include "queue.h"
 
+#include "folders.h"
 #include "server/base/clock.h"
 #include "server/base/log.h"
 #include "server/base/secret.h"
 #include "server/base/text.h"
+#include "server/store/erase.h"
 #include "tasks.h"
 
 #include <inttypes.h>
@@ -26,7 +28,10 @@ struct queue {
     size_t count, capacity;
     int signals, hints;
     double paused_until;
+    char pause_reason[REASON_SIZE];
     notices board;
+    delays holdups;
+    _Atomic bool has_withdrawals; /* a job has been cancelled or deleted */
     _Atomic int64_t crashes;
 };
 
@@ -42,6 +47,17 @@ void queue_announce(queue *q, int64_t job, const char *state)
     eventfd_write(q->hints, 1);
 }
 
+void queue_withdraw(queue *q, int64_t job, const char *state)
+{
+    q->has_withdrawals = true;
+    queue_announce(q, job, state);
+}
+
+delay queue_delay(queue *q, int64_t job, job_state state)
+{
+    return delays_find(&q->holdups, job, state);
+}
+
 notices *queue_notices(queue *q)
 {
     return &q->board;
@@ -54,7 +70,9 @@ int64_t queue_crashes(queue *q)
 
 static void pause_for(queue *q, const api_problem *problem)
 {
-    log_line("the queue waits: %s", problem->detail);
+    if (strncmp(q->pause_reason, problem->detail, sizeof q->pause_reason - 1) != 0)
+        log_line("the queue waits: %s", problem->detail);
+    text_copy(q->pause_reason, sizeof q->pause_reason, problem->detail);
     q->paused_until = clock_seconds() + PAUSE;
 }
 
@@ -108,6 +126,26 @@ static void stop_unwanted(queue *q)
     }
 }
 
+static const task *unplaced_task(const queue *q)
+{
+    for (const task *t = q->tasks; t < q->tasks + q->count; t++)
+        if (t->unplaced && !t->ended) return t;
+    return NULL;
+}
+
+/* On a full disk a run would only fail, so it waits. */
+static bool may_start(queue *q)
+{
+    api_problem problem;
+    if (q->count >= q->workers || is_paused(q) || unplaced_task(q)) return false;
+    database *db = store_read(q->data);
+    const bool any = runs_any_queued(db);
+    const bool ok = store_end(db, &problem) && (!any || store_has_room(q->data, 0, &problem));
+    if (!ok) pause_for(q, &problem);
+    if (ok) *q->pause_reason = '\0';
+    return ok && any;
+}
+
 /* False if nothing is queued, or nothing can be started now. */
 static bool start_next(queue *q)
 {
@@ -153,13 +191,15 @@ void queue_run(queue *q)
         stop_unwanted(q);
         q->runner->poll(q->runner, q->tasks, q->count);
         settle_ended(q);
-        /* One start at a time: sbatch can be slow, and a signal or a cancellation must not wait for many. */
-        if (q->count < q->workers && !is_paused(q) && start_next(q) && q->count < q->workers)
-            eventfd_write(q->hints, 1);
+        if (atomic_exchange(&q->has_withdrawals, false)) folders_remove_unwanted(q->data);
+        /* One start at a time, so that a signal or a cancellation does not wait for many. */
+        if (may_start(q) && start_next(q)) eventfd_write(q->hints, 1);
+        const task *unplaced = unplaced_task(q);
+        delays_set(&q->holdups, unplaced ? unplaced->waiting : is_paused(q) ? q->pause_reason : "", q->tasks, q->count);
+        store_show_life(q->data);
     }
     log_line("stopping");
-    for (task *t = q->tasks; t < q->tasks + q->count; t++)
-        if (!t->ended && !q->runner->outlives_daemon && q->runner->stop(q->runner, t)) task_interrupt(t);
+    q->runner->suspend(q->runner, q->tasks, q->count);
     settle_ended(q);
 }
 
@@ -183,28 +223,6 @@ static void adopt(void *context, const run_attempt *run)
     if (!q->runner->outlives_daemon || strcmp(run->executor, q->runner->name) != 0) task_interrupt(t);
 }
 
-static bool remove_stray_work(void *context, const char *entry)
-{
-    const queue *q = context;
-    for (size_t i = 0; i < q->count; i++)
-        if (strcmp(entry, q->tasks[i].run.ticket) == 0) return true;
-    const path stray = store_ticket_folder(q->data, entry);
-    folder_remove(stray.text);
-    return true;
-}
-
-static bool remove_stray_files(void *context, const char *entry)
-{
-    const queue *q = context;
-    const int64_t job = text_to_id(entry);
-    api_problem ignored;
-    database *db = store_read(q->data);
-    const bool exists = jobs_exists(db, job);
-    const path folder = store_job_folder(q->data, job);
-    if (store_end(db, &ignored) && job && !exists) folder_remove(folder.text);
-    return true;
-}
-
 static bool recover(queue *q, api_problem *problem)
 {
     adoption a = {.q = q};
@@ -212,9 +230,8 @@ static bool recover(queue *q, api_problem *problem)
     runs_each_running(db, 0, adopt, &a);
     if (!store_end(db, problem)) return false;
     if (a.out_of_memory) return fail_memory(problem);
-    const path any_job = store_job_folder(q->data, 0), files = path_folder(any_job.text);
-    folder_each(store_work_folder(q->data), remove_stray_work, q);
-    folder_each(files.text, remove_stray_files, q);
+    folders_remove_strays(q->data, q->tasks, q->count);
+    if (!erase_deleted_jobs(q->data, problem)) log_line("deleted jobs still take up room: %s", problem->detail);
     settle_ended(q);
     return true;
 }
@@ -238,6 +255,7 @@ queue *queue_create(store *data, executor *runner, int workers, api_problem *pro
                  .signals = signalfd(-1, &handled, SFD_NONBLOCK | SFD_CLOEXEC),
                  .hints = eventfd(1, EFD_NONBLOCK | EFD_CLOEXEC)};
     notices_init(&q->board);
+    delays_init(&q->holdups);
     if (q->signals < 0 || q->hints < 0)
         fail_errno(problem, "cannot start the queue");
     else if (recover(q, problem))
@@ -252,6 +270,7 @@ void queue_free(queue *q)
     if (q->signals >= 0) close(q->signals);
     if (q->hints >= 0) close(q->hints);
     notices_destroy(&q->board);
+    delays_destroy(&q->holdups);
     free(q->tasks);
     free(q);
 }

@@ -10,14 +10,14 @@
 #ifndef SERVER_QUEUE_H
 #define SERVER_QUEUE_H
 
+#include "delays.h"
 #include "notices.h"
-#include "server/executors/executor.h"
 
 typedef struct queue queue;
 
 /* Takes up what an earlier daemon left. Call it before any thread starts: it blocks the queue's signals. */
 queue *queue_create(store *data, executor *runner, int workers, api_problem *problem);
-/* Works until SIGTERM or SIGINT. Local workers are then stopped and their runs queued again. */
+/* Works until SIGTERM or SIGINT. Local workers then write checkpoints, and their runs are queued again. */
 void queue_run(queue *q);
 void queue_free(queue *q);
 
@@ -25,6 +25,9 @@ void queue_free(queue *q);
 
 /* Logs a job's new state, unless that is NULL, and wakes its followers and the queue. */
 void queue_announce(queue *q, int64_t job, const char *state);
+/* The same for a job that has been cancelled or deleted. */
+void queue_withdraw(queue *q, int64_t job, const char *state);
+delay queue_delay(queue *q, int64_t job, job_state state);
 notices *queue_notices(queue *q);
 /* How many workers have ended without a record. */
 int64_t queue_crashes(queue *q);

@@ -5,13 +5,11 @@
 #include "server/executors/executor.h"
 
 bool task_prepare(store *data, const task *t, api_problem *problem);
-/* Ends a task through no fault of its job, which will run again unless it has finished or been cancelled. */
-void task_interrupt(task *t);
 
 typedef struct {
     job_state job_state; /* JOB_STATES if it did not change */
     bool crashed;
-    bool unfinished; /* only a part of its result has been stored, so it must be settled again */
+    bool unfinished; /* only a part of its result has been stored or erased, so it must be settled again */
 } task_ending;
 
 /* Stores how a task ended and removes its folder. False if not even a failure could be stored. */

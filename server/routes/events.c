@@ -28,7 +28,7 @@ typedef struct {
 static void refresh_event(void *context, database *db, const job_row *job)
 {
     event_stream *stream = context;
-    const job_progress progress = status_progress(stream->service->data, db, job);
+    const job_progress progress = status_progress(stream->service, db, job);
     /* A worker's folder may go between the reading of the row and that of its progress. */
     if (progress.revision > stream->revision) stream->revision = progress.revision;
 

@@ -22,7 +22,9 @@ static bool add(request *r, const char *name, spool *inspected)
 bool route_add_geometry(request *r)
 {
     const char *name;
-    if (!request_argument(r, "name", 255, &name) || !store_has_room(r->service->data, r->body->size, &r->problem))
+    /* It is written once to the log and once to the database. */
+    if (!request_argument(r, "name", 255, &name) ||
+        !store_has_room(r->service->data, 2.0 * (double)r->body->size, &r->problem))
         return false;
     spool *inspected = inspect_body(r, "geometry");
     const bool ok = inspected && add(r, name ? name : "unnamed", inspected);
@@ -42,4 +44,18 @@ bool route_get_geometry(request *r)
     database *db = store_read(r->service->data);
     geometries_write(db, r->id, true, r->out);
     return store_end(db, &r->problem);
+}
+
+static void delete_geometry(void *context, database *db)
+{
+    const request *r = context;
+    geometries_delete(db, r->id, r->caller.role == ROLE_ADMIN ? NULL : r->caller.name);
+}
+
+bool route_delete_geometry(request *r)
+{
+    if (!store_insist(r->service->data, delete_geometry, r, &r->problem)) return false;
+    store_shrink(r->service->data);
+    r->status = 204;
+    return true;
 }

@@ -61,7 +61,7 @@ spool *inspect_body(request *r, const char *kind)
         fail(&r->problem, 503, "the server is busy checking other requests; try again shortly");
         return NULL;
     }
-    spool *output = spool_create(store_work_folder(r->service->data), &r->problem);
+    spool *output = spool_create(store_scratch_folder(r->service->data), &r->problem);
     const bool ok = output && (light ? inspect_here(r, kind, output) : inspect_in_child(r, kind, output));
     sem_post(way_in);
     if (ok) return output;

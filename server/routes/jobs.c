@@ -1,8 +1,10 @@
 /* Listing, showing and changing jobs. */
 #include "routes.h"
 
+#include "server/base/log.h"
 #include "server/base/text.h"
 #include "server/store/documents.h"
+#include "server/store/erase.h"
 #include "status.h"
 
 #include <inttypes.h>
@@ -20,7 +22,7 @@ static void write_job(void *context, database *db, const job_row *job)
 {
     job_writer *writer = context;
     FILE *out = writer->r->out;
-    const job_progress progress = status_progress(writer->r->service->data, db, job);
+    const job_progress progress = status_progress(writer->r->service, db, job);
     fputs(writer->count++ ? ",{" : "{", out);
     status_write_fields(job, &progress, out);
     if (writer->with_document) {
@@ -95,25 +97,41 @@ bool route_edit_job(request *r)
     return ok;
 }
 
-bool route_cancel_job(request *r)
+typedef struct {
+    int64_t job;
+    bool changed;
+} cancellation;
+
+static void cancel_job(void *context, database *db)
 {
-    database *db = store_write(r->service->data);
-    const bool changed = jobs_cancel(db, r->id);
-    jobs_visit(db, r->id, write_job, &(job_writer){.r = r});
-    if (!store_end(db, &r->problem)) return false;
-    if (changed) queue_announce(r->service->queue, r->id, "cancelled");
-    return true;
+    cancellation *c = context;
+    c->changed = jobs_cancel(db, c->job);
 }
 
+bool route_cancel_job(request *r)
+{
+    cancellation c = {.job = r->id};
+    if (!store_insist(r->service->data, cancel_job, &c, &r->problem)) return false;
+    if (c.changed) queue_withdraw(r->service->queue, r->id, "cancelled");
+    database *db = store_read(r->service->data);
+    jobs_visit(db, r->id, write_job, &(job_writer){.r = r});
+    return store_end(db, &r->problem);
+}
+
+static void delete_job(void *context, database *db)
+{
+    const request *r = context;
+    jobs_delete(db, r->id);
+}
+
+/* The answer waits for the erasure, so that the caller finds the room there. */
 bool route_delete_job(request *r)
 {
-    database *db = store_write(r->service->data);
-    const bool leaves_gaps = jobs_delete(db, r->id);
-    if (!store_end(db, &r->problem)) return false;
-    queue_announce(r->service->queue, r->id, "deleted");
-    const path folder = store_job_folder(r->service->data, r->id);
-    folder_remove(folder.text);
-    if (leaves_gaps) store_shrink(r->service->data);
+    api_problem problem;
+    if (!store_insist(r->service->data, delete_job, r, &r->problem)) return false;
+    queue_withdraw(r->service->queue, r->id, "deleted");
+    if (!erase_job(r->service->data, r->id, &problem))
+        log_line("job %" PRId64 " takes up room until the next start: %s", r->id, problem.detail);
     r->status = 204;
     return true;
 }

@@ -44,7 +44,7 @@ static void write_partial(void *context, database *db, const job_row *job)
 {
     request *r = context;
     if (results_write(db, job, r->out)) return;
-    const job_progress progress = status_progress(r->service->data, db, job);
+    const job_progress progress = status_progress(r->service, db, job);
     const path name = path_format("%s/" WORKER_PARTIAL, progress.folder.text);
     const int file = *progress.folder.text ? open(name.text, O_RDONLY | O_CLOEXEC) : -1;
     if (file < 0)

@@ -35,6 +35,7 @@ bool route_revoke_share(request *r);
 bool route_add_geometry(request *r);
 bool route_list_geometries(request *r);
 bool route_get_geometry(request *r);
+bool route_delete_geometry(request *r);
 /* session.c */
 bool route_get_session(request *r);
 bool route_sign_in(request *r);

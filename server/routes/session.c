@@ -19,6 +19,18 @@ bool route_get_session(request *r)
     return true;
 }
 
+typedef struct {
+    int64_t token;
+    secret key;
+} new_session;
+
+static void add_session(void *context, database *db)
+{
+    new_session *session = context;
+    session->key = sessions_add(db, session->token);
+}
+
+/* On a full disk too, since one must sign in to delete. */
 static bool open_session(request *r, const char *token)
 {
     const secret hash = secret_hash(token);
@@ -27,10 +39,10 @@ static bool open_session(request *r, const char *token)
     if (!store_end(db, &r->problem)) return false;
     if (r->caller.role == ROLE_NONE) return fail(&r->problem, 401, "the token is unknown or has been revoked");
 
-    db = store_write(r->service->data);
-    const secret key = sessions_add(db, r->caller.token);
-    set_cookie(r, key.text, SESSION_SECONDS);
-    return store_end(db, &r->problem);
+    new_session session = {.token = r->caller.token};
+    if (!store_insist(r->service->data, add_session, &session, &r->problem)) return false;
+    set_cookie(r, session.key.text, SESSION_SECONDS);
+    return true;
 }
 
 bool route_sign_in(request *r)
@@ -44,12 +56,15 @@ bool route_sign_in(request *r)
     return ok && route_get_session(r);
 }
 
+static void remove_session(void *context, database *db)
+{
+    const request *r = context;
+    sessions_remove(db, &r->credentials.session);
+}
+
 bool route_sign_out(request *r)
 {
     set_cookie(r, "", 0);
     r->status = 204;
-    if (r->caller.role == ROLE_NONE) return true;
-    database *db = store_write(r->service->data);
-    sessions_remove(db, &r->credentials.session);
-    return store_end(db, &r->problem);
+    return r->caller.role == ROLE_NONE || store_insist(r->service->data, remove_session, r, &r->problem);
 }

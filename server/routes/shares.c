@@ -29,11 +29,15 @@ bool route_add_share(request *r)
     return store_end(db, &r->problem);
 }
 
+static void remove_share(void *context, database *db)
+{
+    const request *r = context;
+    shares_remove(db, r->id, r->name);
+}
+
 bool route_revoke_share(request *r)
 {
-    database *db = store_write(r->service->data);
-    shares_remove(db, r->id, r->name);
-    if (!store_end(db, &r->problem)) return false;
+    if (!store_insist(r->service->data, remove_share, r, &r->problem)) return false;
     queue_announce(r->service->queue, r->id, NULL); /* ends the streams that the link opened */
     r->status = 204;
     return true;

@@ -21,10 +21,11 @@ static void add_attempt(void *context, const run_attempt *run)
     text_copy(t->total->stage, sizeof t->total->stage, *reported.stage ? reported.stage : "starting");
 }
 
-job_progress status_progress(const store *data, database *db, const job_row *job)
+job_progress status_progress(const service *shared, database *db, const job_row *job)
 {
     job_progress progress = {.fraction = job->state == JOB_FAILED ? 0 : job->runs_ended, .revision = job->revision};
-    if (job->state == JOB_RUNNING) runs_each_running(db, job->id, add_attempt, &(tally){data, &progress});
+    if (job->state == JOB_RUNNING) runs_each_running(db, job->id, add_attempt, &(tally){shared->data, &progress});
+    progress.waiting = queue_delay(shared->queue, job->id, job->state);
     progress.fraction /= job->run_count;
     if (job->state == JOB_RUNNING && job->is_sweep)
         snprintf(progress.stage, sizeof progress.stage, "%d of %d runs done", job->runs_ended, job->run_count);
@@ -38,6 +39,7 @@ void status_write_fields(const job_row *job, const job_progress *progress, FILE 
                                     {"notes", job->notes},
                                     {"owner", job->owner},
                                     {"stage", progress->stage},
+                                    {"waiting", *progress->waiting.reason ? progress->waiting.reason : NULL},
                                     {"created", job->created},
                                     {"started", job->started},
                                     {"finished", job->finished}};

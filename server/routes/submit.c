@@ -42,7 +42,7 @@ static void look_ahead(request *r, database *db, submission *s)
 
 static bool add_job(request *r, submission *s)
 {
-    if (!store_has_room(r->service->data, r->body->size, &r->problem)) return false;
+    if (!store_has_room(r->service->data, (double)r->body->size, &r->problem)) return false;
     spool *inspected = inspect_body(r, "admit");
     FILE *admission = inspected ? spool_open(inspected, &r->problem) : NULL;
     bool ok = admission;

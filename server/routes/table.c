@@ -27,6 +27,7 @@ const route ROUTES[] = {
     {"GET", API_ROOT "/geometries", ACCESS_VIEWER, BODY_NONE, route_list_geometries},
     {"POST", API_ROOT "/geometries", ACCESS_MEMBER, BODY_FILE, route_add_geometry},
     {"GET", API_ROOT "/geometries/{id}", ACCESS_VIEWER, BODY_NONE, route_get_geometry},
+    {"DELETE", API_ROOT "/geometries/{id}", ACCESS_MEMBER, BODY_NONE, route_delete_geometry},
 
     {"GET", API_ROOT "/session", ACCESS_VIEWER, BODY_NONE, route_get_session},
     {"POST", API_ROOT "/session", ACCESS_OPEN, BODY_SMALL_JSON, route_sign_in},

@@ -16,18 +16,6 @@ static bool copy_database(store *live, const char *folder, api_problem *problem)
     return problem->status == 507 ? fail(problem, 507, "the disk of the backup is full") : false;
 }
 
-static bool copy_file(const char *from_folder, const char *to_folder, const char *name, api_problem *problem)
-{
-    const path from = path_format("%s/%s", from_folder, name), to = path_format("%s/%s", to_folder, name);
-    FILE *in = fopen(from.text, "rbe");
-    if (!in) return fail_errno(problem, "cannot read %s", from.text);
-    FILE *out = folder_create(to_folder, 0777, problem) ? file_draft(to.text, problem) : NULL;
-    const bool copied = out && (stream_copy(in, out) || fail_errno(problem, "cannot copy %s", from.text));
-    fclose(in);
-    if (out && !copied) file_discard(out, to.text);
-    return copied && file_publish(out, to.text, problem) && file_sync(to.text, problem);
-}
-
 static bool was_deleted(store *live, int64_t job)
 {
     api_problem ignored;
@@ -39,18 +27,18 @@ static bool was_deleted(store *live, int64_t job)
 static bool copy_files(store *live, store *copy, api_problem *problem)
 {
     database *db = store_write(copy);
-    sql_script(db, "CREATE TEMP TABLE deleted (job)");
+    sql_script(db, "DELETE FROM jobs WHERE deleted; CREATE TEMP TABLE gone (job)");
     sqlite3_stmt *query = sql_query(db, "SELECT job, position, name FROM files JOIN runs ON id = run", "");
     while (sql_row(db, query)) {
         const int64_t job = sqlite3_column_int64(query, 0);
         const int position = sqlite3_column_int(query, 1);
         const path from = store_run_folder(live, job, position), to = store_run_folder(copy, job, position);
-        if (copy_file(from.text, to.text, sql_text(query, 2), problem)) continue;
+        if (file_copy(from.text, to.text, sql_text(query, 2), problem)) continue;
         if (!was_deleted(live, job)) store_refuse(db, problem);
-        sql_run(db, "INSERT INTO deleted VALUES (?)", "l", job);
+        sql_run(db, "INSERT INTO gone VALUES (?)", "l", job);
     }
     /* The workers of the live server are not the copy's: whichever executor opens it runs their jobs again. */
-    sql_script(db, "DELETE FROM jobs WHERE id IN deleted; UPDATE runs SET executor = 'none' WHERE state = 'running'");
+    sql_script(db, "DELETE FROM jobs WHERE id IN gone; UPDATE runs SET executor = 'none' WHERE state = 'running'");
     return store_end(db, problem);
 }
 

@@ -48,6 +48,18 @@ void geometries_write(database *db, int64_t id, bool with_text, FILE *out)
     fputc('}', out);
 }
 
+void geometries_delete(database *db, int64_t id, const char *owner)
+{
+    sqlite3_stmt *query =
+        sql_query(db, "SELECT ?2 IS NULL OR owner = ?2 FROM geometries WHERE id = ?1", "ls", id, owner);
+    if (!sql_row(db, query))
+        sql_fail(db, 404, "the library has no geometry %" PRId64, id);
+    else if (!sqlite3_column_int(query, 0))
+        sql_fail(db, 403, "geometry %" PRId64 " belongs to someone else; only they or an admin may delete it", id);
+    sql_run(db, "DELETE FROM documents WHERE kind GLOB 'geometry *' AND subject = ?", "l", id);
+    sql_run(db, "DELETE FROM geometries WHERE id = ?", "l", id);
+}
+
 void geometries_write_all(database *db, FILE *out)
 {
     sqlite3_stmt *query = sql_query(db, "SELECT id FROM geometries ORDER BY id DESC", "");

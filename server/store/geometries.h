@@ -8,6 +8,8 @@
 int64_t geometries_add(database *db, const char *name, const char *owner, FILE *inspected);
 /* Writes {id, name, owner, created, summary}, and if asked the file, as `text` or `base64`. Fails with 404. */
 void geometries_write(database *db, int64_t id, bool with_text, FILE *out);
+/* Fails with 404, or with 403 if `owner` is not NULL and not the entry's. Jobs that named it have their own copy. */
+void geometries_delete(database *db, int64_t id, const char *owner);
 /* Writes {"geometries": [..]}, newest first. */
 void geometries_write_all(database *db, FILE *out);
 /* Whether the file is kept in base64, since it is no text. */

@@ -30,7 +30,7 @@ static job_row row_of(sqlite3_stmt *query)
 
 static bool find(database *db, int64_t id, job_row *job)
 {
-    sqlite3_stmt *query = sql_query(db, "SELECT " JOB_COLUMNS " FROM jobs j WHERE id = ?", "l", id);
+    sqlite3_stmt *query = sql_query(db, "SELECT " JOB_COLUMNS " FROM jobs j WHERE id = ? AND NOT deleted", "l", id);
     if (!sql_row(db, query)) {
         sql_fail(db, 404, "there is no job %" PRId64, id);
         return false;
@@ -59,12 +59,14 @@ bool jobs_belongs_to(database *db, int64_t id, const char *owner)
 
 bool jobs_exists(database *db, int64_t id)
 {
-    return sql_run(db, "SELECT 1 FROM jobs WHERE id = ?", "l", id);
+    return sql_run(db, "SELECT 1 FROM jobs WHERE id = ? AND NOT deleted", "l", id);
 }
 
 int64_t jobs_count(database *db, job_state state)
 {
-    return sql_run(db, "SELECT count(*) FROM jobs WHERE state = ?", "s", job_state_name(state));
+    return sql_run(
+        db, "SELECT count(*) - (SELECT count(*) FROM jobs WHERE deleted AND state = ?1) FROM jobs WHERE state = ?1",
+        "s", job_state_name(state));
 }
 
 /* The search index holds runs of three characters. */
@@ -85,8 +87,8 @@ static path list_statement(const job_filter *filter)
                                     "WHERE job_search MATCH '\"' || replace(?4, '\"', '\"\"') || '\"' AND"
                          : by_tag ? "job_tags t CROSS JOIN jobs j ON j.id = t.job WHERE t.tag = ?3 AND"
                                   : "jobs j WHERE";
-    return path_format("SELECT " JOB_COLUMNS " FROM %s %s < ?5%s%s%s%s ORDER BY %s DESC LIMIT ?6", source, key,
-                       filter->state ? " AND j.state = ?1" : "", filter->owner ? " AND j.owner = ?2" : "",
+    return path_format("SELECT " JOB_COLUMNS " FROM %s %s < ?5 AND NOT j.deleted%s%s%s%s ORDER BY %s DESC LIMIT ?6",
+                       source, key, filter->state ? " AND j.state = ?1" : "", filter->owner ? " AND j.owner = ?2" : "",
                        filter->tag && !by_tag ? " AND EXISTS (SELECT 1 FROM job_tags WHERE tag = ?3 AND job = j.id)"
                                               : "",
                        filter->text && !by_text ? " AND instr(lower(j.name || char(10) || j.notes || char(10) || "

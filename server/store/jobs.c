@@ -116,9 +116,10 @@ bool jobs_cancel(database *db, int64_t id)
     return true;
 }
 
-bool jobs_delete(database *db, int64_t id)
+void jobs_delete(database *db, int64_t id)
 {
     jobs_state(db, id);
-    sql_run(db, "DELETE FROM jobs WHERE id = ?", "l", id);
-    return sql_run(db, "SELECT freelist_count > 1000 FROM pragma_freelist_count", "");
+    sql_run(db, "UPDATE jobs SET deleted = 1, state = 'cancelled', idempotency_key = NULL WHERE id = ?", "l", id);
+    sql_run(db, "UPDATE runs SET state = 'cancelled' WHERE job = ? AND state = 'queued'", "l", id);
+    sql_run(db, "DELETE FROM shares WHERE job = ?", "l", id);
 }

@@ -58,7 +58,7 @@ bool jobs_check_labels(const cJSON *document, api_problem *problem);
 void jobs_set_labels(database *db, int64_t id, const cJSON *document);
 /* True if the state changed. Fails with 409 if the job has succeeded or failed. The queue stops the workers. */
 bool jobs_cancel(database *db, int64_t id);
-/* The caller removes the job's folder after the commit. True if megabytes of the database are now unused. */
-bool jobs_delete(database *db, int64_t id);
+/* Hides a job from every query. The caller goes on with erase_job after the commit. */
+void jobs_delete(database *db, int64_t id);
 
 #endif

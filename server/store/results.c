@@ -1,6 +1,7 @@
 #include "results.h"
 
 #include "documents.h"
+#include "erase.h"
 #include "server/base/json.h"
 #include "sql.h"
 
@@ -42,18 +43,10 @@ static void add_text(database *db, int64_t run, int method, const cJSON *part, F
     free(text);
 }
 
-void results_discard(database *db, const run_attempt *run)
-{
-    sql_run(db, "DELETE FROM documents WHERE kind = 'result' AND subject = ?", "l", run->id);
-    sql_run(db, "DELETE FROM methods WHERE run = ?", "l", run->id);
-    sql_run(db, "DELETE FROM spectra WHERE run = ?", "l", run->id);
-    sql_run(db, "DELETE FROM histories WHERE run = ?", "l", run->id);
-}
-
 job_state results_add(database *db, const run_attempt *run, FILE *record, record_place *place, api_problem *failure)
 {
     enum { SLICE_BYTES = 2 << 20 };
-    if (place->offset == 0) results_discard(db, run); /* an earlier daemon may have stored some of it */
+    if (place->offset == 0 && !erase_result(db, run->id)) return JOB_RUNNING; /* an earlier daemon stored some of it */
     if (fseek(record, place->offset, SEEK_SET) != 0) sql_fail(db, 500, "the worker's completion record cannot be read");
     job_state state = JOB_RUNNING;
     for (const long end = place->offset + SLICE_BYTES; state == JOB_RUNNING && !db->failed && place->offset < end;) {

@@ -14,8 +14,6 @@ typedef struct {
  * JOB_RUNNING if there is more, and otherwise how the run ended; JOB_FAILED fills `failure`. What is stored stays
  * hidden until the run has succeeded. */
 job_state results_add(database *db, const run_attempt *run, FILE *record, record_place *place, api_problem *failure);
-/* Removes what has been stored of a record. */
-void results_discard(database *db, const run_attempt *run);
 /* Moves a folder of exports into the store and lists its files. After a crash, it can be called again. */
 void results_add_files(database *db, const run_attempt *run, const char *folder);
 

@@ -50,6 +50,7 @@ bool runs_claim(database *db, const char *executor, const char *ticket, run_atte
     sqlite3_stmt *query = sql_query(db, ATTEMPT_QUERY "WHERE r.id = ?", "l", id);
     if (!sql_row(db, query)) return false;
     *run = attempt_of(query);
+    sql_run(db, "DELETE FROM documents WHERE kind = 'partial' AND subject = ?", "l", id); /* of an earlier attempt */
     sql_run(db,
             "UPDATE owners SET last_served = 1 + (SELECT max(last_served) FROM owners) "
             "WHERE name = (SELECT owner FROM runs WHERE id = ?)",
@@ -72,6 +73,16 @@ void runs_each_running(database *db, int64_t job, void (*visit)(void *context, c
 bool runs_is_wanted(database *db, const run_attempt *run)
 {
     return sql_run(db, "SELECT 1 FROM jobs WHERE id = ? AND state = 'running'", "l", run->job);
+}
+
+bool runs_is_unfinished(database *db, int64_t id)
+{
+    return sql_run(db, "SELECT 1 FROM runs WHERE id = ? AND state IN ('queued', 'running')", "l", id);
+}
+
+bool runs_any_queued(database *db)
+{
+    return sql_run(db, "SELECT 1 FROM runs WHERE state = 'queued' LIMIT 1", "");
 }
 
 int64_t runs_count(database *db, job_state state)

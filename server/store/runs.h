@@ -26,6 +26,8 @@ bool runs_claim(database *db, const char *executor, const char *ticket, run_atte
 void runs_each_running(database *db, int64_t job, void (*visit)(void *context, const run_attempt *run), void *context);
 /* False once its job has been cancelled or deleted. */
 bool runs_is_wanted(database *db, const run_attempt *run);
+bool runs_is_unfinished(database *db, int64_t id);
+bool runs_any_queued(database *db);
 int64_t runs_count(database *db, job_state state);
 
 typedef struct {

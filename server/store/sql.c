@@ -16,15 +16,20 @@ void sql_fail(database *db, int status, const char *format, ...)
     db->failed = true;
 }
 
+void sql_fail_full(database *db)
+{
+    sql_fail(db, 507, "the server's disk is full; delete some jobs or make room, then try again");
+}
+
 static void check(database *db, int code)
 {
     if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE) return;
     /* SQLite calls a quota or a limit on file sizes an I/O error, and does not always keep the cause. */
     const int detailed = sqlite3_extended_errcode(db->handle), cause = errno;
-    const bool no_room = code == SQLITE_IOERR &&
+    const bool no_room = (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) &&
                          (detailed == SQLITE_IOERR_SHMSIZE || cause == ENOSPC || cause == EDQUOT || cause == EFBIG);
     if (code == SQLITE_FULL || no_room)
-        sql_fail(db, 507, "the server's disk is full; delete some jobs or make room, then try again");
+        sql_fail_full(db);
     else
         sql_fail(db, code == SQLITE_BUSY ? 503 : 500, "the database failed: %s", sqlite3_errmsg(db->handle));
 }
@@ -37,6 +42,7 @@ static sqlite3_stmt *prepared(database *db, const char *sql)
         return db->statements[i];
     }
     sqlite3_stmt *query = NULL;
+    errno = 0;
     if (db->statement_count == MOST_STATEMENTS)
         sql_fail(db, 500, "the program has more than %d SQL statements", MOST_STATEMENTS);
     else
@@ -89,6 +95,7 @@ int64_t sql_run(database *db, const char *sql, const char *types, ...)
 
 void sql_script(database *db, const char *sql)
 {
+    errno = 0;
     if (!db->failed) check(db, sqlite3_exec(db->handle, sql, NULL, NULL, NULL));
 }
 

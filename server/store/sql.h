@@ -33,6 +33,8 @@ void sql_script(database *db, const char *sql);
 const char *sql_text(sqlite3_stmt *query, int column);
 /* Fails the transaction, unless it has failed already. */
 void sql_fail(database *db, int status, const char *format, ...) __attribute__((format(printf, 3, 4)));
+/* The same with 507. */
+void sql_fail_full(database *db);
 void sql_reset_all(database *db);
 
 /* Creates or upgrades the tables. A database of a newer isodyn, or of another program, is refused untouched. */

@@ -9,8 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define PROGRESS_FILE "progress"
-
 typedef struct {
     const char *folder;
     worker_progress progress;
@@ -21,7 +19,7 @@ typedef struct {
 static void write_progress(reporter *r)
 {
     api_problem ignored;
-    const path name = path_format("%s/" PROGRESS_FILE, r->folder);
+    const path name = path_format("%s/" WORKER_PROGRESS, r->folder);
     FILE *out = file_draft(name.text, &ignored);
     r->last_written = clock_seconds();
     if (!out) return;
@@ -33,7 +31,7 @@ static void write_progress(reporter *r)
 
 worker_progress worker_read_progress(const char *folder)
 {
-    const path name = path_format("%s/" PROGRESS_FILE, folder);
+    const path name = path_format("%s/" WORKER_PROGRESS, folder);
     FILE *in = fopen(name.text, "re");
     cJSON *report = in ? json_read_line(in) : NULL;
     worker_progress progress = {.fraction = json_number(report, "fraction", 0),

@@ -8,8 +8,10 @@
 #define WORKER_JOB "job.json"
 #define WORKER_LOG "log"              /* its standard output and error */
 #define WORKER_PARTIAL "partial.json" /* the result so far */
-#define WORKER_OUTPUT "out"           /* a folder of exported files */
-#define WORKER_RECORD "record"        /* written last; see record.h */
+#define WORKER_PROGRESS "progress"
+#define WORKER_CHECKPOINT "checkpoint" /* a folder */
+#define WORKER_OUTPUT "out"            /* a folder of exported files */
+#define WORKER_RECORD "record"         /* written last; see record.h */
 
 enum { WORKER_DISK_FULL = 74 }; /* the exit status when there is no room for a record */
 
