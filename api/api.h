@@ -64,5 +64,7 @@ char *api_base64(const char *bytes, size_t size);
 /* A result or a summary as a table for people. The caller frees it; NULL means no memory. */
 char *api_result_table(const cJSON *result);
 char *api_summary_table(const cJSON *summary);
+/* Whether a character is a control, or a mark that reorders a line or breaks it. */
+bool api_disturbs_terminal(unsigned code);
 
 #endif

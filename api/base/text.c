@@ -63,19 +63,9 @@ char *api_text_finish(api_text *text)
     return string;
 }
 
-size_t api_utf8_decode(const char *s, unsigned *code)
+bool api_disturbs_terminal(unsigned code)
 {
-    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000}; /* anything less is an overlong form */
-    const unsigned char *byte = (const unsigned char *)s;
-    *code = byte[0];
-    if (byte[0] < 0x80) return 1;
-    if (byte[0] < 0xC0 || byte[0] > 0xF4) return 0;
-    const size_t length = byte[0] < 0xE0 ? 2 : byte[0] < 0xF0 ? 3 : 4;
-    *code &= 0x7FU >> length;
-    for (size_t i = 1; i < length; i++) {
-        if ((byte[i] & 0xC0) != 0x80) return 0;
-        *code = *code << 6 | (byte[i] & 0x3FU);
-    }
-    const bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
-    return *code < least[length] || *code > 0x10FFFF || surrogate ? 0 : length;
+    const bool control = code < 0x20 || (code >= 0x7F && code <= 0x9F);
+    const bool marks_direction = code == 0x61C || code == 0x200E || code == 0x200F;
+    return control || marks_direction || (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
 }

@@ -1,8 +1,12 @@
-/* A string that grows. One that is all zeros is empty. Running out of memory is remembered and reported at the end. */
+/* A string that grows. One that is all zeros is empty. Running out of memory is remembered and reported at the end.
+ * open_memstream would do the same, but it copies and clears its buffer to grow, which doubles the memory of a result.
+ */
 #ifndef API_TEXT_H
 #define API_TEXT_H
 
 #include "api/base/problem.h"
+
+#include <stdint.h>
 
 typedef struct {
     char *data;
@@ -16,8 +20,5 @@ void api_text_repeat(api_text *text, char c, size_t count);
 void api_text_format(api_text *text, const char *format, ...) API_PRINTF(2);
 /* Hands the string to the caller, or NULL if memory ran out, and leaves `text` empty. */
 char *api_text_finish(api_text *text);
-
-/* The bytes in the character at s, and its code; 0 where s is not valid UTF-8. */
-size_t api_utf8_decode(const char *s, unsigned *code);
 
 #endif

@@ -7,7 +7,7 @@ static void print_string(api_text *text, const char *s)
     api_text_add(text, "\"");
     while (*s) {
         unsigned code;
-        const size_t length = api_utf8_decode(s, &code);
+        const size_t length = iso_utf8_decode(s, SIZE_MAX, &code);
         const bool control = code < 0x20 || (code >= 0x7F && code < 0xA0);
         if (length && !control && code != '"' && code != '\\') {
             s += length;

@@ -60,7 +60,7 @@ static bool expected(const scanner *s, const char *what)
     char found[32] = "the end of the text", cause[200];
     unsigned code;
     int word = 0;
-    api_utf8_decode(s->at, &code);
+    iso_utf8_decode(s->at, SIZE_MAX, &code);
     while (word < 20 && isalnum((unsigned char)s->at[word]))
         word++;
     if (code > 0x20 && code < 0x7F)

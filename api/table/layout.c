@@ -13,12 +13,6 @@ static bool within(unsigned code, unsigned first, unsigned last)
     return code >= first && code <= last;
 }
 
-/* Controls, and the marks that reorder a line or break it. */
-static bool is_unsafe(unsigned code)
-{
-    return code < 0x20 || within(code, 0x7F, 0x9F) || within(code, 0x2028, 0x202E) || within(code, 0x2066, 0x2069);
-}
-
 /* Columns on a terminal. wcwidth would depend on the locale. */
 static size_t width_of(unsigned code)
 {
@@ -34,8 +28,8 @@ static size_t add_safely(api_text *out, const char *s, size_t size, size_t room)
     size_t width = 0;
     for (const char *end = s + size; s < end;) {
         unsigned code;
-        const size_t length = api_utf8_decode(s, &code);
-        const bool safe = length && !is_unsafe(code);
+        const size_t length = iso_utf8_decode(s, SIZE_MAX, &code);
+        const bool safe = length && !api_disturbs_terminal(code);
         if (width + 2 > room) {
             if (out) api_text_add(out, "...");
             return width + 3;

@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* What `write` prints about a document, as text for the caller to free. */
 static char *as_text(void (*write)(FILE *, const cJSON *), const cJSON *document)
@@ -139,6 +140,20 @@ int command_cancel(const command *self, int argc, char **argv)
     return act_on_job(self, argc, argv, "POST", "/cancel");
 }
 
+/* A file or a pipe gets the labels as they are. */
+static bool print_table(remote *server, const client_call *call)
+{
+    if (!isatty(STDOUT_FILENO)) return client_download(server->client, call, stdout, &server->problem);
+    char *table = NULL;
+    size_t size;
+    FILE *out = open_memstream(&table, &size);
+    bool ok = out ? client_download(server->client, call, out, &server->problem) : fail_memory(&server->problem);
+    if (out && fclose(out) != 0) ok = fail_memory(&server->problem);
+    if (ok) text_show_csv(stdout, table);
+    free(table);
+    return ok;
+}
+
 int command_result(const command *self, int argc, char **argv)
 {
     remote server = {0};
@@ -160,7 +175,7 @@ int command_result(const command *self, int argc, char **argv)
     bool ok = remote_open(&server) && (!wait || remote_wait(&server, id));
     if (ok && table) {
         const path under = path_format("/%s.csv", table), address = remote_job_path(id, under.text);
-        ok = client_download(server.client, &(client_call){.path = address.text}, stdout, &server.problem);
+        ok = print_table(&server, &(client_call){.path = address.text});
     } else if (ok) {
         ok = remote_result(&server, id, folder);
     }

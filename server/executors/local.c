@@ -52,9 +52,8 @@ static void note_end(task *t, int status)
     char how[96];
     process_describe_end(status, how, sizeof how);
     t->process = 0;
-    t->ended = true;
-    t->may_retry = !WIFEXITED(status) || WEXITSTATUS(status) != WORKER_DISK_FULL;
-    if (t->may_retry)
+    t->ended = t->may_retry = true; /* on a full disk too, where the next try waits for room */
+    if (!WIFEXITED(status) || WEXITSTATUS(status) != WORKER_DISK_FULL)
         fail(&t->failure, 500, "the worker %s", how);
     else
         fail(&t->failure, 507, "the server's disk is full, so the result could not be written");

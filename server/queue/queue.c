@@ -140,7 +140,7 @@ static bool may_start(queue *q)
     if (q->count >= q->workers || is_paused(q) || unplaced_task(q)) return false;
     database *db = store_read(q->data);
     const bool any = runs_any_queued(db);
-    const bool ok = store_end(db, &problem) && (!any || store_has_room(q->data, 0, &problem));
+    const bool ok = store_end(db, &problem) && (!any || store_can_work(q->data, &problem));
     if (!ok) pause_for(q, &problem);
     if (ok) *q->pause_reason = '\0';
     return ok && any;

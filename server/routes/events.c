@@ -92,8 +92,18 @@ static void free_stream(void *context)
     free(stream);
 }
 
+/* libmicrohttpd would answer HEAD on a stream with the last chunk of a body. */
+static bool describe_stream(request *r)
+{
+    database *db = store_read(r->service->data);
+    jobs_state(db, r->id);
+    return store_end(db, &r->problem);
+}
+
 bool route_events(request *r)
 {
+    r->type = "text/event-stream";
+    if (strcmp(r->method, "HEAD") == 0) return describe_stream(r);
     event_stream *stream = malloc(sizeof *stream);
     if (!stream) return fail_memory(&r->problem);
     *stream = (event_stream){
@@ -103,7 +113,6 @@ bool route_events(request *r)
         free_stream(stream);
         return fail_memory(&r->problem);
     }
-    r->type = "text/event-stream";
     reply_header(r, "X-Accel-Buffering", "no"); /* or nginx would hold the events back */
     return refresh(stream, &r->problem);
 }

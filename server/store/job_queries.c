@@ -91,8 +91,8 @@ static path list_statement(const job_filter *filter)
                        source, key, filter->state ? " AND j.state = ?1" : "", filter->owner ? " AND j.owner = ?2" : "",
                        filter->tag && !by_tag ? " AND EXISTS (SELECT 1 FROM job_tags WHERE tag = ?3 AND job = j.id)"
                                               : "",
-                       filter->text && !by_text ? " AND instr(lower(j.name || char(10) || j.notes || char(10) || "
-                                                  "j.tags), lower(?4))"
+                       filter->text && !by_text ? " AND instr(fold_case(j.name || char(10) || j.notes || char(10) || "
+                                                  "j.tags), fold_case(?4))"
                                                 : "",
                        key);
 }

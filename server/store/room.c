@@ -68,7 +68,8 @@ void room_allocate(database *db)
     int chunk = PAGE_BYTES; /* SQLite follows a hint only if the file has a chunk size */
     sqlite3_int64 size = sql_run(db, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", "");
     sqlite3_file_control(db->handle, "main", SQLITE_FCNTL_CHUNK_SIZE, &chunk);
-    if (sqlite3_file_control(db->handle, "main", SQLITE_FCNTL_SIZE_HINT, &size) != SQLITE_OK) sql_fail_full(db);
+    if (sqlite3_file_control(db->handle, "main", SQLITE_FCNTL_SIZE_HINT, &size) != SQLITE_OK)
+        sql_fail(db, 507, DISK_FULL);
 }
 
 /* Copies the log into the database, so that the next change writes it from its start. A short log keeps its blocks,
@@ -135,18 +136,31 @@ void store_shrink(store *s)
     fill_reserve(s);
 }
 
-double store_room(store *s)
+static double free_bytes(store *s)
 {
     const double missing = fill_reserve(s);
-    return fmax(fmin(available_bytes(s->folder.text) - missing, available_bytes(s->work.text)) - SPARE_BYTES, 0);
+    return fmin(available_bytes(s->folder.text) - missing, available_bytes(s->work.text));
+}
+
+/* What is free, after shrinking if it is less than `needed`. */
+static double make_room(store *s, double needed)
+{
+    if (free_bytes(s) < needed) store_shrink(s);
+    return free_bytes(s);
 }
 
 bool store_has_room(store *s, double bytes, api_problem *problem)
 {
-    if (store_room(s) > bytes) return true;
-    store_shrink(s);
-    const double room = store_room(s);
-    return room > bytes ||
-           fail(problem, 507, "the server's disk is full (%.1f MB free); delete some jobs or make room, then try again",
-                room / 0x1p20);
+    const double room = make_room(s, SPARE_BYTES + bytes) - SPARE_BYTES;
+    if (room >= bytes) return true;
+    if (room < SPARE_BYTES / 2.0) return fail(problem, 507, DISK_FULL);
+    return fail(problem, 507,
+                "the server's disk is too full: this needs about %.1f MB, and %.1f MB are free; ask for fewer samples, "
+                "snapshots or exports, or delete some jobs",
+                bytes / 0x1p20, room / 0x1p20);
+}
+
+bool store_can_work(store *s, api_problem *problem)
+{
+    return make_room(s, SPARE_BYTES / 2.0) >= SPARE_BYTES / 2.0 || fail(problem, 507, DISK_FULL);
 }

@@ -16,11 +16,6 @@ void sql_fail(database *db, int status, const char *format, ...)
     db->failed = true;
 }
 
-void sql_fail_full(database *db)
-{
-    sql_fail(db, 507, "the server's disk is full; delete some jobs or make room, then try again");
-}
-
 static void check(database *db, int code)
 {
     if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE) return;
@@ -29,7 +24,7 @@ static void check(database *db, int code)
     const bool no_room = (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) &&
                          (detailed == SQLITE_IOERR_SHMSIZE || cause == ENOSPC || cause == EDQUOT || cause == EFBIG);
     if (code == SQLITE_FULL || no_room)
-        sql_fail_full(db);
+        sql_fail(db, 507, DISK_FULL);
     else
         sql_fail(db, code == SQLITE_BUSY ? 503 : 500, "the database failed: %s", sqlite3_errmsg(db->handle));
 }

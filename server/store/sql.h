@@ -9,6 +9,7 @@
 #include <sqlite3.h>
 
 #define SQL_NOW "strftime('%Y-%m-%dT%H:%M:%fZ')"
+#define DISK_FULL "the server's disk is full; delete some jobs or make room, then try again"
 
 enum { MOST_STATEMENTS = 256 };
 
@@ -33,9 +34,9 @@ void sql_script(database *db, const char *sql);
 const char *sql_text(sqlite3_stmt *query, int column);
 /* Fails the transaction, unless it has failed already. */
 void sql_fail(database *db, int status, const char *format, ...) __attribute__((format(printf, 3, 4)));
-/* The same with 507. */
-void sql_fail_full(database *db);
 void sql_reset_all(database *db);
+/* Adds fold_case(TEXT), which makes texts that differ only in case equal. SQLite's lower() knows only ASCII. */
+void sql_add_functions(database *db);
 
 /* Creates or upgrades the tables. A database of a newer isodyn, or of another program, is refused untouched. */
 void schema_prepare(database *db, const char *file);

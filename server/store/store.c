@@ -13,6 +13,7 @@ static bool connect_to(store *s, database *db, const char *file, api_problem *pr
         return fail(problem, 500, "cannot open %s: %s", file, sqlite3_errmsg(db->handle));
     sqlite3_busy_timeout(db->handle, BUSY_MILLISECONDS);
     if (db == &s->writer) schema_prepare(db, file);
+    if (db != &s->writer && s->mode == STORE_SERVE) sql_add_functions(db);
     /* A job that got 201 must outlast a power cut, and builds of SQLite differ in their default. */
     sql_script(db, "PRAGMA synchronous = FULL");
     /* Overwriting what is deleted would need as much room in the log, just when the disk may be full. */

@@ -24,7 +24,7 @@ def refusals(method, path):
         return {}
     if "/jobs/" in path:
         return CHANGE if method != "GET" else READ if path.endswith("/shares") else READ_JOB
-    return READ if method == "GET" else CREATE
+    return READ if method == "GET" else CHANGE if method == "DELETE" else CREATE
 
 
 @pytest.fixture
@@ -58,6 +58,8 @@ def test_every_caller_on_every_route(team):
         assert RULES[operation["x-access"]] == refused, action
         for caller, client in clients.items():
             job_id = owner.submit(job) if action == "deleteJob" and caller not in refused else finished
+            if action == "deleteGeometry" and caller not in refused:
+                job_id = owner.request("POST", "geometries", jobs.square_file(), 201).json["id"]
             path = pattern.format(id=job_id, name=share(finished) if action == "revokeShare" else "K.mtx")
             status = client.request(method, path + links.get(caller, ""), bodies.get(action)).status
             allowed = (409,) if action == "cancelJob" else (200, 201, 204)

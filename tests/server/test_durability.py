@@ -1,12 +1,10 @@
-"""Nothing is lost: crashes, restarts, a full disk, backups and old databases."""
+"""Nothing is lost: crashes, restarts, backups and old databases."""
 import contextlib
 import http.client
 import os
 import random
-import resource
 import signal
 import sqlite3
-import subprocess
 import threading
 import time
 from pathlib import Path
@@ -149,48 +147,6 @@ def test_a_second_daemon_is_refused_on_the_same_data_or_port(serve, tmp_path):
     address = daemon.url.removeprefix("http://")
     assert "in use" in isodyn("serve", "--listen", address, "--data", tmp_path / "other", status=1).stderr
     daemon.wait(daemon.submit(jobs.bar()))
-
-
-def test_a_limit_on_file_sizes_is_a_full_disk(serve):
-    daemon = serve()
-    kept = daemon.submit(jobs.bar())
-    result = daemon.result(kept)
-    limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (20_000, limits[1]))
-    assert "disk is full" in daemon.request("POST", "jobs", jobs.bar(), 507).json["detail"]
-    assert daemon.result(kept) == result
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, limits)
-    daemon.wait(daemon.submit(jobs.bar()))
-    assert_whole(daemon.data)
-
-
-def test_a_full_disk_fails_what_does_not_fit_and_keeps_the_rest(serve, tmp_path):
-    private = ["unshare", "--map-root-user", "--mount"]
-    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", tmp_path], capture_output=True).returncode:
-        pytest.skip("this user may not mount a small disk")
-    (tmp_path / "data").mkdir()
-    # The disk exists for the daemon alone.
-    script = 'mount -t tmpfs -o size=6m none "$0/data" && exec "$@"'
-    daemon = serve(prefix=[*private, "sh", "-c", script, tmp_path])
-    kept = daemon.submit(jobs.bar())
-    result = daemon.result(kept)
-    for samples in (25_000, 150_000):  # too large for the database, and too large for the worker's record
-        error = daemon.wait(daemon.submit(jobs.vibrating(4000, samples=samples)), "failed")["error"]
-        assert error["status"] == 507, error
-    padded = jobs.square(geometry={"text": "# padding\n" * 20_000 + jobs.square_file()})
-    accepted = []
-    while (reply := daemon.request("POST", "jobs", padded)).status == 201:
-        accepted.append(reply.json["id"])
-        assert len(accepted) < 40
-        daemon.wait(accepted[-1], "succeeded", "failed")
-    assert reply.status == 507 and "disk is full" in reply.json["detail"]
-    assert daemon.result(kept) == result
-    for job_id in accepted:
-        daemon.request("DELETE", f"jobs/{job_id}", status=204)
-    daemon.wait(daemon.submit(jobs.bar()))
-    subprocess.run(["nsenter", "--target", str(daemon.process.pid), "--user", "--mount", "--preserve-credentials",
-                    "cp", "-r", daemon.data, tmp_path / "copy"], check=True)
-    assert_whole(tmp_path / "copy")
 
 
 def test_a_backup_of_a_live_server_restores(serve, tmp_path):

@@ -36,7 +36,7 @@ def test_a_sweep_gives_the_same_numbers_and_files_as_a_local_one(serve, tmp_path
     job = jobs.square(name="$(touch x); #SBATCH '", export=["matrices"],
                       dynamics={"end_time": 0.5, "time_step": 0.01, "initial_velocity": "x*y"},
                       sweep={"/discretization/subdivisions": [3, 6], "/dynamics/time_step": [0.01, 9]})
-    cluster = serve(*SLURM, data=tmp_path / "it's 100% $odd")
+    cluster = serve(*SLURM, "--work", tmp_path / "it's 100% $odd", data=tmp_path / "apart")
     local = serve("--threads", 1)
     results = [jobs.numbers(each.result(each.submit(job))) for each in (cluster, local)]
     assert results[0] == results[1] and "result" in results[0]["runs"][2]
@@ -50,7 +50,7 @@ def test_resources_reach_slurm_and_the_token_does_not_and_cancelling_stops_the_j
                    env={"ISODYN_TOKEN": "secret"})
     job_id = daemon.submit(jobs.endless())
     assert next(event for event in daemon.events(job_id) if event["progress"] > 0)["state"] == "running"
-    assert slurm_jobs("%P %a %C %m %l %k") == ["other team 2 500M 10:00 hello"]
+    assert slurm_jobs("%P %a %C %m %l %k") == ["other team 2 436M 9:00 hello"]
     [worker] = workers()
     variables = Path(f"/proc/{worker}/environ").read_text()
     assert "secret" not in variables and "OMP_THREAD_LIMIT=2" in variables
@@ -107,3 +107,49 @@ def test_nothing_fails_while_the_controller_is_away(serve):
     daemon.wait(waiting)
     assert daemon.get(f"jobs/{running}")["state"] == "running" and is_alive(worker)
     assert query(daemon.data, "SELECT sum(crashes) FROM runs") == [(0,)]
+
+
+@pytest.fixture
+def partition():
+    """Changes settings of the partition `other` for one test."""
+    def update(*settings):
+        slurm("scontrol", "update", "PartitionName=other", *settings)
+
+    yield update
+    update("State=UP", "MaxTime=UNLIMITED", "MaxMemPerNode=0")
+
+
+def test_a_drained_partition_holds_the_queue_and_fails_nothing(serve, partition):
+    partition("State=DRAIN")
+    daemon = serve(*SLURM, "--slurm-partition", "other")
+    submitted = [daemon.submit(jobs.bar()) for _ in range(3)]
+    for job_id in submitted:
+        assert "inactive or drain" in until(lambda: daemon.get(f"jobs/{job_id}")["waiting"])
+    partition("State=UP")
+    assert [daemon.wait(job_id)["waiting"] for job_id in submitted] == [None] * 3
+
+
+def test_a_job_fits_a_partition_whose_limits_are_its_own_and_says_why_it_pends(serve, partition):
+    partition("MaxTime=4:00:00", "MaxMemPerNode=500", "State=DOWN")
+    daemon = serve(*SLURM, "--slurm-partition", "other", "--job-time", "4h", "--job-memory", "500M")
+    job_id = daemon.submit(jobs.bar())
+    until(lambda: daemon.get(f"jobs/{job_id}")["waiting"] == "Slurm has the job as PENDING: PartitionDown")
+    assert slurm_jobs("%l %m") == ["4:00:00 500M"]
+    partition("State=UP")
+    daemon.wait(job_id)
+
+
+def test_a_time_limit_beyond_the_partitions_fails_with_slurms_reason(serve, partition):
+    partition("MaxTime=10")
+    daemon = serve(*SLURM, "--slurm-partition", "other", "--job-time", "11m")
+    assert "time limit is invalid" in daemon.wait(daemon.submit(jobs.bar()), "failed")["error"]["detail"]
+
+
+def test_someones_settings_for_squeue_and_scancel_hide_no_job(serve):
+    daemon = serve(*SLURM, "--slurm-options", "--hold",
+                   env={"SQUEUE_PARTITION": "other", "SQUEUE_NAMES": "x", "SCANCEL_PARTITION": "other"})
+    job_id = daemon.submit(jobs.bar())
+    until(lambda: "JobHeldUser" in str(daemon.get(f"jobs/{job_id}")["waiting"]))
+    daemon.request("POST", f"jobs/{job_id}/cancel", status=200)
+    until(lambda: not slurm_jobs())
+    assert daemon.log.read_text().count("is Slurm job") == 1

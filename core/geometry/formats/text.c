@@ -3,23 +3,45 @@
 
 #include "core/base/error.h"
 
+#include <iconv.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BYTE_ORDER_MARK = 0xfeff, END_OF_FILE = 0x1a, INVALID = -1, SNIFFED = 512 };
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
+enum { END_OF_FILE = 0x1a, SNIFFED = 512 };
 
 typedef struct {
-    const unsigned char *at, *end;
+    const char *at, *end;
     int unit; /* bytes: 1, 2 or 4 */
-    bool big_endian, legacy;
+    bool big_endian;
+    bool converts;     /* some of the text is not UTF-8 */
+    iconv_t converter; /* for that */
 } decoder;
+
+size_t iso_utf8_decode(const char *text, size_t size, unsigned *code)
+{
+    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000}; /* anything less is an overlong form */
+    const unsigned char *byte = (const unsigned char *)text;
+    *code = byte[0];
+    if (byte[0] < 0x80) return 1;
+    const size_t length = byte[0] < 0xe0 ? 2 : byte[0] < 0xf0 ? 3 : 4;
+    if (byte[0] < 0xc0 || byte[0] > 0xf4 || length > size) return 0;
+    *code &= 0x7fU >> length;
+    for (size_t i = 1; i < length; i++) {
+        if ((byte[i] & 0xc0) != 0x80) return 0;
+        *code = *code << 6 | (byte[i] & 0x3fU);
+    }
+    const bool surrogate = *code >= 0xd800 && *code <= 0xdfff;
+    return *code < least[length] || *code > 0x10ffff || surrogate ? 0 : length;
+}
 
 /* Without a mark, wide text shows in the zero bytes of its ASCII characters. */
 static void detect_encoding(decoder *d)
 {
-    const unsigned char *b = d->at;
-    const size_t size = (size_t)(d->end - b), n = (size < SNIFFED ? size : SNIFFED) / 2 * 2;
+    const unsigned char *b = (const unsigned char *)d->at;
+    const size_t size = (size_t)(d->end - d->at), n = (size < SNIFFED ? size : SNIFFED) / 2 * 2;
     size_t zeros[2] = {0, 0};
     for (size_t i = 0; i < n; i++)
         zeros[i % 2] += !b[i];
@@ -36,94 +58,82 @@ static void detect_encoding(decoder *d)
     }
 }
 
-static long next_unit(decoder *d)
+static bool open_converter(decoder *d)
 {
-    if (d->end - d->at < d->unit) return INVALID;
-    uint32_t value = 0;
-    for (int k = 0; k < d->unit; k++)
-        value = value << 8 | d->at[d->big_endian ? k : d->unit - 1 - k];
-    d->at += d->unit;
-    return value > 0x10ffff ? INVALID : (long)value;
+    static const char *const wide[2][2] = {{"UTF-16LE", "UTF-16BE"}, {"UTF-32LE", "UTF-32BE"}};
+    if (d->converts) return true;
+    d->converter = iconv_open("UTF-8", d->unit == 1 ? "WINDOWS-1252" : wide[d->unit == 4][d->big_endian]);
+    d->converts = (intptr_t)d->converter != -1;
+    return d->converts;
 }
 
-static bool is_surrogate(long c)
+/* Converts the next `count` bytes, and moves past those that are valid. Returns the end of the output. */
+static char *transcode(decoder *d, size_t count, char *out)
 {
-    return c >= 0xd800 && c < 0xe000;
+    size_t room = 3 * count;
+    iconv(d->converter, (char **)&d->at, &count, &out, &room);
+    return out;
 }
 
-static long next_wide(decoder *d)
+/* The five bytes that Windows-1252 leaves undefined are the control characters of the same numbers. */
+static char *transcode_legacy(decoder *d, char *out)
 {
-    const long high = next_unit(d);
-    if (!is_surrogate(high)) return high;
-    const long low = d->unit == 2 && high < 0xdc00 ? next_unit(d) : INVALID;
-    return low >= 0xdc00 && low < 0xe000 ? 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00) : INVALID;
+    char *end = transcode(d, 1, out);
+    if (end > out) return end;
+    *end++ = (char)0xc2;
+    *end++ = *d->at++;
+    return end;
 }
 
-static long next_narrow(decoder *d)
+/* Copies what is UTF-8 and converts the rest. Returns the end of the output, or NULL if there is no converter. */
+static char *to_utf8(decoder *d, char *out)
 {
-    /* Where Windows-1252 differs from Latin-1. */
-    static const uint16_t windows[32] = {0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021,
-                                         0x2c6,  0x2030, 0x160,  0x2039, 0x152,  0x8d,   0x17d,  0x8f,
-                                         0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022, 0x2013, 0x2014,
-                                         0x2dc,  0x2122, 0x161,  0x203a, 0x153,  0x9d,   0x17e,  0x178};
-    static const long least[4] = {0x80, 0x80, 0x800, 0x10000};
-    const unsigned char first = *d->at++;
-    if (first < 0x80) return first;
-    const int more = first >= 0xf8 ? 0 : (first >= 0xc0) + (first >= 0xe0) + (first >= 0xf0);
-    long c = first & (0x3f >> more);
-    int k = 0;
-    for (; k < more && k < d->end - d->at && (d->at[k] & 0xc0) == 0x80; k++)
-        c = c << 6 | (d->at[k] & 0x3f);
-    if (k == more && c >= least[more] && c <= 0x10ffff && !is_surrogate(c)) {
-        d->at += more;
-        return c;
+    if (d->unit > 1) return open_converter(d) ? transcode(d, (size_t)(d->end - d->at), out) : NULL;
+    while (out && d->at < d->end) {
+        unsigned code;
+        size_t length = iso_utf8_decode(d->at, (size_t)(d->end - d->at), &code);
+        if (!length) out = open_converter(d) ? transcode_legacy(d, out) : NULL;
+        while (length--)
+            *out++ = *d->at++;
     }
-    d->legacy = true;
-    return first < 0xa0 ? windows[first - 0x80] : first;
-}
-
-static char *put_utf8(char *out, long c)
-{
-    static const unsigned char lead[4] = {0, 0xc0, 0xe0, 0xf0};
-    const int more = (c >= 0x80) + (c >= 0x800) + (c >= 0x10000);
-    *out++ = (char)(lead[more] | c >> 6 * more);
-    for (int k = more - 1; k >= 0; k--)
-        *out++ = (char)(0x80 | (c >> 6 * k & 0x3f));
     return out;
 }
 
 /* Some programs end a file with NULs or with Ctrl-Z. */
-static bool only_padding_left(const decoder *d)
+static bool is_padding(char c)
 {
-    const unsigned char *at = d->at;
-    while (at < d->end && (*at == 0 || *at == END_OF_FILE))
-        at++;
-    return at == d->end;
+    return c == 0 || c == END_OF_FILE;
 }
 
-static iso_status convert(decoder *d, char *text, iso_error *err)
+/* Takes the mark and the padding off the text that ends at `end`, and refuses what is damaged or no text. */
+static iso_status finish(decoder *d, char *text, char *end, iso_error *err)
 {
-    char *out = text;
+    const bool is_padded = end > text && is_padding(end[-1]);
+    while (is_padded && d->at < d->end && is_padding(*d->at))
+        d->at++;
+    while (end > text && is_padding(end[-1]))
+        end--;
     size_t line = 1;
-    while (d->at < d->end) {
-        const long c = d->unit == 1 ? next_narrow(d) : next_wide(d);
-        if (c == INVALID)
-            return iso_refuse(err, "", "line %zu: the file starts as UTF-%d but is cut short or damaged here", line,
-                              8 * d->unit);
-        if ((c == 0 || c == END_OF_FILE) && only_padding_left(d)) break;
-        if (c < '\b')
-            return iso_refuse(err, "", "line %zu: this is binary data, not text: it holds the byte 0x%02lx", line, c);
-        line += c == '\n';
-        if (c != BYTE_ORDER_MARK || out != text) out = put_utf8(out, c);
-    }
-    *out = '\0';
+    const char *c = text;
+    for (; c < end && (unsigned char)*c >= '\b'; c++)
+        line += *c == '\n';
+    if (c < end)
+        return iso_refuse(err, "", "line %zu: this is binary data, not text: it holds the byte 0x%02x", line, *c);
+    if (d->at < d->end)
+        return iso_refuse(err, "", "line %zu: the file starts as UTF-%d but is cut short or damaged here", line,
+                          8 * d->unit);
+    *end = '\0';
+    size_t marks = 0;
+    while (strncmp(text + marks, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
+        marks += strlen(BYTE_ORDER_MARK);
+    if (marks) memmove(text, text + marks, (size_t)(end - text) + 1 - marks);
     return ISO_OK;
 }
 
 iso_status iso_text_decode(const char *bytes, size_t size, char **text, bool *legacy, iso_error *err)
 {
     const unsigned char *start = (const unsigned char *)(size ? bytes : "");
-    decoder d = {start, start + size, .unit = 1};
+    decoder d = {(const char *)start, (const char *)start + size, .unit = 1};
     size_t capacity = size + 1;
     *text = NULL;
     if (size >= 2 && start[0] == 0x1f && start[1] == 0x8b)
@@ -133,8 +143,12 @@ iso_status iso_text_decode(const char *bytes, size_t size, char **text, bool *le
     detect_encoding(&d);
     *text = malloc(d.unit == 2 ? capacity + size / 2 : capacity); /* no byte or UTF-16 unit gives more than three */
     if (!*text) return iso_no_memory(err, "a file's text");
-    const iso_status status = convert(&d, *text, err);
-    if (legacy) *legacy = d.legacy;
+    char *end = to_utf8(&d, *text);
+    const iso_status status =
+        end ? finish(&d, *text, end, err)
+            : iso_fail(err, ISO_EIO, "", "the text is not UTF-8, and this system's iconv cannot convert it");
+    if (legacy) *legacy = d.unit == 1 && d.converts;
+    if (d.converts) iconv_close(d.converter);
     if (status != ISO_OK) {
         free(*text);
         *text = NULL;

@@ -10,6 +10,9 @@ enum { ISO_MAX_UNPACKED = 1 << 30 }; /* bytes */
  * Bytes that are not valid UTF-8 are read as Windows-1252, and *legacy (which may be NULL) tells whether any were.
  * Binary data is refused. The caller frees *text. */
 iso_status iso_text_decode(const char *bytes, size_t size, char **text, bool *legacy, iso_error *err);
+/* The bytes in the character at `text`, and its code; 0 where it is not valid UTF-8. Nothing is read past `size` bytes
+ * or a NUL, so SIZE_MAX serves for a string. */
+size_t iso_utf8_decode(const char *text, size_t size, unsigned *code);
 
 /* If *bytes is compressed with gzip, makes *bytes and *size those of its contents, which *unpacked then owns and which
  * end with an uncounted NUL. Otherwise *unpacked is NULL and nothing changes. The caller frees *unpacked.
