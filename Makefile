@@ -24,7 +24,7 @@ INCLUDES := -I. -Icore/include -isystem /usr/include/suitesparse
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fno-semantic-interposition -ffp-contract=fast -fno-math-errno \
 	$(CPPFLAGS) $(CFLAGS) $(SANITIZERS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
-CORE_LIBS := -lcholmod -larpack -llapacke -lopenblas -lmuparser -lexpat -lz -lm
+CORE_LIBS := -lcholmod -larpack -llapacke -lopenblas -lexpat -lz -lm
 API_LIBS := -lcjson -ludunits2 $(CORE_LIBS)
 SERVER_LIBS := -lmicrohttpd -lsqlite3 -lsodium -lcurl -lpthread $(API_LIBS)
 
