@@ -27,7 +27,7 @@ static void read_mass(api_job *job, const cJSON *entry, api_method *method)
         api_pointer pointer = r->section;
         api_pointer_add_key(&pointer, "mass");
         method->mass = mass->valuestring;
-        api_accept(r, iso_mass_bands(method->mass, job->dim, method->spec.bands, &err), pointer.text, &err);
+        api_accept(r, iso_mass_read(method->mass, job->dim, &method->spec, &err), pointer.text, &err);
     } else {
         api_expected(r, mass, "a name such as \"block-1\", or {\"bands\": [..]}");
     }

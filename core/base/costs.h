@@ -50,6 +50,12 @@ static const double ISO_NS_CHOLESKY = 2e4;          /* to start CHOLMOD */
 static const double ISO_NS_FACTOR_FILL = 8;         /* per entry of its factor */
 static const double ISO_FLOPS_PER_NS = 35;          /* of its dense blocks */
 
+static const double ISO_USUAL_FILL = 3; /* entries of a factor for each of a matrix whose structure is not known */
+
+/* A corrected mass. */
+static const double ISO_NS_RELAXATION_ROW = 0.3;        /* per unknown, in x += D^-1 (b - M x) given M x */
+static const double ISO_TURNS_PER_ROOT_CORRECTION = 13; /* of conjugate gradients for P x, times sqrt(k + 1) */
+
 /* Eigenvalues by restarted Lanczos. */
 static const double ISO_TURNS_PER_PAIR = 3;   /* for each wanted pair, at the top or under shift-invert */
 static const double ISO_TURNS_AT_TOP = 30;    /* and besides, at the top of a spectrum, */

@@ -100,6 +100,19 @@ done:
     return status;
 }
 
+void iso_matrix_visit(const iso_matrix *a, iso_visitor *visit, void *context)
+{
+    for (size_t j = 0; j < a->n; j++)
+        for (long e = a->start[j]; e < a->start[j + 1]; e++)
+            if (a->value[e] != 0) visit(context, (int)a->row[e], (int)j, a->value[e]);
+}
+
+void iso_matrix_add_diagonal(const iso_matrix *a, size_t count, double *diagonal)
+{
+    for (size_t j = 0; j < count; j++) /* it comes first in its column */
+        if (a->start[j] < a->start[j + 1] && a->row[a->start[j]] == (long)j) diagonal[j] += a->value[a->start[j]];
+}
+
 void iso_matrix_apply(const iso_matrix *a, const double *restrict x, double *restrict y)
 {
     memset(y, 0, a->n * sizeof *y);

@@ -25,6 +25,11 @@ void iso_entries_release(iso_entries *entries);
 /* Releases the entries, even on failure. */
 iso_status iso_matrix_from_entries(size_t n, iso_entries *entries, iso_matrix **out, iso_error *err);
 
+typedef void iso_visitor(void *context, int i, int j, double value);
+/* Calls visit for the non-zero entries, with i >= j. */
+void iso_matrix_visit(const iso_matrix *a, iso_visitor *visit, void *context);
+/* Adds the first `count` entries of the diagonal. */
+void iso_matrix_add_diagonal(const iso_matrix *a, size_t count, double *diagonal);
 /* y = A x. */
 void iso_matrix_apply(const iso_matrix *a, const double *restrict x, double *restrict y);
 iso_status iso_matrix_write(const iso_matrix *a, const char *path, iso_error *err);

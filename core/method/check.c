@@ -6,7 +6,7 @@ static iso_status check_direction_scope(const iso_model *model, const iso_method
 {
     const iso_status status = iso_require_separable(model, NULL, NULL, err);
     if (status != ISO_OK) return status;
-    if (spec->auto_mass || !iso_bands_all(spec->bands, model->dim, 0))
+    if (spec->auto_mass || spec->corrected || !iso_bands_all(spec->bands, model->dim, 0))
         return iso_refuse(err, "/scope",
                           "deflation by direction needs the consistent mass of a separable problem; use "
                           "\"mass\": \"consistent\", or the global scope");
@@ -36,12 +36,21 @@ static iso_status check_deflation(const iso_model *model, const iso_method_spec 
         return iso_refuse(err, "/target",
                           "deflation by patch or direction scales the stiffness; scaling the mass needs "
                           "the global scope");
-    return d->scope == ISO_SCOPE_DIRECTION ? check_direction_scope(model, spec, err) : ISO_OK;
+    if (d->scope == ISO_SCOPE_DIRECTION) return check_direction_scope(model, spec, err);
+    if (spec->corrected && !spec->auto_mass)
+        return iso_refuse(err, "/scope", "a corrected mass is no sum over the patches; use the global scope");
+    for (size_t k = 0; k < model->condition_count; k++)
+        if (iso_model_holds(model, k))
+            return iso_refuse(err, "/scope", "deflation by patch cannot take a fixed cut; use the global scope");
+    return ISO_OK;
 }
 
 iso_status iso_method_check(const iso_model *model, const iso_method_spec *spec, iso_error *err)
 {
-    for (int a = 0; !spec->auto_mass && a < iso_max(model->dim, 1); a++) {
+    if (!spec->auto_mass && spec->corrected && (spec->corrections < 0 || spec->corrections > ISO_MAX_CORRECTIONS))
+        return iso_refuse(err, "/mass", "a corrected mass has 0 to %d corrections, not %d", ISO_MAX_CORRECTIONS,
+                          spec->corrections);
+    for (int a = 0; !spec->auto_mass && !spec->corrected && a < iso_max(model->dim, 1); a++) {
         if (spec->bands[a] < 0)
             return iso_refuse(err, "/mass", "band %d is %d; it must not be negative", a, spec->bands[a]);
         if (model->dim == 0 && spec->bands[a] > 1)

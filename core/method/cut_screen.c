@@ -39,7 +39,7 @@ static iso_status factorise_layer(const iso_method *m, double ceiling, iso_error
     for (size_t u = 0; u < model->dofs; u++)
         l.number[u] = marks[u] ? ++l.count : 0;
     free(marks);
-    iso_operator_visit(model->stiffness, collect, &l);
+    iso_operator_visit(m->stiffness, collect, &l);
     l.factor = -ceiling;
     iso_operator_visit(m->mass, collect, &l);
     free(l.number);

@@ -57,13 +57,13 @@ static int guarded_count(const iso_model *model)
 }
 
 /* A mass that cannot be examined is not called safe. */
-static bool is_safe(const iso_method *m, const int *bands)
+static bool is_safe(const iso_method *m, const iso_mass *mass)
 {
     const int count = guarded_count(m->model);
     iso_method *other;
     iso_low_modes low = {0};
     iso_error ignored;
-    const bool safe = iso_method_begin(m->model, &m->spec, bands, &other, &ignored) == ISO_OK &&
+    const bool safe = iso_method_begin(m->model, &m->spec, mass, &other, &ignored) == ISO_OK &&
                       iso_eigen_lowest_cost(&other->pencil, count, 0) < LONGEST_ADVICE &&
                       iso_low_modes_find(other, count, ROUGHLY, &low, &ignored) == ISO_OK &&
                       iso_first_false_mode(&low) < 0;
@@ -74,31 +74,32 @@ static bool is_safe(const iso_method *m, const int *bands)
 
 static void name_safe_mass(const iso_method *m, char name[ISO_MASS_NAME])
 {
-    int ladder[ISO_MAX_LADDER][ISO_MAX_DIM], rung = 0;
+    iso_mass ladder[ISO_MAX_LADDER];
+    int rung = 0;
     const int last = iso_mass_ladder(m->model, ladder) - 1;
-    while (rung < last && (iso_lumps_more(ladder[rung], m->info.bands) || !is_safe(m, ladder[rung])))
+    while (rung < last && (iso_lumps_more(&ladder[rung], &m->family) || !is_safe(m, &ladder[rung])))
         rung++;
-    iso_mass_name(ladder[rung], iso_max(m->model->dim, 1), name);
+    iso_mass_name(&ladder[rung], m->model->dim, name);
 }
 
 iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_error *err)
 {
     static const char code[] = "spurious-low-modes";
     const int first = iso_first_false_mode(low);
-    if (first < 0 || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
+    if (first < 0 || iso_mass_is_consistent(&m->family)) return ISO_OK;
     if (iso_has_warning(&m->warnings, code)) return ISO_OK;
     char safe[ISO_MASS_NAME];
     name_safe_mass(m, safe);
     return iso_warn(
         &m->warnings, err, code,
         "this lumping makes up low modes on the mesh: lowest[%d], at lambda = %.4g, has a fidelity of %.2g, where a "
-        "true one has nearly 1. The %s mass is safe here.",
+        "true one has nearly 1. The %s mass makes up none here, and \"auto\" checks the accuracy too.",
         first, low->modes.values[first], low->fidelity[first], safe);
 }
 
 iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
 {
-    if (!m->model->cut || iso_bands_all(m->info.bands, ISO_MAX_DIM, 0)) return ISO_OK;
+    if (!m->model->cut || iso_mass_is_consistent(&m->family)) return ISO_OK;
     const int count = guarded_count(m->model);
     if (iso_cuts_are_harmless(m, count)) return ISO_OK;
     if (iso_eigen_lowest_cost(&m->pencil, count, m->info.lambda_max) > LONGEST_CHECK)

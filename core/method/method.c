@@ -27,7 +27,7 @@ static iso_status blame_mass(const iso_method *m, iso_status status, iso_error *
                       m->model->singular_cause);
 }
 
-iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const int *bands, iso_method **out,
+iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const iso_mass *mass, iso_method **out,
                             iso_error *err)
 {
     const double start = iso_now();
@@ -36,10 +36,11 @@ iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const
     m->model = model;
     m->spec = *spec;
     m->deflation.outliers = (iso_modes){.machine = &model->machine, .n = model->dofs};
-    memcpy(m->info.bands, bands, iso_max(model->dim, 1) * sizeof *bands);
-    iso_mass_name(m->info.bands, iso_max(model->dim, 1), m->info.mass);
-    iso_status status = iso_model_lump(model, m->info.bands, &m->mass, err);
-    if (status == ISO_OK) status = iso_pencil_init(&m->pencil, model->stiffness, m->mass, model->dim, err);
+    m->family = *mass;
+    memcpy(m->info.bands, mass->bands, sizeof mass->bands);
+    iso_mass_name(mass, model->dim, m->info.mass);
+    iso_status status = iso_mass_make(model, mass, &m->mass, &m->stiffness, err);
+    if (status == ISO_OK) status = iso_pencil_init(&m->pencil, m->stiffness, m->mass, model->dim, err);
     m->info.lumping_seconds = iso_now() - start;
     if (status == ISO_OK) return ISO_OK;
     status = blame_mass(m, status, err);

@@ -5,13 +5,14 @@
 #include "core/method/deflation/deflation.h"
 #include "core/method/masses/families.h"
 
-enum { ISO_CHECKED_MODES = 10, ISO_MAX_LADDER = 16 };
+enum { ISO_CHECKED_MODES = 10 };
 #define ISO_FALSE_MODE 0.25 /* a mode with less fidelity than this is lumping's invention */
 
 struct iso_method {
     iso_model *model;
     iso_method_spec spec; /* with the defaults filled in */
-    iso_operator *mass;
+    iso_mass family;
+    iso_operator *mass, *stiffness; /* P, and the model's K with any ties that come with it */
     iso_pencil pencil;
     iso_deflation_run deflation;
     iso_method_info info;
@@ -23,7 +24,7 @@ struct iso_method {
 };
 
 /* Lumps the mass. The error pointer is relative to the method, here and below. */
-iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const int *bands, iso_method **out,
+iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const iso_mass *mass, iso_method **out,
                             iso_error *err);
 /* About how many solves with P the method will see. */
 double iso_method_solves(const iso_method *m);
@@ -55,10 +56,5 @@ iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_
 bool iso_cuts_are_harmless(const iso_method *m, int count);
 /* Looks for them unasked, where they are likely: on a lumped trimmed model. */
 iso_status iso_guard_low_modes(iso_method *m, iso_error *err);
-
-/* The masses worth trying on a model, from the most lumped to the consistent one. Returns how many. */
-int iso_mass_ladder(const iso_model *model, int ladder[ISO_MAX_LADDER][ISO_MAX_DIM]);
-/* Whether `bands` lump at least as much as `than` in every direction, so that its mass is the larger. */
-bool iso_lumps_more(const int *bands, const int *than);
 
 #endif

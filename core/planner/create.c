@@ -41,10 +41,11 @@ iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso
     *out = NULL;
     if (model->stage != ISO_ASSEMBLED) return iso_refuse(err, "", "the model is not assembled");
     const iso_method_spec spec = with_defaults(*given);
+    const iso_mass named = iso_mass_of(&spec, model->dim);
     iso_method *m = NULL;
     iso_status status = iso_method_check(model, given, err);
     if (status == ISO_OK)
-        status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, spec.bands, &m, err);
+        status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, &named, &m, err);
     if (status == ISO_OK) status = iso_plan_deflation(m, err);
     if (status == ISO_OK) status = warn_of_slivers(m, err);
     if (status == ISO_OK && !spec.auto_mass) status = iso_guard_low_modes(m, err);

@@ -15,7 +15,7 @@ static const double ROUGH_BOUND = 0.03;
 typedef enum { LUMPED, ESTIMATED, PROVED, CLOSED } stage;
 
 typedef struct {
-    int bands[ISO_MAX_DIM];
+    iso_mass mass;
     iso_method *method; /* NULL once it is out of the running */
     stage stage;
     iso_effort effort;
@@ -50,7 +50,7 @@ static double cost_of(const planner *p, const rung *r)
     if (r->stage != LUMPED) return r->report.cost;
     double lambda = r->method->pencil.typical;
     for (const rung *other = p->rungs; other < p->rungs + p->count; other++)
-        if (iso_lumps_more(other->bands, r->bands)) lambda = fmax(lambda, other->forecast.lambda_max);
+        if (iso_lumps_more(&other->mass, &r->mass)) lambda = fmax(lambda, other->forecast.lambda_max);
     const double step = iso_step_cost(r->method->pencil.stiffness, r->effort.solve);
     return (has_run(p) ? r->effort.setup : 0) + iso_run_cost(&p->spec->horizon, lambda, step);
 }
@@ -79,16 +79,17 @@ static iso_status estimate(planner *p, rung *r, iso_error *err)
 
 static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
 {
-    int ladder[ISO_MAX_LADDER][ISO_MAX_DIM];
-    p->count = iso_mass_ladder(model, ladder);
+    iso_mass ladder[ISO_MAX_LADDER];
+    for (int k = 0, count = iso_mass_ladder(model, ladder); k < count;
+         k++) /* a corrected mass is no sum over patches */
+        if (!ladder[k].corrected || p->spec->deflation.scope == ISO_SCOPE_GLOBAL) p->rungs[p->count++].mass = ladder[k];
     p->consistent = &p->rungs[p->count - 1];
     double memory = model->machine.memory / 2; /* for the candidates, which are all held at once */
     for (int k = 0; k < p->count; k++) {
         rung *r = &p->rungs[k];
-        memcpy(r->bands, ladder[k], sizeof r->bands);
         r->report = (iso_candidate){.error = r == p->consistent ? 0 : NAN, .cost = NAN, .verdict = "dearer"};
-        iso_mass_name(r->bands, iso_max(model->dim, 1), r->report.mass);
-        const iso_status status = pass_over(p, r, iso_method_begin(model, p->spec, r->bands, &r->method, err), err);
+        iso_mass_name(&r->mass, model->dim, r->report.mass);
+        const iso_status status = pass_over(p, r, iso_method_begin(model, p->spec, &r->mass, &r->method, err), err);
         if (status != ISO_OK) return status;
         if (!r->method) continue;
         r->effort = iso_solver_effort(r->method->mass, iso_method_solves(r->method));
@@ -165,7 +166,7 @@ static iso_status check(planner *p, rung *r, iso_error *err)
     if (has_false_modes || !(iso_frequency_error(&p->yardstick, &r->frequencies) <= p->spec->accuracy)) {
         close_rung(r, has_false_modes ? "spurious" : "inaccurate");
         for (rung *larger = p->rungs; larger < r; larger++) /* their frequencies are lower still */
-            if (larger->method && iso_lumps_more(larger->bands, r->bands)) close_rung(larger, "inaccurate");
+            if (larger->method && iso_lumps_more(&larger->mass, &r->mass)) close_rung(larger, "inaccurate");
     }
     return p->yardstick.exact ? ISO_OK : screen(p, err);
 }

@@ -50,8 +50,7 @@ static double eigen_cost(const outlook *o, int known, int rank)
 {
     const iso_pencil *p = &o->method->pencil;
     const double wanted = rank + 1 - known, basis = 2 * wanted + 12;
-    const double iteration =
-        o->step_cost + 2 * iso_operator_cost(p->mass) + iso_modes_cost(p->n, 3 * basis + 2 * known);
+    const double iteration = o->step_cost + 2 * iso_pencil_inner_cost(p) + iso_modes_cost(p->n, 3 * basis + 2 * known);
     return (ISO_TURNS_PER_PAIR * wanted + ISO_TURNS_AT_TOP) * (iteration + ISO_NS_RESTART * basis * basis) +
            ISO_TURNS_OF_CHECKS * (o->step_cost + iso_modes_cost(p->n, 2 * rank));
 }

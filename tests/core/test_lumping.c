@@ -155,20 +155,27 @@ static void names_and_bands_agree(void **state)
     static const struct {
         const char *name;
         int bands[ISO_MAX_DIM];
-    } masses[] = {{"consistent", {0, 0, 0}},     {"block-2", {0, 0, 2}},  {"hierarchical-1", {0, 0, 1}},
-                  {"hierarchical-2", {0, 1, 1}}, {"banded-3", {3, 3, 3}}, {"row-sum", {1, 1, 1}}};
+    } masses[] = {{"consistent", {0, 0, 0}},  {"block-2", {0, 0, 2}},     {"block-1", {0, 0, 1}},
+                  {"corrected-0", {1, 1, 1}}, {"corrected-4", {1, 1, 1}}, {"hierarchical-2", {0, 1, 1}},
+                  {"banded-3", {3, 3, 3}},    {"row-sum", {1, 1, 1}}};
     int bands[ISO_MAX_DIM];
     char name[ISO_MASS_NAME];
     iso_error err;
     for (size_t k = 0; k < COUNT(masses); k++) {
-        expect_ok(iso_mass_bands(masses[k].name, 3, bands, &err), &err);
-        assert_memory_equal(bands, masses[k].bands, sizeof bands);
-        iso_mass_name(bands, 3, name);
+        iso_method_spec spec;
+        expect_ok(iso_mass_read(masses[k].name, 3, &spec, &err), &err);
+        const iso_mass mass = iso_mass_of(&spec, 3);
+        assert_memory_equal(mass.bands, masses[k].bands, sizeof bands);
+        iso_mass_name(&mass, 3, name);
         assert_string_equal(name, masses[k].name);
     }
-    iso_mass_name((int[]){2, 0, 1}, 3, name);
+    expect_ok(iso_mass_bands("hierarchical-1", 3, bands, &err), &err);
+    assert_memory_equal(bands, ((int[]){0, 0, 1}), sizeof bands);
+    iso_mass_name(&(iso_mass){.bands = {2, 0, 1}}, 3, name);
     assert_string_equal(name, "bands-2-0-1");
-    static const char *const wrong[] = {"", "block-", "block-0", "block--1", "block-1x", "banded-99999999999"};
+    static const char *const wrong[] = {
+        "",           "block-",      "block-0", "block--1", "block-1x", "banded-99999999999", "corrected-5",
+        "corrected-", "corrected-01"};
     for (size_t k = 0; k < COUNT(wrong); k++)
         expect_refusal(iso_mass_bands(wrong[k], 2, bands, &err), &err, "", "is no mass");
     expect_refusal(iso_mass_bands("hierarchical-3", 2, bands, &err), &err, "", "the model has 2");

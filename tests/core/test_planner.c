@@ -97,7 +97,7 @@ static void false_modes_are_reported_and_never_chosen(void **state)
         iso_model *model = model_of(shape_with("rotated-square", (iso_parameter){"angle", 1, {0.5 + 0.2 * trial}}),
                                     spec_of(2, 40, NULL));
         iso_method *row_sum = method_of(model, "row-sum"), *chosen = planned(model, "auto", 0.95, 100);
-        assert_true(has_warning(&row_sum->warnings, "spurious-low-modes", "mass is safe here"));
+        assert_true(has_warning(&row_sum->warnings, "spurious-low-modes", "mass makes up none here"));
         iso_spectrum *s;
         iso_error err;
         expect_ok(iso_method_spectrum(chosen, &(iso_spectrum_spec){.count = 11}, &s, &err), &err);
@@ -121,7 +121,7 @@ static void a_look_along_the_cut_tells_them_apart(void **state)
         iso_model *model = model_of(trimmed_unit(2, (iso_trim_spec){.level_set = cuts[k]}), spec_of(3, 80, NULL));
         iso_method *method;
         iso_error err;
-        expect_ok(iso_method_begin(model, &(iso_method_spec){0}, (int[]){0, 1, 0}, &method, &err), &err);
+        expect_ok(iso_method_begin(model, &(iso_method_spec){0}, &(iso_mass){.bands = {0, 1}}, &method, &err), &err);
         assert_int_equal(iso_cuts_are_harmless(method, 1), k == 0);
         iso_low_modes low;
         expect_ok(iso_low_modes_find(method, 2, 1e-2, &low, &err), &err);

@@ -122,7 +122,7 @@ void free_model(iso_model *model)
 iso_status try_method(iso_model *model, const char *mass, iso_method_spec spec, iso_method **out, iso_error *err)
 {
     spec.auto_mass = !strcmp(mass, "auto");
-    if (!spec.auto_mass) expect_ok(iso_mass_bands(mass, model->dim, spec.bands, err), err);
+    expect_ok(iso_mass_read(mass, model->dim, &spec, err), err);
     return iso_method_create(model, &spec, out, err);
 }
 
@@ -192,7 +192,7 @@ double *dense_spectrum(size_t n, const double *a, const double *b, double *vecto
 
 double *undeflated_spectrum(iso_method *method, double *vectors)
 {
-    double *k = dense_of(method->model->stiffness), *p = dense_of(method->mass);
+    double *k = dense_of(method->stiffness), *p = dense_of(method->mass);
     double *values = dense_spectrum(method->pencil.n, k, p, vectors);
     free(k);
     free(p);

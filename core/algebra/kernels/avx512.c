@@ -7,5 +7,5 @@
 #include "core/algebra/kernels/tensor_kernels.h"
 
 const iso_kernels iso_kernels_avx512 = {"avx512", stencil,    combine,     dots,       transpose, along,
-                                        across,   substitute, band_factor, band_solve, advance};
+                                        across,   substitute, band_factor, band_solve, advance,   relax};
 #endif

@@ -67,6 +67,8 @@ typedef struct {
     /* Takes the entries first .. end from (u_n, v_n-1/2) to (u_n+1, v_n+1/2), and returns their share of the energy
      * (v_n-1/2' P v_n+1/2 + u_n' K u_n) / 2. */
     double (*advance)(const iso_step_vectors *s, double dt, size_t first, size_t end);
+    /* x += inverse (b - image), entry by entry. With no image, x = inverse b. */
+    void (*relax)(const double *inverse, const double *b, const double *image, size_t length, double *x);
 } iso_kernels;
 
 extern const iso_kernels iso_kernels_reference, iso_kernels_portable;

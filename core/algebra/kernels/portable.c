@@ -6,4 +6,4 @@
 #include "core/algebra/kernels/tensor_kernels.h"
 
 const iso_kernels iso_kernels_portable = {"portable", stencil,    combine,     dots,       transpose, along,
-                                          across,     substitute, band_factor, band_solve, advance};
+                                          across,     substitute, band_factor, band_solve, advance,   relax};

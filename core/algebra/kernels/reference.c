@@ -127,5 +127,11 @@ static double advance(const iso_step_vectors *s, double dt, size_t first, size_t
     return energy;
 }
 
+static void relax(const double *inverse, const double *b, const double *image, size_t length, double *x)
+{
+    for (size_t i = 0; i < length; i++)
+        x[i] = image ? x[i] + inverse[i] * (b[i] - image[i]) : inverse[i] * b[i];
+}
+
 const iso_kernels iso_kernels_reference = {"reference", stencil,    combine,     dots,       transpose, along,
-                                           across,      substitute, band_factor, band_solve, advance};
+                                           across,      substitute, band_factor, band_solve, advance,   relax};

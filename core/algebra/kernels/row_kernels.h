@@ -133,4 +133,14 @@ KERNEL double advance(const iso_step_vectors *vectors, double dt, size_t first, 
     return total(kinetic + potential) / 2 + iso_kernels_reference.advance(vectors, dt, i, end);
 }
 
+KERNEL void relax(const double *inverse, const double *b, const double *image, size_t length, double *x)
+{
+    size_t i = 0;
+    for (; image && i + WIDTH <= length; i += WIDTH)
+        store(x + i, load(x + i) + load(inverse + i) * (load(b + i) - load(image + i)));
+    for (; i + WIDTH <= length; i += WIDTH)
+        store(x + i, load(inverse + i) * load(b + i));
+    iso_kernels_reference.relax(inverse + i, b + i, image ? image + i : NULL, length - i, x + i);
+}
+
 #endif

@@ -10,6 +10,13 @@ iso_status iso_operator_hand_over(iso_operator *a, iso_status status, iso_operat
     return status;
 }
 
+void iso_operator_apply_many(iso_operator *a, int count, const double *x, double *y, size_t pitch)
+{
+    if (a->kind->apply_many) a->kind->apply_many(a, count, x, y, pitch);
+    for (int k = 0; !a->kind->apply_many && k < count; k++)
+        iso_operator_apply(a, x + k * pitch, y + k * pitch);
+}
+
 double *iso_operator_diagonal(const iso_operator *a)
 {
     double *diagonal = iso_doubles(a->n);

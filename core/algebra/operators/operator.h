@@ -8,7 +8,6 @@
 #include "core/base/matrix.h"
 
 typedef struct iso_operator iso_operator;
-typedef void iso_visitor(void *context, int i, int j, double value);
 
 typedef struct {
     /* y = A x. They must not overlap. Allocates nothing. */
@@ -29,6 +28,8 @@ typedef struct {
     iso_status (*solver)(iso_operator *self, double solves, iso_solver **out, iso_error *err);
     iso_effort (*solver_effort)(const iso_operator *self, double solves);
     void (*release)(iso_operator *self);
+    /* May be NULL. `apply` for several vectors, `pitch` apart, where that is faster than one by one. */
+    void (*apply_many)(iso_operator *self, int count, const double *x, double *y, size_t pitch);
 } iso_operator_kind;
 
 /* Each kind of operator starts with one of these. */
@@ -38,6 +39,8 @@ struct iso_operator {
     size_t n;
     bool bends;    /* it is the stiffness of an elastic body, whose lowest modes lie far below those of a scalar one */
     double margin; /* the share by which its diagonal was raised to keep it definite; rigid modes feel that much */
+    bool implicit; /* only its inverse is cheap: a product iterates, and its entries are those of a matrix that
+                      resembles it */
 };
 
 static inline void iso_operator_apply(iso_operator *a, const double *x, double *y)
@@ -88,6 +91,7 @@ static inline bool iso_operator_owns(const iso_operator *a, int unknown)
 
 /* The end of a constructor: hands over an operator that was built, and releases one that was not. */
 iso_status iso_operator_hand_over(iso_operator *a, iso_status status, iso_operator **out);
+void iso_operator_apply_many(iso_operator *a, int count, const double *x, double *y, size_t pitch);
 /* The caller frees the result; NULL means no memory. */
 double *iso_operator_diagonal(const iso_operator *a);
 /* a + factor b as a sparse matrix; b may be NULL. */

@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-static const double FILL = 3; /* entries of a factor for each of the matrix, for want of a structure to judge by */
-
 typedef struct {
     iso_operator base;
     iso_matrix *matrix;
@@ -22,17 +20,12 @@ static void apply(iso_operator *self, const double *x, double *y)
 
 static void visit_entries(const iso_operator *self, iso_visitor *visit, void *context)
 {
-    const iso_matrix *a = iso_sparse_matrix_of(self);
-    for (size_t j = 0; j < a->n; j++)
-        for (long e = a->start[j]; e < a->start[j + 1]; e++)
-            if (a->value[e] != 0) visit(context, (int)a->row[e], (int)j, a->value[e]);
+    iso_matrix_visit(iso_sparse_matrix_of(self), visit, context);
 }
 
 static void add_diagonal(const iso_operator *self, double *diagonal)
 {
-    const iso_matrix *a = iso_sparse_matrix_of(self);
-    for (size_t j = 0; j < a->n; j++) /* it comes first in its column */
-        if (a->start[j] < a->start[j + 1] && a->row[a->start[j]] == (long)j) diagonal[j] += a->value[a->start[j]];
+    iso_matrix_add_diagonal(iso_sparse_matrix_of(self), self->n, diagonal);
 }
 
 static double entry_count(const iso_operator *self)
@@ -47,7 +40,7 @@ static double cost(const iso_operator *self)
 
 static iso_effort cholesky_effort(const iso_operator *self)
 {
-    return iso_factor_effort((double)self->n, entry_count(self), FILL * entry_count(self));
+    return iso_factor_effort((double)self->n, entry_count(self), ISO_USUAL_FILL * entry_count(self));
 }
 
 static bool is_diagonal(const iso_operator *self)

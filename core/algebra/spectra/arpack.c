@@ -17,11 +17,22 @@ typedef struct {
     double *residual, *vectors, *exchange, *work, *spare;
 } arpack_run;
 
+/* Where products with P are dear, the iteration runs on the momenta P u, in the inner product of P^-1. */
+static bool uses_momenta(const iso_krylov *k)
+{
+    return k->pencil->mass->implicit && !k->inverse;
+}
+
 static void serve(iso_krylov *k, arpack_run *a, a_int request, double size)
 {
     double *x = a->exchange + a->pointers[0] - 1, *y = a->exchange + a->pointers[1] - 1;
     if (request == INNER_PRODUCT) {
-        iso_pencil_mass(k->pencil, x, y);
+        (uses_momenta(k) ? iso_pencil_solve : iso_pencil_mass)(k->pencil, x, y);
+    } else if (uses_momenta(k)) {
+        iso_pencil_solve(k->pencil, x, a->spare);
+        iso_krylov_apply(k, a->spare, y);
+        iso_scale(a->n, 1 / size, y);
+        iso_pencil_solve(k->pencil, y, x);
     } else if (k->inverse) {
         if (request == APPLY_FIRST) iso_pencil_mass(k->pencil, x, a->spare);
         iso_krylov_apply(k, request == APPLY_FIRST ? a->spare : a->exchange + a->pointers[2] - 1, y);
@@ -36,8 +47,9 @@ static void serve(iso_krylov *k, arpack_run *a, a_int request, double size)
 
 static iso_status iterate(iso_krylov *k, arpack_run *a, double size, iso_error *err)
 {
-    iso_krylov_start(k, k->inverse ? a->residual : a->spare);
-    if (!k->inverse) iso_pencil_solve(k->pencil, a->spare, a->residual);
+    const bool direct = k->inverse || uses_momenta(k);
+    iso_krylov_start(k, direct ? a->residual : a->spare);
+    if (!direct) iso_pencil_solve(k->pencil, a->spare, a->residual);
     a->parameters[0] = 1; /* exact shifts */
     a->parameters[2] = MOST_RESTARTS;
     a->parameters[6] = k->inverse ? SHIFT_INVERT : REGULAR_INVERSE;
@@ -66,6 +78,9 @@ static iso_status extract(const iso_krylov *k, arpack_run *a, double size, doubl
     *count = iso_min(a->parameters[4], a->wanted);
     for (int j = 0; j < *count; j++)
         values[j] = k->inverse ? size / values[j] : size * values[j];
+    for (size_t j = 0; uses_momenta(k) && j < (size_t)*count; j++)
+        iso_pencil_solve(k->pencil, memcpy(a->spare, a->vectors + j * a->n, a->n * sizeof *a->spare),
+                         a->vectors + j * a->n);
     return ISO_OK;
 }
 

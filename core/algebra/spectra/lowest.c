@@ -71,9 +71,9 @@ static iso_status by_shift_invert(iso_pencil *p, int count, double tolerance, is
     iso_status status = shifted->factor ? ISO_OK : factorise_shifted(p, &shifted->shift, &shifted->factor, err);
     s.factor = shifted->factor;
     s.shift = shifted->shift;
-    if (status == ISO_OK && p->correction && !(s.work = iso_doubles(4 * p->n)))
-        status = iso_no_memory(err, "a spectrum");
-    iso_krylov k = {.pencil = p, .inverse = p->correction ? &s.base : s.factor, .found = modes};
+    const bool inexact = p->correction || p->mass->implicit;
+    if (status == ISO_OK && inexact && !(s.work = iso_doubles(4 * p->n))) status = iso_no_memory(err, "a spectrum");
+    iso_krylov k = {.pencil = p, .inverse = inexact ? &s.base : s.factor, .found = modes};
     if (status == ISO_OK) status = iso_krylov_largest(&k, count, tolerance, false, err);
     /* A slender body has eigenvalues below the shift, which magnifies their error. */
     for (int j = 0; status == ISO_OK && j < count; j++) {
@@ -105,7 +105,7 @@ static double mirror_iteration_cost(const iso_pencil *p, int count)
 /* An elastic body bends at frequencies far below those of Weyl's law, by a factor that is hard to foresee. */
 static double mirror_cost(const iso_pencil *p, int count, double bound)
 {
-    if (!p->solver || bound <= 0) return INFINITY;
+    if (!p->solver || bound <= 0 || p->mass->implicit) return INFINITY;
     const double gap = expected_value(p, p->stiffness->bends ? 0.02 : 2);
     return (ISO_TURNS_PER_MIRRORED_PAIR * count + ISO_TURNS_PER_ROOT_GAP * sqrt(bound / gap)) *
            mirror_iteration_cost(p, count);

@@ -100,3 +100,8 @@ double iso_pencil_step_cost(const iso_pencil *p)
 {
     return iso_step_cost(p->stiffness, p->solver->cost) + (p->correction ? p->correction->cost : 0);
 }
+
+double iso_pencil_inner_cost(const iso_pencil *p)
+{
+    return p->mass->implicit ? iso_solver_effort(p->mass, 1).solve : iso_operator_cost(p->mass);
+}

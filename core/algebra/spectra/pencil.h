@@ -60,5 +60,7 @@ iso_status iso_pencil_status(const iso_pencil *p, iso_error *err);
 /* Model nanoseconds for a time step, given those for a solve. */
 double iso_step_cost(const iso_operator *stiffness, double solve);
 double iso_pencil_step_cost(const iso_pencil *p);
+/* For an inner product: a product with P, or a solve with an implicit one. */
+double iso_pencil_inner_cost(const iso_pencil *p);
 
 #endif

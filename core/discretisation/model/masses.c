@@ -1,9 +1,11 @@
 /* Lumping a model's mass, and solving with it. */
+#include "core/algebra/sparse/local.h"
 #include "core/base/random.h"
 #include "core/discretisation/model/model.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Of the trace of a scaled mass's inverse. One direction that is only round-off gives about 1e16. */
 static const double LARGEST_INVERSE = 1e12;
@@ -12,6 +14,46 @@ iso_status iso_model_lump(const iso_model *m, const int *bands, iso_operator **o
 {
     *out = NULL;
     return m->kind->lump(m, bands, out, err);
+}
+
+iso_status iso_model_set_ballast(iso_model *m, iso_entries *entries, iso_error *err)
+{
+    return iso_local_operator(&m->machine, m->dofs, m->dofs + m->driven, entries, &m->ballast, err);
+}
+
+iso_status iso_model_row_sums(iso_model *m, const double **sums, iso_error *err)
+{
+    int ones[ISO_MAX_DIM] = {0};
+    for (int a = 0; a < iso_max(m->dim, 1); a++)
+        ones[a] = 1;
+    iso_operator *lumped = NULL;
+    iso_status status = m->sums ? ISO_OK : iso_model_lump(m, ones, &lumped, err);
+    if (lumped && !(m->sums = iso_operator_diagonal(lumped))) status = iso_no_memory(err, "the lumped mass");
+    iso_operator_free(lumped);
+    *sums = m->sums;
+    return status;
+}
+
+static iso_status make_ties(iso_model *m, iso_error *err)
+{
+    iso_entries entries = {0};
+    iso_operator *ties = NULL;
+    if (!m->tied_sums && !(m->tied_sums = iso_doubles(m->dofs))) return iso_no_memory(err, "the ties");
+    iso_status status = m->kind->tie(m, memcpy(m->tied_sums, m->sums, m->dofs * sizeof *m->sums), &entries, err);
+    if (status == ISO_OK) status = iso_local_operator(&m->machine, m->dofs, m->dofs + m->driven, &entries, &ties, err);
+    if (status == ISO_OK) status = iso_operator_sum(m->stiffness, ties, ISO_OWNS_LOCAL, &m->tied_stiffness, err);
+    iso_entries_release(&entries);
+    return status;
+}
+
+iso_status iso_model_tie(iso_model *m, iso_operator **stiffness, const double **sums, iso_error *err)
+{
+    const bool tied = m->cut && m->kind->tie;
+    iso_status status = iso_model_row_sums(m, sums, err);
+    if (status == ISO_OK && tied && !m->tied_stiffness) status = make_ties(m, err);
+    if (tied) *sums = m->tied_sums;
+    *stiffness = tied ? m->tied_stiffness : m->stiffness;
+    return status;
 }
 
 /* Round-off can let a singular matrix through a factorisation. Its inverse then blows up a random vector. */

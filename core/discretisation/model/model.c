@@ -22,11 +22,14 @@ void iso_model_free(iso_model *m)
     if (!m) return;
     iso_solver_free(m->projector);
     iso_operator_free(m->free_mass);
+    iso_operator_free(m->tied_stiffness);
+    iso_operator_free(m->ballast);
     iso_operator_free(m->mass);
     iso_operator_free(m->stiffness);
     if (m->kind->release) m->kind->release(m);
-    const void *arrays[] = {m->unknown,           m->warnings.items, m->physics.density,
-                            m->physics.stiffness, m->physics.young,  m->physics.poisson};
+    const void *arrays[] = {m->sums,           m->tied_sums,       m->unknown,
+                            m->warnings.items, m->physics.density, m->physics.stiffness,
+                            m->physics.young,  m->physics.poisson};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
         free((void *)arrays[k]);
     free(m);

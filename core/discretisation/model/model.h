@@ -19,7 +19,9 @@ typedef enum {
     ISO_OVER_BODY,    /* f v */
     ISO_OVER_MASS,    /* density f v */
     ISO_OVER_SURFACE, /* f v, on the boundary that a condition selects */
-    ISO_OVER_TRACE    /* f v for the driven functions, numbered from 0, where a condition drives f's one component */
+    ISO_OVER_TRACE,   /* f v for the driven functions, numbered from 0, where a condition drives f's one component */
+    ISO_OVER_SPRING,  /* f v times the stiffness of the springs, where a condition holds a cut */
+    ISO_OVER_BALLAST  /* f v times the mass of their ballast */
 } iso_measure;
 
 typedef struct {
@@ -114,6 +116,10 @@ typedef struct {
      * functions across the model where it is thinnest. `marks` may be NULL. */
     double (*mark_rim)(const iso_model *model, unsigned char *marks);
     const iso_patch_operations *patches;
+    /* Whether a Dirichlet condition holds some of the boundary with springs, as it does on a cut. */
+    bool (*holds)(const iso_model *model, size_t condition);
+    /* Of a cut model whose K lacks them: the ties that come with a corrected mass. It may raise the row sums. */
+    iso_status (*tie)(const iso_model *model, double *sums, iso_entries *ties, iso_error *err);
 } iso_model_kind;
 
 /* Each kind of model starts with one of these. */
@@ -131,6 +137,7 @@ struct iso_model {
     const iso_condition *conditions;
 
     iso_operator *stiffness, *mass; /* their visits bring the couplings to the driven unknowns too */
+    iso_operator *ballast;          /* the mass that comes with the springs in K; NULL if there are none */
     bool cut;                       /* the boundary runs through cells, so that some functions barely touch the body */
     bool lumps_upward;              /* no lumped mass is smaller than M, because no function is negative */
     bool underintegrated;           /* with fewer Gauss points than degree + 1 */
@@ -142,6 +149,8 @@ struct iso_model {
 
     iso_operator *free_mass; /* for iso_model_project, which makes them when first needed */
     iso_solver *projector;
+    double *sums, *tied_sums; /* for iso_model_row_sums and iso_model_tie, likewise */
+    iso_operator *tied_stiffness;
 };
 
 /* Zeros of `size` bytes, which start with a model of this kind; NULL if there is no memory. */
@@ -155,7 +164,23 @@ iso_status iso_model_inherit_warnings(iso_model *model, const iso_warnings *from
 /* From a vector on the first `count` unknowns to a field. */
 void iso_model_field(const iso_model *model, const double *vector, size_t count, double *field);
 
-/* The lumped mass P for some bands, which may borrow from M. The error pointer is empty. */
+/* A cut is held by springs of stiffness ISO_SPRING (modulus / h) for each unit of its measure, where h is the size of a
+ * cell and the modulus is that of the fastest wave. They act as a soft layer h / ISO_SPRING thick. Their ballast, a
+ * mass of ISO_BALLAST (density h) that no method lumps, keeps their own frequency at sqrt(5) c / h. */
+static const double ISO_SPRING = 50, ISO_BALLAST = 10;
+/* Makes model->ballast of these entries, which it releases. */
+iso_status iso_model_set_ballast(iso_model *model, iso_entries *entries, iso_error *err);
+
+static inline bool iso_model_holds(const iso_model *model, size_t condition)
+{
+    return model->kind->holds && model->kind->holds(model, condition);
+}
+
+/* The diagonal of the row-sum mass, which the model keeps. */
+iso_status iso_model_row_sums(iso_model *model, const double **sums, iso_error *err);
+/* The same for a corrected mass, and K with the ties that come with one. */
+iso_status iso_model_tie(iso_model *model, iso_operator **stiffness, const double **sums, iso_error *err);
+/* M lumped to some bands, without the ballast. It may borrow from M. The error pointer is empty. */
 iso_status iso_model_lump(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
 /* Gives ISO_ENUMERIC for a mass that too few Gauss points have left singular, although it could be factorised. */
 iso_status iso_model_require_regular(const iso_model *model, const iso_operator *mass, iso_solver *solver,

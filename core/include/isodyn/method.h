@@ -7,7 +7,7 @@
 
 typedef struct iso_method iso_method;
 
-enum { ISO_AUTO_RANK = -1, ISO_MAX_FULL_SPECTRUM = 8000 };
+enum { ISO_AUTO_RANK = -1, ISO_MAX_FULL_SPECTRUM = 8000, ISO_MAX_CORRECTIONS = 4 };
 
 typedef enum { ISO_SCOPE_GLOBAL, ISO_SCOPE_PATCH, ISO_SCOPE_DIRECTION } iso_scope;
 typedef enum { ISO_TARGET_DEFAULT, ISO_TARGET_MASS, ISO_TARGET_STIFFNESS, ISO_TARGET_GENERAL } iso_target;
@@ -33,11 +33,16 @@ typedef struct {
     iso_deflation deflation;
     iso_horizon horizon;
     double tolerance; /* of lambda_max; 0 is 1e-6 */
+    bool corrected;   /* ignore `bands`, and use row-sum with `corrections` corrections */
+    int corrections;
 } iso_method_spec;
 
 /* The bands of "consistent", "block-i", "hierarchical-k", "banded-i" or "row-sum" on a model with dim directions
  * (0 for matrices without a shape). */
 iso_status iso_mass_bands(const char *name, int dim, int bands[ISO_MAX_DIM], iso_error *err);
+
+/* Sets the mass of a specification from one of those names, "corrected-k" or "auto". */
+iso_status iso_mass_read(const char *name, int dim, iso_method_spec *spec, iso_error *err);
 
 /* A mass that the planner weighed. A figure that it did not need is NaN. */
 typedef struct {
@@ -52,7 +57,8 @@ typedef struct {
 typedef struct {
     char mass[24]; /* the family's name, or "bands-i-j-k" */
     int bands[ISO_MAX_DIM];
-    const char *solver; /* "diagonal", "kronecker", "band", "band+schur", "cholmod" or "pcg" */
+    const char *
+        solver; /* "diagonal", "kronecker", "band", "band+schur", "cholmod", "pcg", "diagonal+cholmod" or "corrected" */
     double lambda_max, critical_time_step;
 
     int rank; /* in all; per patch or direction in those scopes. The rest of this block needs rank > 0. */
@@ -99,7 +105,8 @@ typedef struct {
 iso_status iso_method_spectrum(iso_method *method, const iso_spectrum_spec *spec, iso_spectrum **out, iso_error *err);
 void iso_spectrum_free(iso_spectrum *spectrum);
 
-/* The rest concerns P, the lumped mass before deflation. */
+/* The rest concerns P, the lumped mass before deflation. A corrected mass has no entries to write or to
+ * picture, so those of its lumped part stand for it. */
 iso_status iso_method_write_mass(const iso_method *method, const char *path, iso_error *err);
 /* x = P^-1 b, each with one entry per free unknown. */
 iso_status iso_method_solve(iso_method *method, const double *b, double *x, iso_error *err);
