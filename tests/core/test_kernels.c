@@ -168,8 +168,20 @@ static void time_step(void **state)
         const size_t first = *length % 3 * ISO_LANES;
         for (int k = 0; k < 2; k++) {
             const iso_step_vectors s = {t->a, t->a + 256, t->x, t->y[k], t->y[k] + 256, t->y[k] + 512};
-            t->y[k][ROOM - 1] = t->kernels[k]->advance(&s, 0.3, first, first + *length);
+            const iso_step_sums sums = t->kernels[k]->advance(&s, 0.3, first, first + *length);
+            memcpy(t->y[k] + ROOM - 3, &sums, sizeof sums);
         }
+        expect_agreement(t);
+    }
+}
+
+static void fields_at_sites(void **state)
+{
+    trial *t = *state;
+    for (int k = 0; k < 54; k++) {
+        const iso_site_form form = {{2 + k % 5, 1 + k % 4, 1 + k / 18}, 1 + k % 3, k % 2};
+        for (int set = 0; set < 2; set++)
+            t->kernels[set]->sites(&form, t->a, t->x, t->y[set]);
         expect_agreement(t);
     }
 }
@@ -188,7 +200,8 @@ int main(void)
         const struct CMUnitTest tests[] = {
             TRIAL(stencil_product),          TRIAL(operations_on_rows),
             TRIAL(band_product_along_lines), TRIAL(band_products_and_solves_across_lines),
-            TRIAL(band_factors_and_solves),  TRIAL(time_step)};
+            TRIAL(band_factors_and_solves),  TRIAL(time_step),
+            TRIAL(fields_at_sites)};
         failures += cmocka_run_group_tests_name(machine.kernels->name, tests, NULL, NULL);
     }
     return failures;

@@ -38,6 +38,21 @@ typedef struct {
     double *displacement, *velocity, *momentum;
 } iso_step_vectors;
 
+/* Products of the vectors at step n, with v- and v+ half a step before and after. */
+typedef struct {
+    double kinetic, potential, inertial; /* v-' P v+, u' K u and a' P a */
+} iso_step_sums;
+
+/* The data of some points in one cell is a list of rows, each with a number for every point:
+ *   - for each direction, its order[a] univariate values and then their slopes;
+ *   - if `weighted`, a factor of the field and its gradient;
+ *   - with several components, the gradient of each parameter, then mu, lambda and the lambda of the stress zz. */
+enum { ISO_SITE_LANES = 4, ISO_SITE_SCALE_ROWS = 4, ISO_SITE_ELASTIC_ROWS = 12 };
+typedef struct {
+    int order[ISO_MAX_DIM], components;
+    bool weighted;
+} iso_site_form;
+
 typedef struct {
     const char *name;
     /* y += (A + A') x for one tile of rows, a multiple of ISO_LANES. `a` holds `tile` numbers for each diagonal of each
@@ -64,11 +79,13 @@ typedef struct {
     void (*band_factor)(const iso_band_batch *batch);
     /* Solves on the batch's unknowns; b may be x. `work` holds (rows + width) ISO_LANES numbers. */
     void (*band_solve)(const iso_band_batch *batch, const double *b, double *x, double *work);
-    /* Takes the entries first .. end from (u_n, v_n-1/2) to (u_n+1, v_n+1/2), and returns their share of the energy
-     * (v_n-1/2' P v_n+1/2 + u_n' K u_n) / 2. */
-    double (*advance)(const iso_step_vectors *s, double dt, size_t first, size_t end);
+    /* Takes the entries first .. end from (u_n, v_n-1/2) to (u_n+1, v_n+1/2), and returns their share of the sums. */
+    iso_step_sums (*advance)(const iso_step_vectors *s, double dt, size_t first, size_t end);
     /* x += inverse (b - image), entry by entry. With no image, x = inverse b. */
     void (*relax)(const double *inverse, const double *b, const double *image, size_t length, double *x);
+    /* From the coefficients of each component in turn, rows of the displacement and, with several components, of the
+     * stresses xx, yy, zz, xy, yz and zx. */
+    void (*sites)(const iso_site_form *form, const double *data, const double *coefficients, double *out);
 } iso_kernels;
 
 extern const iso_kernels iso_kernels_reference, iso_kernels_portable;

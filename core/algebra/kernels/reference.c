@@ -115,16 +115,63 @@ static void band_solve(const iso_band_batch *batch, const double *b, double *x, 
     }
 }
 
-static double advance(const iso_step_vectors *s, double dt, size_t first, size_t end)
+static iso_step_sums advance(const iso_step_vectors *s, double dt, size_t first, size_t end)
 {
-    double energy = 0;
+    iso_step_sums sums = {0};
     for (size_t i = first; i < end; i++) {
         s->momentum[i] -= dt * s->residual[i];
-        energy += (s->velocity[i] * s->momentum[i] + s->displacement[i] * s->internal[i]) / 2;
+        sums.kinetic += s->velocity[i] * s->momentum[i];
+        sums.potential += s->displacement[i] * s->internal[i];
+        sums.inertial += s->residual[i] * s->response[i];
         s->velocity[i] -= dt * s->response[i];
         s->displacement[i] += dt * s->velocity[i];
     }
-    return energy;
+    return sums;
+}
+
+/* The derivative of one component by parameter `along`; its value if that is ISO_MAX_DIM. */
+static double site_sum(const int *order, const double *lane, const double *coefficients, int along)
+{
+    double sum = 0;
+    for (int l = 0; l < order[0] * order[1] * order[2]; l++) {
+        double product = coefficients[l];
+        for (int a = 0, rest = l, row = 0; a < ISO_MAX_DIM; rest /= order[a], row += 2 * order[a], a++)
+            product *= lane[(row + (a == along) * order[a] + rest % order[a]) * ISO_SITE_LANES];
+        sum += product;
+    }
+    return sum;
+}
+
+static void one_site(const iso_site_form *form, const double *lane, const double *coefficients, double *out)
+{
+    enum { ROW = ISO_SITE_LANES };
+    const int *order = form->order, count = order[0] * order[1] * order[2];
+    const double *scale = lane + 2 * (order[0] + order[1] + order[2]) * ROW;
+    const double *elastic = scale + (form->weighted ? ISO_SITE_SCALE_ROWS * ROW : 0);
+    const double factor = form->weighted ? *scale : 1;
+    double gradient[3][3] = {{0}};
+    for (int c = 0; c < form->components; c++) {
+        const double value = site_sum(order, lane, coefficients + c * count, ISO_MAX_DIM);
+        out[c * ROW] = factor * value;
+        for (int x = 0; form->components > 1 && x < 3; x++) {
+            gradient[c][x] = form->weighted ? scale[(1 + x) * ROW] * value : 0;
+            for (int a = 0; a < ISO_MAX_DIM; a++)
+                gradient[c][x] +=
+                    factor * elastic[(3 * a + x) * ROW] * site_sum(order, lane, coefficients + c * count, a);
+        }
+    }
+    for (int x = 0; form->components > 1 && x < 3; x++) {
+        const double mu = elastic[9 * ROW], lambda = elastic[(x < 2 ? 10 : 11) * ROW];
+        double *stress = out + (form->components + x) * ROW;
+        stress[0] = lambda * (gradient[0][0] + gradient[1][1] + gradient[2][2]) + 2 * mu * gradient[x][x];
+        stress[3 * ROW] = mu * (gradient[x][(x + 1) % 3] + gradient[(x + 1) % 3][x]);
+    }
+}
+
+static void sites(const iso_site_form *form, const double *data, const double *coefficients, double *out)
+{
+    for (int lane = 0; lane < ISO_SITE_LANES; lane++)
+        one_site(form, data + lane, coefficients, out + lane);
 }
 
 static void relax(const double *inverse, const double *b, const double *image, size_t length, double *x)
@@ -133,5 +180,5 @@ static void relax(const double *inverse, const double *b, const double *image, s
         x[i] = image ? x[i] + inverse[i] * (b[i] - image[i]) : inverse[i] * b[i];
 }
 
-const iso_kernels iso_kernels_reference = {"reference", stencil,    combine,     dots,       transpose, along,
-                                           across,      substitute, band_factor, band_solve, advance,   relax};
+const iso_kernels iso_kernels_reference = {"reference", stencil,     combine,    dots,    transpose, along, across,
+                                           substitute,  band_factor, band_solve, advance, relax,     sites};

@@ -115,22 +115,25 @@ KERNEL void transpose(iso_rows rows, size_t length, double *out, ptrdiff_t strid
     }
 }
 
-KERNEL double advance(const iso_step_vectors *vectors, double dt, size_t first, size_t end)
+KERNEL iso_step_sums advance(const iso_step_vectors *vectors, double dt, size_t first, size_t end)
 {
     const iso_step_vectors s = *vectors;
-    vector kinetic = {0}, potential = {0};
+    vector kinetic = {0}, potential = {0}, inertial = {0};
     size_t i = first;
     for (; i + WIDTH <= end; i += WIDTH) {
         const vector u = load(s.displacement + i), v = load(s.velocity + i);
-        const vector momentum = load(s.momentum + i) - dt * load(s.residual + i);
-        const vector next = v - dt * load(s.response + i);
+        const vector residual = load_once(s.residual + i), response = load_once(s.response + i);
+        const vector momentum = load(s.momentum + i) - dt * residual, next = v - dt * response;
+        inertial += residual * response;
         kinetic += v * momentum;
         potential += u * load(s.internal + i);
         store(s.momentum + i, momentum);
         store(s.velocity + i, next);
         store(s.displacement + i, u + dt * next);
     }
-    return total(kinetic + potential) / 2 + iso_kernels_reference.advance(vectors, dt, i, end);
+    const iso_step_sums rest = iso_kernels_reference.advance(vectors, dt, i, end);
+    return (iso_step_sums){total(kinetic) + rest.kinetic, total(potential) + rest.potential,
+                           total(inertial) + rest.inertial};
 }
 
 KERNEL void relax(const double *inverse, const double *b, const double *image, size_t length, double *x)

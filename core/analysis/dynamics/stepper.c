@@ -110,8 +110,9 @@ static void advance(void *context, int part)
     iso_stepper *s = context;
     const iso_step_vectors vectors = {s->internal, s->residual, s->response, s->displacement, s->velocity, s->momentum};
     const size_t n = s->pencil->n;
-    s->energies[part][0] = s->pencil->machine->kernels->advance(&vectors, s->dt, iso_part_start(n, s->parts, part),
-                                                                iso_part_start(n, s->parts, part + 1));
+    const iso_step_sums sums = s->pencil->machine->kernels->advance(&vectors, s->dt, iso_part_start(n, s->parts, part),
+                                                                    iso_part_start(n, s->parts, part + 1));
+    s->energies[part][0] = (sums.kinetic + sums.potential) / 2;
 }
 
 double iso_stepper_leave(iso_stepper *s)

@@ -86,7 +86,7 @@ iso_status iso_glued_read_conditions(iso_glued *m, iso_error *err)
         if (status != ISO_OK) return status;
     }
     for (size_t k = 0; k < m->base.condition_count; k++) {
-        if (m->base.conditions[k].type != ISO_NEUMANN || iso_load_is_zero(&m->base.conditions[k].value)) continue;
+        if (m->base.conditions[k].type == ISO_DIRICHLET || iso_load_is_zero(&m->base.conditions[k].value)) continue;
         iso_status status = warn_of_idle_load(m, k, err);
         if (status == ISO_OK) status = warn_of_free_cuts(m, k, err);
         if (status != ISO_OK) return status;

@@ -101,7 +101,7 @@ static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_mo
     if (status != ISO_OK || spec->stage != ISO_ASSEMBLED) return status;
 
     m->base.stage = ISO_ASSEMBLED;
-    status = iso_glued_assemble(m, !spec->resources.ignore_separability, err);
+    status = iso_glued_assemble(m, !spec->resources.ignore_separability && !iso_glued_has_payload(m), err);
     m->base.assembly_seconds = iso_now() - start;
     return status;
 }
@@ -177,6 +177,9 @@ static const iso_model_kind GLUED = {.describe = describe,
                                      .integral = iso_glued_integral,
                                      .gauge = iso_glued_gauge,
                                      .draw = draw,
+                                     .nearest = iso_glued_nearest,
+                                     .sites = iso_glued_sites,
+                                     .reaction = iso_glued_reaction,
                                      .sides = sides,
                                      .trace_mass = iso_glued_trace_mass,
                                      .mark_rim = iso_glued_mark_rim,

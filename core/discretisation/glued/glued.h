@@ -36,7 +36,12 @@ const iso_glued *iso_glued_of(const iso_model *model);
 iso_status iso_glued_read_conditions(iso_glued *m, iso_error *err);
 iso_status iso_glued_number(iso_glued *m, iso_error *err);
 iso_status iso_glued_assemble(iso_glued *m, bool separate, iso_error *err);
+/* Part of the last, which then holds the mass as stencils. */
+bool iso_glued_has_payload(const iso_glued *m);
+iso_status iso_glued_add_payloads(iso_glued *m, iso_error *err);
 
+/* The functions of a patch that do not vanish on one of its sides. */
+iso_box iso_glued_face(const iso_domain *domain, int side);
 /* The unknown of each function in a box of a patch, for `count` components from `first`; NULL means no memory. */
 int *iso_glued_unknowns(const iso_glued *m, int patch, iso_box box, int first, int count);
 /* K or M on the boxes that the fixed sides leave, folded to some bands. It must be scalar, and is borrowed from. */
@@ -49,6 +54,9 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
                               iso_error *err);
 iso_status iso_glued_gauge(const iso_model *model, const char *const *text, iso_gauge **out, iso_error *err);
 iso_status iso_glued_trace_mass(const iso_model *model, iso_operator **out, iso_error *err);
+iso_status iso_glued_nearest(const iso_model *model, const double x[3], double reach, iso_foot *out, iso_error *err);
+iso_status iso_glued_sites(const iso_model *model, iso_site_visitor *visit, void *context, iso_error *err);
+iso_status iso_glued_reaction(const iso_model *model, size_t condition, const iso_reaction *out, iso_error *err);
 double iso_glued_mark_rim(const iso_model *model, unsigned char *marks);
 extern const iso_patch_operations iso_glued_patch_operations;
 

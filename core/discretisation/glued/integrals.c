@@ -72,6 +72,7 @@ typedef struct {
     iso_integral base;
     iso_integrator *integrator;
     domain_list sides;
+    int *places; /* in a field, for an integral on one */
 } glued_integral;
 
 static iso_status add_integral(iso_integral *self, double time, double factor, double *vector, iso_error *err)
@@ -84,7 +85,18 @@ static void release_integral(iso_integral *self)
     glued_integral *g = (glued_integral *)self;
     iso_integrator_free(g->integrator);
     iso_domains_free(g->sides.items, g->sides.count);
+    free(g->places);
     free(g);
+}
+
+static iso_status aim_at_field(const iso_model *model, glued_integral *g, iso_integrand *integrand, iso_error *err)
+{
+    integrand->unknown_count = iso_model_field_size(model);
+    integrand->unknown = g->places = calloc(integrand->unknown_count, sizeof *g->places);
+    if (!g->places) return iso_no_memory(err, "a load");
+    for (size_t i = 0; i < integrand->unknown_count; i++)
+        g->places[i] = (int)i;
+    return ISO_OK;
 }
 
 iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *spec, iso_integral **out, iso_error *err)
@@ -105,7 +117,9 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
     integrand.unknown = model->unknown;
     integrand.first_unknown = trace ? model->dofs : 0;
     integrand.unknown_count = trace ? model->driven : model->dofs;
-    status = iso_integrator_create(&integrand, &g->integrator, err);
+    integrand.inward = spec->inward;
+    if (spec->on_field) status = aim_at_field(model, g, &integrand, err);
+    if (status == ISO_OK) status = iso_integrator_create(&integrand, &g->integrator, err);
     if (status != ISO_OK) goto done;
     g->base.depends_on_time = iso_integrator_depends_on_time(g->integrator);
     *out = &g->base;

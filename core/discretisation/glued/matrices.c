@@ -140,6 +140,7 @@ iso_status iso_glued_assemble(iso_glued *m, bool separate, iso_error *err)
     status = iso_first_failure(&workers->outcome, sizeof *workers, parts, err);
     free(workers);
     if (status == ISO_OK) status = measure_fixed_patches(m, err);
+    if (status == ISO_OK) status = iso_glued_add_payloads(m, err);
     if (status == ISO_OK) status = require_scale(m, m->base.mass, "mass", err);
     if (status == ISO_OK) status = require_scale(m, m->base.stiffness, "stiffness", err);
     if (status == ISO_OK) status = steady_slivers(m, err);

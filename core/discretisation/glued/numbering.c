@@ -55,7 +55,7 @@ static iso_status find_active(iso_glued *m, size_t p, iso_error *err)
     return ISO_OK;
 }
 
-static iso_box face_of(const iso_domain *domain, int side)
+iso_box iso_glued_face(const iso_domain *domain, int side)
 {
     iso_box face = iso_box_of(domain->functions);
     face.first[side / 2] = side % 2 ? face.size[side / 2] - 1 : 0;
@@ -92,7 +92,7 @@ static iso_status fix_side(iso_glued *m, iso_side side, const bool *moves, iso_b
     const int *condition = patch->dirichlet[side.side];
     unsigned char *marks = NULL;
     bool left;
-    const iso_box face = face_of(domain, side.side);
+    const iso_box face = iso_glued_face(domain, side.side);
     const iso_status status = domain->cut ? trace_side(m, side, &marks, &left, err) : ISO_OK;
     if (status != ISO_OK) goto done;
     for (int c = 0; c < m->base.components; c++) {

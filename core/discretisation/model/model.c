@@ -20,6 +20,7 @@ iso_status iso_model_hand_over(iso_model *model, iso_status status, iso_model **
 void iso_model_free(iso_model *m)
 {
     if (!m) return;
+    free(m->function_masses);
     iso_solver_free(m->projector);
     iso_operator_free(m->free_mass);
     iso_operator_free(m->tied_stiffness);

@@ -149,6 +149,7 @@ struct iso_model {
 
     iso_operator *free_mass; /* for iso_model_project, which makes them when first needed */
     iso_solver *projector;
+    double *function_masses;  /* likewise for iso_model_masses */
     double *sums, *tied_sums; /* for iso_model_row_sums and iso_model_tie, likewise */
     iso_operator *tied_stiffness;
 };
@@ -187,6 +188,14 @@ iso_status iso_model_require_regular(const iso_model *model, const iso_operator 
                                      iso_error *err);
 /* x = M^-1 b on the free unknowns. */
 iso_status iso_model_project(iso_model *model, const double *b, double *x, iso_error *err);
+
+/* vector += factor times an integral at t = 0. */
+iso_status iso_model_integrate(const iso_model *model, const iso_integral_spec *spec, double factor, double *vector,
+                               iso_error *err);
+/* Of the boundary that a condition selects. None is refused. */
+iso_status iso_model_area(const iso_model *model, size_t condition, double *area, iso_error *err);
+/* The integral of each function against the density and the payloads. The model keeps them. */
+iso_status iso_model_masses(iso_model *model, const double **masses, iso_error *err);
 
 /* The components that a condition acts on, as bits, and whether its value is plainly zero. */
 unsigned iso_condition_components(const iso_model *model, const iso_condition *condition);

@@ -127,6 +127,24 @@ iso_status iso_region_status(const iso_region *region, iso_error *err)
     return region->status;
 }
 
+bool iso_region_keeps(iso_region *region, const double *u)
+{
+    return (!region->has_loops || iso_outline_keeps(&region->trim->outline, u)) &&
+           (!region->has_level || level_at(region, u) < 0);
+}
+
+void iso_region_crossing(iso_region *region, const double *kept, const double *lost, double *out)
+{
+    enum { HALVINGS = 24 };
+    memcpy(out, kept, 3 * sizeof *out);
+    for (int k = 1; k <= HALVINGS; k++) {
+        double trial[3];
+        for (int a = 0; a < 3; a++)
+            trial[a] = out[a] + ldexp(lost[a] - kept[a], -k);
+        if (iso_region_keeps(region, trial)) memcpy(out, trial, sizeof trial);
+    }
+}
+
 void iso_region_release(iso_region *region)
 {
     for (size_t i = 0; region->expressions && i < region->trim->level_count; i++)

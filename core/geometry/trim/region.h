@@ -38,6 +38,10 @@ typedef struct {
 iso_status iso_region_init(iso_region *region, const iso_geometry *geometry, size_t patch, iso_error *err);
 /* Fails if an evaluation has. */
 iso_status iso_region_status(const iso_region *region, iso_error *err);
+/* Whether the trims keep the point with parameters u. One on the cut may go either way. */
+bool iso_region_keeps(iso_region *region, const double *u);
+/* A point on the cut between one that is kept and one that is not. It is kept itself. */
+void iso_region_crossing(iso_region *region, const double *kept, const double *lost, double *out);
 void iso_region_release(iso_region *region);
 
 #endif

@@ -140,6 +140,8 @@ iso_status iso_model_create(const iso_geometry *geometry, const iso_model_spec *
 iso_status iso_model_from_matrices(const iso_matrix *stiffness, const iso_matrix *mass, const size_t *shape, int dim,
                                    const iso_resources *resources, iso_model **out, iso_error *err);
 iso_model_info iso_model_describe(const iso_model *model);
+/* Of the body and its payloads. The model must be assembled, and have a geometry. */
+iso_status iso_model_total_mass(iso_model *model, double *mass, iso_error *err);
 /* The sides that a condition selects; valid as long as the model. */
 size_t iso_model_condition_sides(const iso_model *model, size_t condition, const iso_side **sides);
 /* The length of a field: the coefficients of every function, fixed ones too, one component after another. */

@@ -91,6 +91,19 @@ static iso_status evaluate(const worker *w, int component, const iso_batch *b, d
     return ISO_OK;
 }
 
+/* One component of it, on a side of a solid or of a plane region. The latter's third tangent is z. */
+static double inward_normal(const iso_batch *b, size_t q, int component)
+{
+    const iso_domain *side = b->domain;
+    double tangent[3][3] = {[2] = {0, 0, 1}}, normal[3];
+    for (int a = 0; a < side->dim; a++)
+        for (int x = 0; x < side->dim; x++)
+            tangent[a][x] = b->tangent[a][x][q];
+    iso_vec_cross(tangent[(side->side / 2 + 1) % 3], tangent[(side->side / 2 + 2) % 3], normal);
+    const double length = iso_vec_norm(normal), sign = side->space->orientation * (side->side % 2 ? -1 : 1);
+    return length > 0 ? sign * normal[component] / length : 0;
+}
+
 static iso_status add_load(void *context, iso_batch *b, iso_error *err)
 {
     worker *w = context;
@@ -98,8 +111,10 @@ static iso_status add_load(void *context, iso_batch *b, iso_error *err)
     iso_status status = spec->density ? iso_material_evaluate(&w->material, b, err) : ISO_OK;
     const double *weight = spec->density ? w->material.rho : b->measure;
     for (int c = 0; status == ISO_OK && c < spec->components; c++) {
-        if (!w->function[c]) continue;
-        status = evaluate(w, c, b, b->spare[0], err);
+        if (!w->function[spec->inward ? 0 : c]) continue;
+        status = evaluate(w, spec->inward ? 0 : c, b, b->spare[0], err);
+        for (size_t q = 0; spec->inward && q < b->count; q++)
+            b->spare[0][q] *= inward_normal(b, q, c);
         for (size_t q = 0; q < b->count; q++)
             b->spare[0][q] *= w->whole->factor * weight[q];
         if (status == ISO_OK)

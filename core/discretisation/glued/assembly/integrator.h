@@ -14,6 +14,7 @@ typedef struct {
     const iso_domain *domains;
     int components;
     const char *text[ISO_MAX_DIM];       /* for each component, in x, y, z and t; NULL is zero */
+    bool inward;                         /* on sides: the load is text[0] times the inward normal */
     const iso_physics *density;          /* if not NULL, a load is weighted by its density */
     size_t function_count;               /* of the space */
     const int *unknown;                  /* [component][function]: where a load goes */

@@ -7,11 +7,11 @@
 
 /* How far inside a singular point its gradients are taken, as a share of the element; and the ratio of the metric's
  * determinant to that of an even metric, below which a point is singular. */
-static const double INSIDE = 1e-4, SINGULAR = 1e-20;
+static const double INSIDE = 0.1, SINGULAR = 1e-20;
 
 /* dual[a] is the gradient of u_a: the sum over b of (G^-1)_ab tangent[b], where G_ab = tangent[a] . tangent[b].
- * Returns false where the map is singular. */
-static bool find_dual(int dim, const iso_patch_point *at, double dual[ISO_MAX_DIM][3])
+ * Returns the size of the Jacobian, or 0 where the map is singular. */
+static double find_dual(int dim, const iso_patch_point *at, double dual[ISO_MAX_DIM][3])
 {
     double g[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, cofactor[3][3], trace = 0;
     for (int a = 0; a < dim; a++) {
@@ -31,7 +31,7 @@ static bool find_dual(int dim, const iso_patch_point *at, double dual[ISO_MAX_DI
     double shear = determinant; /* 1 for orthogonal tangents */
     for (int a = 0; a < dim; a++)
         shear /= g[a][a];
-    return determinant > SINGULAR * pow(trace, dim) && shear > 1e-14;
+    return determinant > SINGULAR * pow(trace, dim) && shear > 1e-14 ? sqrt(determinant) : 0;
 }
 
 /* Sets the gradients, and the rest if `values`. Returns false where the map is singular. */
@@ -49,7 +49,7 @@ static bool evaluate(const iso_space *space, size_t p, const int *span, const do
     }
     iso_patch_point at;
     iso_patch_evaluate(&space->geometry->patches[p], u, &at);
-    const bool regular = find_dual(space->geometry->dim, &at, dual);
+    const bool regular = find_dual(space->geometry->dim, &at, dual) > 0;
     out->count = 0;
     ISO_FOR_BOX (i, box) {
         const ptrdiff_t local = iso_flat(counts, i[0], i[1], i[2]);
@@ -81,4 +81,21 @@ void iso_space_evaluate(const iso_space *space, size_t patch, const double *u, i
         inside[a] = u[a] + INSIDE * (basis[a].knots[span[a]] + basis[a].knots[span[a] + 1] - 2 * u[a]);
     }
     if (!evaluate(space, patch, span, u, true, out)) evaluate(space, patch, span, inside, false, out);
+}
+
+double iso_space_site(const iso_space *space, size_t patch, const int *span, const double *u, iso_site *out)
+{
+    const iso_basis *basis = space->patches[patch].basis;
+    iso_patch_point at;
+    iso_patch_evaluate(&space->geometry->patches[patch], u, &at);
+    const double jacobian = find_dual(space->geometry->dim, &at, out->dual);
+    memcpy(out->x, at.x, sizeof at.x);
+    memset(out->scale_gradient, 0, sizeof out->scale_gradient);
+    out->scale = 1 / at.w;
+    for (int a = 0; a < ISO_MAX_DIM; a++) {
+        out->order[a] = basis[a].degree + 1;
+        iso_basis_evaluate(&basis[a], span[a], u[a], out->value[a], out->slope[a]);
+        iso_add(3, -at.w_gradient[a] / (at.w * at.w), out->dual[a], out->scale_gradient);
+    }
+    return jacobian;
 }
