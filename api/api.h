@@ -3,6 +3,7 @@
 #ifndef API_H
 #define API_H
 
+#include "api/checkpoints.h"
 #include "isodyn.h"
 
 #include <cjson/cJSON.h>
@@ -23,6 +24,7 @@ typedef struct {
     void (*progress)(void *context, double fraction, const char *stage);
     void (*partial)(void *context, const cJSON *result);
     void *context;
+    const api_checkpoints *checkpoints; /* may be NULL; a sweep ignores it */
 } api_options;
 
 /* Strict JSON, in any encoding that iso_text_decode reads. */

@@ -102,8 +102,12 @@ static bool compute_history(api_runner *run, api_outcome *outcome, const iso_his
     if (run->options->progress) spec.progress = (iso_progress){report_progress, run};
     iso_error err;
     const double start = now();
-    const iso_status status = iso_dynamics_run(outcome->method, &spec, &outcome->history, &err);
-    outcome->total_seconds += now() - start;
+    const iso_status status = api_resume_dynamics(run, outcome, &spec, &err);
+    const iso_history *history = outcome->history;
+    const double here = now() - start,
+                 in_all = history ? fmax(here, history->setup_seconds + history->stepping_seconds) : here;
+    outcome->total_seconds += in_all;
+    if (outcome->index >= run->resumption.finished) run->resumption.earlier_seconds += in_all - here;
     return api_accept_dynamics(job, status, &err) || blame(run, outcome);
 }
 
@@ -156,6 +160,24 @@ static bool run_reference(api_runner *run, api_outcome *outcomes)
     return create_method(run, &outcomes[job->reference]) && compute_history(run, &outcomes[job->reference], NULL);
 }
 
+static bool run_method(api_runner *run, api_outcome *outcome, const iso_history *reference)
+{
+    const bool done = create_method(run, outcome) && compute_history(run, outcome, reference) &&
+                      compute_spectrum(run, outcome) && time_solves(run, outcome) && api_report_method(run, outcome) &&
+                      api_output_method(run, outcome);
+    if (done) api_resume_method_done(run, outcome->total_seconds);
+    return done;
+}
+
+/* Counts the stages of a method that a checkpoint holds, other than those that the reference has needed again. */
+static void pass_over(api_runner *run, const api_outcome *outcome)
+{
+    const api_job *job = &run->job;
+    begin_stage(run, outcome, "kept from a checkpoint",
+                setup_weight * !outcome->method + spectrum_weight * wants_spectrum(job) +
+                    stepping_weight * (job->has_dynamics && !outcome->history));
+}
+
 static bool run_methods(api_runner *run)
 {
     api_job *job = &run->job;
@@ -163,18 +185,19 @@ static bool run_methods(api_runner *run)
     if (!outcomes) return false;
     for (size_t i = 0; i < job->method_count; i++)
         outcomes[i].index = i;
+    api_resume_methods(run);
+    const size_t kept = run->resumption.finished;
     const bool compared = job->reference != API_NO_REFERENCE;
     bool going = !compared || run_reference(run, outcomes);
     iso_history *reference = compared ? outcomes[job->reference].history : NULL;
 
     for (size_t i = 0; i < job->method_count; i++) {
         api_outcome *outcome = &outcomes[i];
-        going = going && create_method(run, outcome) && compute_history(run, outcome, reference) &&
-                compute_spectrum(run, outcome) && time_solves(run, outcome) && api_report_method(run, outcome) &&
-                api_output_method(run, outcome);
+        if (i < kept) pass_over(run, outcome);
+        going = going && (i < kept || run_method(run, outcome, reference));
         release(outcome);
         if (outcome->history != reference) iso_history_free(outcome->history);
-        if (going && i + 1 < job->method_count && run->options->partial && !run->builder.failed)
+        if (going && i + 1 >= kept && i + 1 < job->method_count && run->options->partial && !run->builder.failed)
             run->options->partial(run->options->context, run->result);
     }
     iso_history_free(reference);
@@ -214,6 +237,6 @@ cJSON *api_run_single(const cJSON *document, const api_options *options, api_pro
     if (options->progress) options->progress(options->context, 1, "done");
     cJSON *timings = api_put_object(&run.builder, run.result, "timings");
     api_put_number(&run.builder, timings, "assembly", run.assembly_seconds);
-    api_put_number(&run.builder, timings, "total", now() - start);
+    api_put_number(&run.builder, timings, "total", now() - start + run.resumption.earlier_seconds);
     return api_built(&run.builder, run.result, problem);
 }

@@ -12,12 +12,25 @@ typedef struct {
     size_t thinning;                 /* fields.json keeps one field in this many */
 } api_output;
 
+enum { API_RESUMED_LISTS = 4 };
+
+/* What the checkpoints hold. */
+typedef struct {
+    size_t finished, saved;             /* counts of methods */
+    int saved_items[API_RESUMED_LISTS]; /* the lengths of the result's lists after the saved methods */
+    double seconds, assembly_seconds;   /* of the finished methods; the run's after the last of them */
+    double earlier_seconds;             /* what other processes spent on methods and steps */
+    api_checkpoint steps;               /* of the time loop in hand */
+    bool has_paused, spoilt;
+} api_resumption;
+
 typedef struct {
     api_job job;
     const api_options *options;
     api_builder builder;
     cJSON *result, *warnings, *methods, *files; /* the last three are parts of the first */
     api_output output;
+    api_resumption resumption;
     double assembly_seconds;
     double progress_from, progress_span; /* the part of the whole that the present stage covers */
     char stage[160];
@@ -42,6 +55,13 @@ bool api_report_method(api_runner *run, const api_outcome *outcome);
 /* The job's label for the method, or one made from what it does. */
 const char *api_label(const api_runner *run, const api_outcome *outcome);
 void api_make_label(const api_runner *run, api_outcome *outcome);
+
+/* resume.c: checkpoints. */
+/* Takes over the methods that an earlier process finished, which resumption.finished then counts. */
+void api_resume_methods(api_runner *run);
+/* Runs a method's time loop, from its checkpoint if it has one. */
+iso_status api_resume_dynamics(api_runner *run, api_outcome *outcome, iso_dynamics_spec *spec, iso_error *err);
+void api_resume_method_done(api_runner *run, double seconds);
 
 /* output.c: the files. Without a folder these do nothing. */
 bool api_output_begin(api_runner *run);

@@ -26,6 +26,7 @@ static void add_run(api_builder *b, cJSON *runs, const cJSON *job, sweep_place *
     options.file_prefix = prefix;
     options.progress = options.progress ? report_progress : NULL;
     options.partial = NULL;
+    options.checkpoints = NULL;
     options.context = place;
 
     api_problem problem;

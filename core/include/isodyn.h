@@ -13,6 +13,7 @@
 #include "isodyn/base.h"
 #include "isodyn/dynamics.h"
 #include "isodyn/geometry.h"
+#include "isodyn/loop.h"
 #include "isodyn/matrix.h"
 #include "isodyn/mesh.h"
 #include "isodyn/method.h"

@@ -96,6 +96,7 @@ int command_run(const command *self, int argc, char **argv)
         {"worker", .text = &worker.folder},
         {"worker-run", .count = &worker.run},
         {"worker-seconds", .seconds = &worker.limits.seconds},
+        {"worker-checkpoint", .seconds = &worker.checkpoint_interval},
         {"worker-parent", .count = &worker.limits.parent},
         {0}};
     arguments parsed = {.least = 1, .most = 1};

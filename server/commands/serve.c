@@ -150,6 +150,8 @@ int command_serve(const command *self, int argc, char **argv)
         {"job-memory", "SIZE", "memory limit of each (default: its share of 80% of the machine's)",
          .bytes = &limits->memory},
         {"job-time", "TIME", "time limit of each (default: 24h)", .seconds = &limits->seconds},
+        {"checkpoint", "TIME", "time between a run's checkpoints (default: 3m, or more if they are costly)",
+         .seconds = &limits->checkpoint_interval},
         {"max-queued", "N", "queued jobs beyond which more are refused (default: 10000)",
          .count = &s.shared.most_queued},
         {"tls-cert", "FILE", "serve HTTPS with this PEM certificate chain", .text = &s.certificate},

@@ -8,6 +8,7 @@
 typedef struct {
     int threads;
     double memory, seconds;
+    double checkpoint_interval; /* 0 leaves it to the worker */
 } job_limits;
 
 enum { REASON_SIZE = 400 };
@@ -26,7 +27,8 @@ typedef struct {
     bool submitted;       /* by this daemon */
     bool stopping;
 
-    path exports;        /* where they are, once they have been fetched */
+    path exports; /* where they are, once they have been fetched */
+    long notes_read;
     record_place stored; /* of its completion record */
     /* These count only if it ended with no completion record. */
     api_problem failure;

@@ -57,6 +57,7 @@ static void note_end(task *t, int status)
         fail(&t->failure, 500, "the worker %s", how);
     else
         fail(&t->failure, 507, "the server's disk is full, so the result could not be written");
+    if (WIFEXITED(status) && WEXITSTATUS(status) == WORKER_INTERRUPTED) task_interrupt(t);
 }
 
 static void poll_tasks(executor *self, task *tasks, size_t count)

@@ -166,7 +166,8 @@ static void follow_jobs(slurm *self, task *tasks, size_t count)
     self->next_query = clock_seconds() + QUERY_INTERVAL;
     if (!listing) log_line("%s", problem.detail);
     for (task *t = tasks; t < tasks + count; t++) {
-        if (t->ended || t->stopping) continue;
+        const bool just_sent = t->process > 0 && t->deadline - clock_seconds() > SLURM_COMMAND_SECONDS - QUERY_INTERVAL;
+        if (t->ended || t->stopping || just_sent) continue;
         if (listing) follow_job(&self->base, t, listing);
         if (!listing && !t->submitted) text_copy(t->waiting, sizeof t->waiting, problem.detail);
     }

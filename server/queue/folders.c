@@ -31,6 +31,7 @@ bool folders_open(const store *data, const task *t, api_problem *problem)
     const path aside = aside_folder(data, t->run.id);
     if (rename(aside.text, t->folder.text) != 0) return folder_create(t->folder.text, 0700, problem);
     remove_file(t, WORKER_LOG);
+    remove_file(t, WORKER_NOTES);
     remove_file(t, WORKER_PROGRESS);
     remove_file(t, WORKER_RECORD);
     return true;

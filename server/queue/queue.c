@@ -98,6 +98,7 @@ static void settle_ended(queue *q)
 {
     for (size_t i = q->count; i-- > 0;) {
         task *t = &q->tasks[i];
+        task_relay_notes(t);
         if (!t->ended) continue;
         task_ending ending;
         api_problem problem;

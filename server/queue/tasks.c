@@ -2,6 +2,7 @@
 
 #include "folders.h"
 #include "server/base/log.h"
+#include "server/base/text.h"
 #include "server/store/documents.h"
 #include "server/store/erase.h"
 #include "server/worker/record.h"
@@ -28,6 +29,19 @@ static FILE *open_in_folder(const task *t, const char *name)
 {
     const path file = path_format("%s/%s", t->folder.text, name);
     return fopen(file.text, "re");
+}
+
+void task_relay_notes(task *t)
+{
+    FILE *notes = open_in_folder(t, WORKER_NOTES);
+    if (!notes) return;
+    char line[2 * sizeof t->failure.detail];
+    const bool found = fseek(notes, t->notes_read, SEEK_SET) == 0;
+    while (found && fgets(line, sizeof line, notes) && text_ends_with(line, "\n")) {
+        log_line("job %" PRId64 " run %d %.*s", t->run.job, t->run.position, (int)strlen(line) - 1, line);
+        t->notes_read = ftell(notes);
+    }
+    fclose(notes);
 }
 
 /* The failure of a task with no record, with the first thing that its worker printed. */

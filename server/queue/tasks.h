@@ -5,6 +5,8 @@
 #include "server/executors/executor.h"
 
 bool task_prepare(store *data, const task *t, api_problem *problem);
+/* Logs what the worker has noted since the last call. */
+void task_relay_notes(task *t);
 
 typedef struct {
     job_state job_state; /* JOB_STATES if it did not change */

@@ -136,11 +136,16 @@ static bool sync_export(void *context, const char *entry)
     return file_sync(name.text, e->problem);
 }
 
+bool record_sync_exports(const char *folder, api_problem *problem)
+{
+    exports e = {path_format("%s/" WORKER_OUTPUT, folder), problem};
+    return folder_each(e.folder.text, sync_export, &e);
+}
+
+/* The daemon may only move the exports, so they must be on the disk before the record vouches for them. */
 bool record_write_result(const char *folder, const cJSON *result, api_problem *problem)
 {
-    /* The daemon will only move the exports, so they must be on the disk before the record vouches for them. */
-    exports e = {path_format("%s/" WORKER_OUTPUT, folder), problem};
-    return folder_each(e.folder.text, sync_export, &e) && write_record(folder, result, NULL, problem);
+    return record_sync_exports(folder, problem) && write_record(folder, result, NULL, problem);
 }
 
 bool record_write_failure(const char *folder, const api_problem *failure, api_problem *problem)

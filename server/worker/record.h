@@ -12,6 +12,8 @@
 
 #include "server/base/problem.h"
 
+/* Waits until the exports in a worker's folder are on the disk. */
+bool record_sync_exports(const char *folder, api_problem *problem);
 bool record_write_result(const char *folder, const cJSON *result, api_problem *problem);
 bool record_write_failure(const char *folder, const api_problem *failure, api_problem *problem);
 /* Opens the record in a folder. NULL if there is none, or if a power cut left it short. */

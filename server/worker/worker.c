@@ -1,11 +1,13 @@
 #include "worker.h"
 
+#include "keeper.h"
 #include "record.h"
 #include "server/base/clock.h"
 #include "server/base/files.h"
 #include "server/base/json.h"
 #include "server/base/text.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,6 +42,19 @@ worker_progress worker_read_progress(const char *folder)
     cJSON_Delete(report);
     if (in) fclose(in);
     return progress;
+}
+
+void worker_note(const char *folder, const char *format, ...)
+{
+    const path name = path_format("%s/" WORKER_NOTES, folder);
+    FILE *out = fopen(name.text, "ae");
+    if (!out) return;
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(out, format, arguments);
+    va_end(arguments);
+    fputc('\n', out);
+    fclose(out);
 }
 
 static void on_progress(void *context, double fraction, const char *stage)
@@ -85,14 +100,18 @@ static cJSON *compute(const char *job_file, const worker_spec *spec, const iso_r
 {
     const path output = path_format("%s/" WORKER_OUTPUT, spec->folder), prefix = path_format("run-%d-", spec->run - 1);
     reporter r = {.folder = spec->folder};
+    keeper k;
+    const api_checkpoints checkpoints = keeper_start(&k, spec->folder, spec->checkpoint_interval);
     const api_options options = {.out_dir = output.text,
                                  .file_prefix = spec->run ? prefix.text : NULL,
                                  .resources = *resources,
                                  .progress = on_progress,
                                  .partial = spec->run ? NULL : on_partial,
-                                 .context = &r};
+                                 .context = &r,
+                                 .checkpoints = &checkpoints};
     cJSON *job = load_job(job_file, spec->run, problem);
     cJSON *result = job ? api_run(job, &options, problem) : NULL;
+    keeper_finish();
     cJSON_Delete(job);
     return result;
 }
@@ -109,6 +128,8 @@ static int record_failure(const void *folder, const api_problem *failure)
 
 int worker_run(const char *job_file, const worker_spec *spec, const iso_resources *resources)
 {
+    FILE *record = record_open(spec->folder); /* Slurm may run a job again that had just finished */
+    if (record) return fclose(record) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
     api_problem problem;
     watchdog *dog = watchdog_start(&spec->limits, record_failure, spec->folder, &problem);
     cJSON *result = dog ? compute(job_file, spec, resources, &problem) : NULL;

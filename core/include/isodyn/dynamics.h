@@ -3,6 +3,7 @@
 #ifndef ISODYN_DYNAMICS_H
 #define ISODYN_DYNAMICS_H
 
+#include "loop.h"
 #include "method.h"
 
 typedef struct iso_history iso_history;
@@ -19,6 +20,7 @@ typedef struct {
     bool keep_states;     /* keep a field for every sample, so that this run can be another's reference */
     const iso_history *reference; /* measure the distance to this run, which must take the same steps */
     iso_progress progress;
+    iso_pauses pauses;
 } iso_dynamics_spec;
 
 struct iso_history {
