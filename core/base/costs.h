@@ -21,6 +21,15 @@ static const double ISO_NS_STEP = 100;             /* to start a time step */
 static const double ISO_NS_STEP_ROW = 0.4;         /* per unknown: its update of the vectors */
 static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass costs whose data is in another cache */
 
+/* Products on the grid of a part, per quadratic elastic cell. */
+static const double ISO_NS_WHOLE_CELL_STIFFNESS = 70;
+static const double ISO_NS_WHOLE_CELL_MASS = 50;
+static const double ISO_NS_CUT_CELL_STIFFNESS = 200;
+static const double ISO_NS_CUT_CELL_MASS = 120;
+static const double ISO_NS_TIE = 2;           /* per line */
+static const double ISO_CUBIC_CELL_RATIO = 4; /* any cubic cell over a cut quadratic one */
+static const double ISO_GRID_FILL = 3;        /* entries in a row of the factor, over the root of a separator's size */
+
 /* Solves. */
 static const double ISO_NS_DIAGONAL_ROW = 0.2;
 static const double ISO_NS_TENSOR_ROW = 0.6;  /* per row of a Kronecker product, and ISO_NS_KRONECKER_REACH */

@@ -1,6 +1,5 @@
 #include "core/discretisation/glued/glued.h"
 
-#include "core/discretisation/glued/assembly/material.h"
 #include "core/discretisation/glued/drawing/mesh.h"
 
 #include <limits.h>
@@ -12,15 +11,6 @@
 enum { BYTES_PER_UNKNOWN = 320 };
 /* Up to this many functions, numbering costs next to nothing and makes every check exact. */
 enum { ALWAYS_NUMBERED = 50000 };
-
-static iso_status keep_physics(iso_glued *m, const iso_physics *physics, iso_error *err)
-{
-    iso_material material = {0};
-    iso_status status = iso_model_keep_physics(&m->base, physics, err);
-    if (status == ISO_OK) status = iso_material_init(&material, &m->base.physics, err);
-    iso_material_release(&material);
-    return status;
-}
 
 /* Takes every matrix to be a stencil: whether it is separable shows only during assembly. */
 static iso_status estimate(iso_glued *m, iso_error *err)
@@ -84,7 +74,7 @@ static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_mo
     m->base.condition_count = spec->condition_count;
     m->base.conditions = spec->conditions;
     iso_status status = iso_machine_init(&m->base.machine, &spec->resources, err);
-    if (status == ISO_OK) status = keep_physics(m, &spec->physics, err);
+    if (status == ISO_OK) status = iso_model_keep_physics(&m->base, &spec->physics, err);
     if (status == ISO_OK)
         status = iso_space_create(geometry, spec, m->base.machine.memory / BYTES_PER_UNKNOWN, &m->space, err);
     if (status == ISO_OK) status = estimate(m, err);
@@ -190,7 +180,7 @@ const iso_glued *iso_glued_of(const iso_model *model)
     return model->kind == &GLUED ? (const iso_glued *)model : NULL;
 }
 
-iso_status iso_model_create(const iso_geometry *geometry, const iso_model_spec *spec, iso_model **out, iso_error *err)
+iso_status iso_glued_create(const iso_geometry *geometry, const iso_model_spec *spec, iso_model **out, iso_error *err)
 {
     iso_glued *m = iso_model_allocate(&GLUED, sizeof *m);
     const iso_status status = m ? build(m, geometry, spec, err) : iso_no_memory(err, "a model");

@@ -29,6 +29,8 @@ typedef struct {
     iso_patchwise *stiffness, *mass; /* those of the base: a block for each patch, and for each of its components */
 } iso_glued;
 
+/* For a geometry made of patches. */
+iso_status iso_glued_create(const iso_geometry *geometry, const iso_model_spec *spec, iso_model **out, iso_error *err);
 /* NULL for a model of another kind. */
 const iso_glued *iso_glued_of(const iso_model *model);
 

@@ -1,5 +1,7 @@
 #include "core/discretisation/model/model.h"
 
+#include "core/discretisation/model/medium.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,7 +51,7 @@ iso_status iso_model_keep_physics(iso_model *m, const iso_physics *physics, iso_
     const char **to[] = {&m->physics.density, &m->physics.stiffness, &m->physics.young, &m->physics.poisson};
     for (size_t k = 0; k < sizeof from / sizeof *from; k++)
         if (from[k] && !(*to[k] = strdup(from[k]))) return iso_no_memory(err, "the physics");
-    return ISO_OK;
+    return iso_medium_check(&m->physics, err);
 }
 
 iso_status iso_model_inherit_warnings(iso_model *m, const iso_warnings *from, iso_error *err)

@@ -16,6 +16,7 @@ typedef struct {
     int regularity[ISO_MAX_DIM]; /* 0 to degree - 1, or ISO_SMOOTHEST */
     int quadrature[ISO_MAX_DIM]; /* 0 is degree + 1 */
     bool rational;               /* the refined geometry's own NURBS basis */
+    double cell_size;            /* of a part's grid, in metres; a part reads only this and the degree, where 0 is 2 */
 } iso_discretization;
 
 typedef enum { ISO_WAVE, ISO_ELASTICITY } iso_equation;
@@ -130,8 +131,10 @@ typedef struct {
     const iso_side *collapsed, *outer;
     const iso_warning *warnings; /* the geometry's too */
     const char *kernels;         /* "avx512", "avx2" or "portable" */
-    const char *storage;         /* of K: "stencil", "kronecker", "mixed" or "sparse" */
+    const char *storage;         /* of K: "stencil", "kronecker", "mixed", "sparse" or "cells" */
     int threads;
+    double cell_size;       /* of a part, whose elements are its cells; else 0 */
+    size_t split_functions; /* of a part: the B-splines that a gap in it divides */
 } iso_model_info;
 
 iso_status iso_model_create(const iso_geometry *geometry, const iso_model_spec *spec, iso_model **out, iso_error *err);

@@ -2,73 +2,18 @@
 
 #include "core/base/numbers.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const char *modulus_name(const iso_material *m)
-{
-    return m->physics.equation == ISO_WAVE ? "stiffness" : "young";
-}
-
-static iso_status refuse_value(const char *name, double value, const char *place, const char *range, iso_error *err)
-{
-    iso_error_set(err, "", "%s is %.6g%s%s; it must be %s", name, value, *place ? " at " : "", place, range);
-    return iso_within(err, ISO_EINPUT, "/physics/%s", name);
-}
-
-static bool is_positive(double value)
-{
-    return value > 0 && isfinite(value);
-}
-
-/* A thin plate can keep its volume by thinning, so plane stress allows 1/2. */
-static bool is_poisson_ratio(const iso_material *m, double value)
-{
-    return value > -1 && (value < 0.5 || (m->physics.plane_stress && value == 0.5));
-}
-
-static iso_status refuse_poisson(const iso_material *m, double value, const char *place, iso_error *err)
-{
-    return refuse_value("poisson", value, place,
-                        m->physics.plane_stress ? "above -1 and at most 0.5" : "above -1 and below 0.5", err);
-}
-
-static iso_status compile(const char *text, const char *name, iso_expression **out, iso_error *err)
-{
-    iso_status status =
-        text ? iso_expression_create(text, ISO_POSITION, out, err) : iso_refuse(err, "", "elasticity needs `%s`", name);
-    return status == ISO_OK ? ISO_OK : iso_within(err, status, "/physics/%s", name);
-}
-
-static iso_status compile_positive(const char *text, const char *name, iso_expression **out, iso_error *err)
-{
-    const iso_status status = compile(text, name, out, err);
-    if (status != ISO_OK || !iso_expression_is_constant(*out)) return status;
-    const double value = iso_expression_value(*out, NULL);
-    return is_positive(value) ? ISO_OK : refuse_value(name, value, "", "positive", err);
-}
-
 iso_status iso_material_init(iso_material *m, const iso_physics *physics, iso_error *err)
 {
-    *m = (iso_material){.physics = *physics};
-    const char *wave_modulus = physics->stiffness ? physics->stiffness : "1";
-    iso_status status = compile_positive(physics->density ? physics->density : "1", "density", &m->density, err);
-    if (status == ISO_OK)
-        status = compile_positive(physics->equation == ISO_WAVE ? wave_modulus : physics->young, modulus_name(m),
-                                  &m->modulus, err);
-    if (status != ISO_OK || physics->equation == ISO_WAVE) return status;
-    status = compile(physics->poisson, "poisson", &m->poisson, err);
-    if (status != ISO_OK || !iso_expression_is_constant(m->poisson)) return status;
-    const double value = iso_expression_value(m->poisson, NULL);
-    return is_poisson_ratio(m, value) ? ISO_OK : refuse_poisson(m, value, "", err);
+    *m = (iso_material){0};
+    return iso_medium_init(&m->medium, physics, err);
 }
 
 void iso_material_release(iso_material *m)
 {
-    iso_expression_free(m->density);
-    iso_expression_free(m->modulus);
-    iso_expression_free(m->poisson);
+    iso_medium_release(&m->medium);
     free(m->rho);
 }
 
@@ -86,7 +31,7 @@ static iso_status weigh(iso_expression *e, const char *name, const iso_batch *b,
     }
     for (size_t q = 0; q < b->count; q++) {
         const double value = b->measure[q] > 0 ? value_at(e, b, q) : 1;
-        if (!is_positive(value)) return refuse_value(name, value, iso_batch_place(b, q).text, "positive", err);
+        if (!iso_is_positive(value)) return iso_refuse_not_positive(name, value, iso_batch_place(b, q).text, err);
         out[q] = value * b->measure[q];
     }
     return ISO_OK;
@@ -96,10 +41,10 @@ static iso_status weigh(iso_expression *e, const char *name, const iso_batch *b,
 static iso_status to_lame(iso_material *m, const iso_batch *b, iso_error *err)
 {
     for (size_t q = 0; q < b->count; q++) {
-        const double nu = b->measure[q] > 0 ? value_at(m->poisson, b, q) : 0;
-        if (!is_poisson_ratio(m, nu)) return refuse_poisson(m, nu, iso_batch_place(b, q).text, err);
-        m->mu[q] /= 2 * (1 + nu);
-        m->lambda[q] = 2 * m->mu[q] * nu / (m->physics.plane_stress ? 1 - nu : 1 - 2 * nu);
+        const double nu = b->measure[q] > 0 ? value_at(m->medium.poisson, b, q) : 0;
+        if (!iso_is_poisson_ratio(&m->medium, nu))
+            return iso_refuse_poisson(&m->medium, nu, iso_batch_place(b, q).text, err);
+        iso_to_lame(&m->medium, nu, &m->mu[q], &m->lambda[q]);
     }
     return ISO_OK;
 }
@@ -114,9 +59,10 @@ iso_status iso_material_evaluate(iso_material *m, const iso_batch *b, iso_error 
         m->mu = m->rho + m->capacity;
         m->lambda = m->mu + m->capacity;
     }
-    iso_status status = weigh(m->density, "density", b, m->rho, err);
-    if (status == ISO_OK && b->gradients) status = weigh(m->modulus, modulus_name(m), b, m->mu, err);
-    if (status == ISO_OK && b->gradients && m->poisson) status = to_lame(m, b, err);
+    iso_status status = weigh(m->medium.density, "density", b, m->rho, err);
+    if (status == ISO_OK && b->gradients)
+        status = weigh(m->medium.modulus, iso_modulus_name(&m->medium), b, m->mu, err);
+    if (status == ISO_OK && b->gradients && m->medium.poisson) status = to_lame(m, b, err);
     return status;
 }
 
@@ -145,7 +91,7 @@ void iso_material_coefficient(const iso_material *m, const iso_batch *b, iso_coe
         add_product(b->count, m->rho, b->denominator, b->denominator, false, out);
         return;
     }
-    const bool elastic = m->physics.equation == ISO_ELASTICITY;
+    const bool elastic = m->medium.physics.equation == ISO_ELASTICITY;
     if (elastic) {
         add_product(b->count, m->lambda, b->gradient[c.near][c.a], b->gradient[c.far][c.b], false, out);
         add_product(b->count, m->mu, b->gradient[c.far][c.a], b->gradient[c.near][c.b], true, out);

@@ -2,15 +2,14 @@
 #ifndef ISO_MATERIAL_H
 #define ISO_MATERIAL_H
 
-#include "core/base/expression.h"
 #include "core/discretisation/glued/assembly/batch.h"
+#include "core/discretisation/model/medium.h"
 
 typedef enum { ISO_MASS, ISO_STIFFNESS, ISO_FORMS } iso_form;
 
 /* A physics compiled for one thread, and its coefficients on the latest batch, each times the measure. */
 typedef struct {
-    iso_physics physics;
-    iso_expression *density, *modulus, *poisson; /* the modulus is the wave's stiffness, or Young's */
+    iso_medium medium;
     size_t capacity;
     double *rho, *mu, *lambda; /* the wave equation is elasticity's last term alone, with its stiffness as mu */
 } iso_material;

@@ -1,0 +1,137 @@
+/* The stiffness and the mass of parts: the fast product against the cells' matrices, and both against closed forms. */
+#include "tests/support/solids.h"
+
+static const carving FORK = {BLOCK(7, 3, 2.5), WITHOUT({{2, 1.4, -1}, {8, 1.45, 4}})};
+static const iso_physics WAVE = {.density = "2", .stiffness = "3"};
+
+typedef struct {
+    const double *x;
+    double *y, *diagonal;
+} plain_product;
+
+static void add_entry(void *context, int i, int j, double value)
+{
+    plain_product *p = context;
+    p->y[i] += value * p->x[j];
+    if (i != j) p->y[j] += value * p->x[i];
+    if (i == j) p->diagonal[i] += value;
+}
+
+static void expect_plain_twin(iso_operator *a, uint64_t *seed)
+{
+    double *x = random_vector(seed, a->n), *y = zeros(a->n), *diagonal = iso_operator_diagonal(a);
+    plain_product plain = {x, zeros(a->n), zeros(a->n)};
+    iso_operator_visit(a, add_entry, &plain);
+    iso_operator_apply(a, x, y);
+    expect_same_vector(a->n, y, plain.y, 1e-12);
+    expect_same_vector(a->n, diagonal, plain.diagonal, 1e-13);
+    free(x);
+    free(y);
+    free(diagonal);
+    free(plain.y);
+    free(plain.diagonal);
+}
+
+static void every_kernel_agrees_with_the_cells_matrices(void **state)
+{
+    (void)state;
+    uint64_t seed = 3;
+    const iso_kernel_set sets[] = {ISO_KERNELS_PORTABLE, ISO_KERNELS_AVX2, ISO_KERNELS_AVX512};
+    const iso_physics graded = {ISO_ELASTICITY, .density = "2+sin(x)", .young = "5+cos(y)",
+                                .poisson = "0.2+0.1*sin(z)"};
+    for (size_t trial = 0; trial < 4 * COUNT(sets); trial++) {
+        const bool elastic = trial % 2, cubic = trial / 2 % 2;
+        const placement where = random_placement(&seed, 1);
+        const iso_condition held = {ISO_DIRICHLET, 1, &(iso_selector){.kind = ISO_ON_FACE},
+                                    .components = elastic ? 5 : 0};
+        iso_model_spec spec = grid_spec(cubic ? 1.5 : 0.55, 2 + cubic, elastic ? graded : WAVE, &held);
+        spec.resources =
+            (iso_resources){.threads = 1 + trial % 3 / 2, .kernels = sets[trial / 4], .eager_threads = true};
+        iso_machine machine;
+        iso_error err;
+        if (iso_machine_init(&machine, &spec.resources, &err) != ISO_OK) continue;
+        iso_geometry *part = carved_part(&FORK, &where);
+        iso_model *model = part_model(part, spec);
+        expect_plain_twin(model->stiffness, &seed);
+        expect_plain_twin(model->mass, &seed);
+        iso_model_free(model);
+        iso_geometry_free(part);
+    }
+}
+
+static double energy_of(iso_operator *a, const double *u)
+{
+    double *image = zeros(a->n);
+    iso_operator_apply(a, u, image);
+    const double energy = iso_dot(a->n, u, image);
+    free(image);
+    return energy;
+}
+
+/* No force, to the round-off of a whole function's stiffness, and the mass and the inertia of the solid itself. */
+static void expect_rigid_mode(const iso_model *model, const placement *where, int axis, bool turning)
+{
+    double gradient[3][3] = {{0}}, offset[3];
+    for (int a = 0; a < 3; a++) {
+        if (turning)
+            iso_vec_cross(UNMOVED.turn[a], NUMBERS(where->turn[0][axis], where->turn[1][axis], where->turn[2][axis]),
+                          gradient[a]);
+        offset[a] = turning ? -iso_vec_dot(gradient[a], where->shift) : where->turn[a][axis];
+    }
+    double *u = linear_vector(model, offset, gradient), *force = zeros(model->dofs);
+    iso_operator_apply(model->stiffness, u, force);
+    for (size_t i = 0; i < model->dofs; i++)
+        expect_close(force[i] / 210e9, 0, 1e-11);
+    double inertia = turning ? 0 : carved_moment(&FORK, (int[3]){0});
+    for (int a = 0; a < 3 && turning; a++)
+        if (a != axis) inertia += carved_moment(&FORK, (int[]){2 * (a == 0), 2 * (a == 1), 2 * (a == 2)});
+    expect_close(energy_of(model->mass, u) / (7850 * inertia), 1, 1e-10);
+    free(u);
+    free(force);
+}
+
+static void rigid_modes_hold_however_the_solid_is_placed(void **state)
+{
+    (void)state;
+    uint64_t seed = 4;
+    for (int trial = 0; trial < 12; trial++) {
+        const placement where = trial < 2 ? UNMOVED : random_placement(&seed, 100);
+        iso_geometry *part = carved_part(&FORK, &where);
+        iso_model *model =
+            part_model(part, grid_spec(trial < 2 ? 0.5 : 0.5 + iso_random(&seed), 2 + trial % 2, STEEL, NULL));
+        for (int mode = 0; mode < 6; mode++)
+            expect_rigid_mode(model, &where, mode % 3, mode >= 3);
+        iso_model_free(model);
+        iso_geometry_free(part);
+    }
+}
+
+static void a_uniform_strain_has_its_energy(void **state)
+{
+    (void)state;
+    uint64_t seed = 5;
+    const double gradient[3][3] = {{1, 2, 0}, {-1, 3, 4}, {2, 0, -2}}, mu = 210e9 / 2.6, lambda = 1.5 * mu;
+    const double strain_squared = 1 + 9 + 4 + (1 + 16 + 4) / 2.0, trace = 2, volume = carved_moment(&FORK, (int[3]){0});
+    for (int trial = 0; trial < 4; trial++) {
+        const placement where = random_placement(&seed, 1);
+        const bool elastic = trial % 2;
+        iso_geometry *part = carved_part(&FORK, &where);
+        iso_model *model = part_model(part, grid_spec(0.8, 2 + trial / 2, elastic ? STEEL : WAVE, NULL));
+        double *u = linear_vector(model, NUMBERS(0, 0, 0), gradient);
+        const double density = elastic ? 2 * mu * strain_squared + lambda * trace * trace : 3 * (1 + 4);
+        expect_close(energy_of(model->stiffness, u) / (density * volume), 1, 1e-10);
+        free(u);
+        iso_model_free(model);
+        iso_geometry_free(part);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_kernel_agrees_with_the_cells_matrices),
+        cmocka_unit_test(rigid_modes_hold_however_the_solid_is_placed),
+        cmocka_unit_test(a_uniform_strain_has_its_energy),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
