@@ -126,12 +126,56 @@ static void a_uniform_strain_has_its_energy(void **state)
     }
 }
 
+static double *transferred(const iso_model *from, const iso_model *to, const double *u)
+{
+    iso_csr matrix;
+    iso_error err;
+    expect_ok(iso_grid_transfer(&iso_immersed_of(from)->basis, &iso_immersed_of(to)->basis, 3, &matrix, &err), &err);
+    double *v = zeros(to->dofs);
+    for (size_t i = 0; i < to->dofs; i++)
+        v[i] = iso_csr_row(&matrix, i, u);
+    iso_csr_release(&matrix);
+    return v;
+}
+
+/* A random field jumps across the slit, so it would show a copy taken from the wrong side. */
+static void a_nested_grid_holds_every_field_and_any_grid_the_linear_ones(void **state)
+{
+    (void)state;
+    uint64_t seed = 6;
+    const double gradient[3][3] = {{1, 2, 0}, {-1, 3, 4}, {2, 0, -2}};
+    for (int trial = 0; trial < 6; trial++) {
+        const placement where = trial < 2 ? UNMOVED : random_placement(&seed, 1);
+        const int degree = 2 + trial % 2;
+        iso_geometry *part = carved_part(&FORK, &where);
+        iso_model *coarse = part_model(part, grid_spec(1, degree, STEEL, NULL));
+        iso_model *nested = part_model(part, grid_spec(0.5, degree, STEEL, NULL));
+        iso_model *other = part_model(part, grid_spec(0.73, 2, STEEL, NULL));
+        double *u = random_vector(&seed, coarse->dofs), *v = transferred(coarse, nested, u);
+        expect_close(energy_of(nested->mass, v) / energy_of(coarse->mass, u), 1, 1e-9);
+        free(u);
+        free(v);
+        u = linear_vector(coarse, NUMBERS(1, 2, 3), gradient);
+        v = transferred(coarse, other, u);
+        double *expected = linear_vector(other, NUMBERS(1, 2, 3), gradient);
+        expect_same_vector(other->dofs, v, expected, 1e-8);
+        free(u);
+        free(v);
+        free(expected);
+        iso_model_free(coarse);
+        iso_model_free(nested);
+        iso_model_free(other);
+        iso_geometry_free(part);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_agrees_with_the_cells_matrices),
         cmocka_unit_test(rigid_modes_hold_however_the_solid_is_placed),
         cmocka_unit_test(a_uniform_strain_has_its_energy),
+        cmocka_unit_test(a_nested_grid_holds_every_field_and_any_grid_the_linear_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

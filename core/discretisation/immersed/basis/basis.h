@@ -5,6 +5,7 @@
 #ifndef ISO_IMMERSED_BASIS_H
 #define ISO_IMMERSED_BASIS_H
 
+#include "core/base/csr.h"
 #include "core/discretisation/immersed/cutting/pieces.h"
 
 /* For cubics: the functions of a cell along one axis, and in all. */
@@ -23,6 +24,11 @@ typedef struct {
 iso_status iso_grid_basis_create(const iso_solid *solid, const iso_grid *grid, int degree, iso_grid_basis *out,
                                  iso_error *err);
 void iso_grid_basis_release(iso_grid_basis *basis);
+
+/* The matrix that takes a vector on one grid to any other grid of the same solid. It keeps polynomials, and keeps every
+ * field if `to` divides the cells of `from`. Release it even on failure. */
+iso_status iso_grid_transfer(const iso_grid_basis *from, const iso_grid_basis *to, int components, iso_csr *out,
+                             iso_error *err);
 
 static inline const int *iso_piece_functions(const iso_grid_basis *basis, size_t piece)
 {
