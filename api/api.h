@@ -8,7 +8,8 @@
 
 #include <cjson/cJSON.h>
 
-enum { API_MAX_BODY = 32 << 20, API_MAX_NESTING = 64, API_MAX_RUNS = 1000 };
+enum { API_MAX_BODY = 32 << 20, API_MAX_NESTING = 64 };
+enum { API_MAX_RUNS = 1000, API_MAX_AXES = 32, API_MAX_METHODS = 100, API_MAX_PROBES = 1000 };
 
 typedef struct {
     int status; /* HTTP's: 400 malformed, 413 too large, 422 wrong, 500 anything that is not the input's fault */
@@ -27,12 +28,20 @@ typedef struct {
     const api_checkpoints *checkpoints; /* may be NULL; a sweep ignores it */
 } api_options;
 
+/* What a server holds a job to, beyond the limits of every job; 0 is no limit. */
+typedef struct {
+    size_t tags;
+    double memory; /* bytes, for the document once it is built */
+} api_job_limits;
+
 /* Strict JSON, in any encoding that iso_text_decode reads. */
 cJSON *api_parse(const char *bytes, size_t size, api_problem *problem);
 /* The same for a job that a user names: it may be compressed, and a geometry file in its place is told apart. */
 cJSON *api_parse_job_file(const char *bytes, size_t size, api_problem *problem);
 /* Whether a file starts as JSON does, which no geometry format does. */
 bool api_looks_like_job(const char *bytes, size_t size);
+/* api_parse for a job. A list that is far too long is refused by its name, before it takes any memory. */
+cJSON *api_parse_job(const char *bytes, size_t size, const api_job_limits *limits, api_problem *problem);
 /* api_parse with no limit on the size, for what isodyn itself wrote: a long history passes API_MAX_BODY. */
 cJSON *api_parse_own(const char *bytes, size_t size, api_problem *problem);
 /* Valid UTF-8 in which every number reads back exactly. The caller frees it; NULL means no memory. */

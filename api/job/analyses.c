@@ -1,7 +1,7 @@
 /* The sections `spectrum` and `dynamics`. */
 #include "api/job/sections.h"
 
-enum { MAX_PROBES = 1000, MAX_SNAPSHOTS = 10000, MAX_SAMPLES = 5000000, MAX_HISTORY = 40000000 };
+enum { MAX_SNAPSHOTS = 10000, MAX_SAMPLES = 5000000, MAX_HISTORY = 40000000 };
 enum { USUAL_SAMPLES = 100001, MEASURED_SAMPLES = 1001 };
 
 static const char no_geometry[] = "on matrices, which have no geometry";
@@ -52,7 +52,7 @@ static void read_point(api_job *job, const cJSON *value, double *point)
 static void read_probes(api_job *job, const cJSON *list)
 {
     api_reader *r = &job->reader;
-    const size_t count = api_read_array(r, list, 0, MAX_PROBES);
+    const size_t count = api_read_array(r, list, 0, API_MAX_PROBES);
     double *point = api_allocate(r, count * ISO_MAX_DIM, sizeof *point);
     if (!point || !count) return;
     job->dynamics.probe_count = count;

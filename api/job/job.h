@@ -4,7 +4,7 @@
 
 #include "api/job/reader.h"
 
-enum { API_MAX_METHODS = 100, API_MAX_COUNT = 1000000000, API_NO_REFERENCE = -1 };
+enum { API_MAX_COUNT = 1000000000, API_NO_REFERENCE = -1 };
 
 typedef struct {
     const char *label; /* NULL if the job gives none */

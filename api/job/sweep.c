@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_AXES = 32, LONGEST_POINTER = 100 };
+enum { LONGEST_POINTER = 100 };
 
 static void check_axis(api_reader *r, const cJSON *sweep, const cJSON *axis)
 {
@@ -33,7 +33,8 @@ static size_t count_runs(const cJSON *job, api_problem *problem)
         return 0;
     }
     const int axes = cJSON_GetArraySize(sweep);
-    if (axes < 1 || axes > MAX_AXES) api_refuse(&r, sweep, "a sweep has 1 to %d pointers, not %d", MAX_AXES, axes);
+    if (axes < 1 || axes > API_MAX_AXES)
+        api_refuse(&r, sweep, "a sweep has 1 to %d pointers, not %d", API_MAX_AXES, axes);
     double runs = 1;
     for (const cJSON *axis = sweep->child; axis && !r.failed; axis = axis->next) {
         check_axis(&r, sweep, axis);

@@ -39,7 +39,7 @@ cJSON *api_parse_job_file(const char *bytes, size_t size, api_problem *problem)
         api_problem_set(problem, status == ISO_EINPUT ? API_MALFORMED : API_FAILED, "", "%s", err.message);
         return NULL;
     }
-    cJSON *job = api_parse(bytes, size, problem);
+    cJSON *job = api_parse_job(bytes, size, &(api_job_limits){0}, problem);
     if (!job) explain_other_file(bytes, size, problem);
     free(unpacked);
     return job;

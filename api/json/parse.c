@@ -52,7 +52,7 @@ static cJSON *parse_alone(const char *text)
     return document;
 }
 
-static cJSON *parse(const char *bytes, size_t size, int max_nesting, api_problem *problem)
+static cJSON *parse(const char *bytes, size_t size, int max_nesting, const api_job_limits *limits, api_problem *problem)
 {
     char *text = NULL;
     cJSON *document = NULL;
@@ -60,7 +60,7 @@ static cJSON *parse(const char *bytes, size_t size, int max_nesting, api_problem
     const iso_status status = iso_text_decode(size ? bytes : "", size, &text, NULL, &err);
     if (status != ISO_OK) {
         api_problem_set(problem, status == ISO_EINPUT ? API_MALFORMED : API_FAILED, "", "%s", err.message);
-    } else if (api_check_syntax(text, max_nesting, problem)) {
+    } else if (api_check_syntax(text, max_nesting, limits, problem)) {
         document = parse_alone(text);
         if (!(document ? check_values(document, document, problem) : api_no_memory(problem))) {
             cJSON_Delete(document);
@@ -71,15 +71,20 @@ static cJSON *parse(const char *bytes, size_t size, int max_nesting, api_problem
     return document;
 }
 
-cJSON *api_parse(const char *bytes, size_t size, api_problem *problem)
+cJSON *api_parse_job(const char *bytes, size_t size, const api_job_limits *limits, api_problem *problem)
 {
-    if (size <= API_MAX_BODY) return parse(bytes, size, API_MAX_NESTING, problem);
+    if (size <= API_MAX_BODY) return parse(bytes, size, API_MAX_NESTING, limits, problem);
     api_problem_set(problem, API_TOO_LARGE, "", "the document has %zu bytes; the limit is %d MB", size,
                     API_MAX_BODY >> 20);
     return NULL;
 }
 
+cJSON *api_parse(const char *bytes, size_t size, api_problem *problem)
+{
+    return api_parse_job(bytes, size, NULL, problem);
+}
+
 cJSON *api_parse_own(const char *bytes, size_t size, api_problem *problem)
 {
-    return parse(bytes, size, 2 * API_MAX_NESTING, problem);
+    return parse(bytes, size, 2 * API_MAX_NESTING, NULL, problem);
 }

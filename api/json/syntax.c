@@ -3,6 +3,7 @@
 #include "api/json/syntax.h"
 
 #include "api/base/text.h"
+#include "api/json/lists.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -15,6 +16,8 @@ typedef struct {
     const char *text, *at;
     int max_nesting;
     api_problem *problem;
+    api_census census;                       /* of a job */
+    api_path_step path[2 * API_MAX_NESTING]; /* to the value in hand */
 } scanner;
 
 static bool refuse(const scanner *s, const char *cause)
@@ -174,9 +177,11 @@ static bool scan_container(scanner *s, int depth)
     s->at++;
     skip_space(s);
     if (skip_word(s, close)) return true;
-    for (;;) {
+    for (size_t index = 0;; index++) {
+        s->path[depth] = (api_path_step){object ? s->at + 1 : NULL, index};
         if ((object && !scan_key(s)) || !scan_value(s, depth + 1)) return false;
-        if (skip_word(s, close)) return true;
+        if (skip_word(s, close))
+            return !s->census.limits || api_census_add(&s->census, s->path, depth, index + 1, s->problem);
         const char *comma = s->at;
         if (!skip_word(s, ",")) return expected(s, object ? "`,` or `}`" : "`,` or `]`");
         skip_space(s);
@@ -204,8 +209,9 @@ static bool scan_value(scanner *s, int depth)
     return valid;
 }
 
-bool api_check_syntax(const char *text, int max_nesting, api_problem *problem)
+bool api_check_syntax(const char *text, int max_nesting, const api_job_limits *limits, api_problem *problem)
 {
-    scanner s = {text, text, max_nesting, problem};
-    return scan_value(&s, 0) && (!*s.at || expected(&s, "nothing after the document"));
+    scanner s = {.text = text, .at = text, .max_nesting = max_nesting, .problem = problem, .census.limits = limits};
+    return scan_value(&s, 0) && (!*s.at || expected(&s, "nothing after the document")) &&
+           (!limits || api_census_afford(&s.census, problem));
 }

@@ -24,7 +24,7 @@ static int refuse(const void *context, const api_problem *problem)
 int command_inspect(const command *self, int argc, char **argv)
 {
     const char *folder = DEFAULT_DATA;
-    watchdog_limits limits = {0};
+    watchdog_limits limits = {.is_check = true};
     const option options[] = {{"data", .text = &folder},
                               {"memory", .bytes = &limits.memory},
                               {"seconds", .seconds = &limits.seconds},

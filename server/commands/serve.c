@@ -137,7 +137,10 @@ static bool serve(settings *s, api_problem *problem)
 
 int command_serve(const command *self, int argc, char **argv)
 {
-    settings s = {.listen = "127.0.0.1:8080", .folder = DEFAULT_DATA, .executor = "local", .shared.most_queued = 10000};
+    settings s = {.listen = "127.0.0.1:8080",
+                  .folder = DEFAULT_DATA,
+                  .executor = "local",
+                  .shared = {.most_queued = 10000, .check_seconds = 60}};
     job_limits *limits = &s.shared.limits;
     const option options[] = {
         {"listen", "HOST:PORT", "where to listen (default: 127.0.0.1:8080; port 0 picks a free one)",
@@ -150,6 +153,7 @@ int command_serve(const command *self, int argc, char **argv)
         {"job-memory", "SIZE", "memory limit of each (default: its share of 80% of the machine's)",
          .bytes = &limits->memory},
         {"job-time", "TIME", "time limit of each (default: 24h)", .seconds = &limits->seconds},
+        {"check-time", "TIME", "time limit for checking a request (default: 60s)", .seconds = &s.shared.check_seconds},
         {"checkpoint", "TIME", "time between a run's checkpoints (default: 3m, or more if they are costly)",
          .seconds = &limits->checkpoint_interval},
         {"max-queued", "N", "queued jobs beyond which more are refused (default: 10000)",

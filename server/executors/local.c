@@ -69,7 +69,7 @@ static void poll_tasks(executor *self, task *tasks, size_t count)
             note_end(t, status);
         } else if (clock_seconds() > t->deadline) {
             t->ended = stop(self, t);
-            fail(&t->failure, 422, "the job passed the server's time limit of %g s", self->limits.seconds);
+            watchdog_fail_time(&(watchdog_limits){.seconds = self->limits.seconds}, &t->failure);
         }
     }
 }

@@ -15,6 +15,7 @@ typedef struct {
     store *data;
     queue *queue;
     job_limits limits;
+    double check_seconds; /* the time limit of an inspection */
     int workers, most_queued;
     bool secure;            /* users come by HTTPS */
     const char *public_url; /* NULL takes each request's Host */

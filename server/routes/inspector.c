@@ -3,12 +3,14 @@
 #include "server/base/clock.h"
 #include "server/base/json.h"
 #include "server/worker/inspection.h"
+#include "server/worker/watchdog.h"
 
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const double INSPECTION_SECONDS = 60, WAIT_SECONDS = 60;
+static const double WAIT_SECONDS = 60;
+static const double GRACE = 5; /* after the time limit, which a child that is not stuck enforces itself */
 
 static bool inspect_here(request *r, const char *kind, spool *output)
 {
@@ -35,19 +37,22 @@ static bool explain_failure(request *r, spool *output, int status)
 static bool inspect_in_child(request *r, const char *kind, spool *output)
 {
     if (!spool_use_file(r->body, &r->problem) || !spool_use_file(output, &r->problem)) return false;
+    const watchdog_limits limits = {.is_check = true, .seconds = r->service->check_seconds};
     command_line line = {0};
     command_line_add(&line, "isodyn");
     command_line_add(&line, "inspect");
     command_line_add(&line, "%s", kind);
     command_line_add(&line, "--data=%s", store_folder(r->service->data));
     command_line_add(&line, "--memory=%.0f", r->service->limits.memory);
-    command_line_add(&line, "--seconds=%g", INSPECTION_SECONDS);
+    command_line_add(&line, "--seconds=%.17g", limits.seconds);
     command_line_add(&line, "--parent=%d", (int)getpid());
     const process_spec spec = {PROCESS_SELF, &line, r->body->file, output->file, STDERR_FILENO, 1};
     const pid_t child = process_start(&spec, &r->problem);
     command_line_free(&line);
     if (child < 0) return false;
-    const int status = process_wait(child, INSPECTION_SECONDS + 5);
+    const double deadline = clock_seconds() + limits.seconds + GRACE;
+    const int status = process_wait(child, limits.seconds + GRACE);
+    if (WIFSIGNALED(status) && clock_seconds() > deadline) return watchdog_fail_time(&limits, &r->problem);
     return status == 0 || explain_failure(r, output, status);
 }
 

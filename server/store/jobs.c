@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_NAME = 1000, LONGEST_NOTES = 20000, LONGEST_TAG = 200, MOST_TAGS = 100 };
+enum { LONGEST_NAME = 1000, LONGEST_NOTES = 20000, LONGEST_TAG = 200 };
 
 const char *job_state_name(job_state state)
 {

@@ -52,6 +52,8 @@ int64_t jobs_find_repeat(database *db, const job_origin *origin);
 /* Queues a job from what an `admit` inspection wrote. */
 int64_t jobs_add(database *db, const job_origin *origin, FILE *admission);
 
+enum { MOST_TAGS = 100 };
+
 /* Checks the types and sizes of a document's name, notes and tags. */
 bool jobs_check_labels(const cJSON *document, api_problem *problem);
 /* Sets those of the three that the document has. */

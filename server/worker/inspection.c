@@ -162,7 +162,9 @@ static bool inspect_geometry(const char *bytes, size_t size, FILE *out, api_prob
 bool inspection_write(const inspection *what, const char *bytes, size_t size, FILE *out, api_problem *problem)
 {
     if (strcmp(what->kind, "geometry") == 0) return inspect_geometry(bytes, size, out, problem);
-    cJSON *sent = api_parse(bytes, size, problem);
+    /* The job is held twice: as sent, and with the library's geometries. */
+    const api_job_limits limits = {MOST_TAGS, what->resources.memory_limit / 2};
+    cJSON *sent = api_parse_job(bytes, size, &limits, problem);
     const bool ok = sent && inspect_job(what, sent, out, problem);
     cJSON_Delete(sent);
     return ok;

@@ -22,19 +22,33 @@ struct watchdog {
     pthread_t thread;
 };
 
+bool watchdog_fail_time(const watchdog_limits *limits, api_problem *problem)
+{
+    if (limits->is_check)
+        fail(problem, 422,
+             "checking the request took longer than the %g s that the server allows, so nothing was run; "
+             "simplify the geometry or split the sweep, and try it with `isodyn check`",
+             limits->seconds);
+    else
+        fail(problem, 422, "the job passed the server's time limit of %g s", limits->seconds);
+    text_copy(problem->title, sizeof problem->title, limits->is_check ? "Check timed out" : "Time limit exceeded");
+    return false;
+}
+
+static bool fail_memory_limit(const watchdog_limits *limits, api_problem *problem)
+{
+    fail(problem, 422, "%s passed the server's memory limit of %.0f MB",
+         limits->is_check ? "checking the request" : "the job", limits->memory / 0x1p20);
+    text_copy(problem->title, sizeof problem->title, "Memory limit exceeded");
+    return false;
+}
+
 static bool within_limits(const watchdog *dog, api_problem *problem)
 {
     const watchdog_limits *limits = &dog->limits;
-    const char *title = NULL;
-    if (limits->seconds > 0 && clock_seconds() - dog->started > limits->seconds) {
-        fail(problem, 422, "the job passed the server's time limit of %g s", limits->seconds);
-        title = "Time limit exceeded";
-    } else if (limits->memory > 0 && machine_memory_used() > limits->memory) {
-        fail(problem, 422, "the job passed the server's memory limit of %.0f MB", limits->memory / 0x1p20);
-        title = "Memory limit exceeded";
-    }
-    if (title) text_copy(problem->title, sizeof problem->title, title);
-    return !title;
+    if (limits->seconds > 0 && clock_seconds() - dog->started > limits->seconds)
+        return watchdog_fail_time(limits, problem);
+    return limits->memory <= 0 || machine_memory_used() <= limits->memory || fail_memory_limit(limits, problem);
 }
 
 static void *watch(void *argument)

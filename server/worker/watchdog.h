@@ -7,9 +7,13 @@
 #include "server/base/problem.h"
 
 typedef struct {
+    bool is_check;          /* of a request, rather than a run */
     double memory, seconds; /* 0 is no limit */
     int parent;             /* die with this process; 0 is none */
 } watchdog_limits;
+
+/* Says that the time has run out, and returns false. */
+bool watchdog_fail_time(const watchdog_limits *limits, api_problem *problem);
 
 typedef struct watchdog watchdog;
 

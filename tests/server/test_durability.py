@@ -1,10 +1,12 @@
 """Nothing is lost: crashes, restarts, backups and old databases."""
 import contextlib
 import http.client
+import json
 import os
 import random
 import signal
 import sqlite3
+import tarfile
 import threading
 import time
 from pathlib import Path
@@ -12,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from support import jobs
-from support.daemon import add_token, assert_whole, is_alive, isodyn, query, until
+from support.daemon import add_token, assert_whole, is_alive, isodyn, preloading, query, until
 
 SCHEMAS = sorted((Path(__file__).parent / "schemas").glob("*.sql"))
 
@@ -149,6 +151,33 @@ def test_a_second_daemon_is_refused_on_the_same_data_or_port(serve, tmp_path):
     daemon.wait(daemon.submit(jobs.bar()))
 
 
+CARELESS_SQLITE = r"""
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <sqlite3.h>
+#include <stdio.h>
+#define REAL(f) ((__typeof__(&f))dlsym(RTLD_NEXT, #f))
+int sqlite3_busy_timeout(sqlite3 *db, int time)
+{
+    static sqlite3 *first;
+    if (!first) sqlite3_exec(first = db, "PRAGMA synchronous = OFF", 0, 0, 0);
+    return REAL(sqlite3_busy_timeout)(db, time);
+}
+static int say(void *unused, int count, char **values, char **names) { return fprintf(stderr, "%s=%s\n", *names, *values) < 0; }
+int sqlite3_close(sqlite3 *db)
+{
+    sqlite3_exec(db, "PRAGMA synchronous", say, 0, 0);
+    return REAL(sqlite3_close)(db);
+}
+"""
+
+
+def test_commits_wait_for_the_disk_whatever_sqlites_default(serve, tmp_path):
+    daemon = serve(env=preloading(CARELESS_SQLITE, tmp_path))
+    daemon.stop()
+    assert {line for line in daemon.log.read_text().splitlines() if "synchronous" in line} == {"synchronous=2"}
+
+
 def test_a_backup_of_a_live_server_restores(serve, tmp_path):
     token = add_token(tmp_path / "data", "ada")
     live = serve("--workers", 1).using(token)
@@ -191,6 +220,27 @@ def test_every_released_schema_opens_and_ends_up_like_a_new_one(serve, tmp_path,
         assert query(daemon.data, sql) == query(fresh.data, sql)
     assert query(fresh.data, "PRAGMA user_version") in ([(len(SCHEMAS),)], [(len(SCHEMAS) + 1,)]), \
         "each version has its dump, except one that is not yet released"
+    assert_whole(daemon.data)
+
+
+def test_a_folder_that_release_0_1_left_opens_whole_and_runs_on(serve, tmp_path):
+    """That daemon was killed with job 3 running and jobs 4 and 5 queued. known.json has its secrets and its answers."""
+    with tarfile.open(SCHEMAS[0].with_name("folder-0.1.tar.xz")) as archive:
+        archive.extractall(tmp_path)
+    known, daemon = json.loads((tmp_path / "known.json").read_text()), serve()
+    ada, viewer, revoked = map(daemon.using, known["tokens"].values())
+    for path, before in known["answers"].items():
+        reply = viewer.request("GET", path, status=200)
+        assert reply.json.items() >= json.loads(before).items() if before[0] == "{" else reply.body.decode() == before
+    daemon.request("GET", f"jobs/1/result?share={known['share']}", status=200)
+    revoked.request("GET", "jobs", status=401)
+    viewer.request("DELETE", "jobs/1", status=403)
+    first = jobs.vibrating(1, name="Élan", notes="kept", tags=["old"], export=["matrices"])
+    assert ada.sending(Idempotency_Key="first").submit(first) == "1"
+    assert ada.result("3")["methods"][0]["dynamics"]["history"]["time"][-1] == 2e4
+    assert ada.result("4")["dofs"] == 16 and len(ada.result("5")["runs"]) == 2
+    ada.request("DELETE", "jobs/1", status=204)
+    assert not (daemon.data / "files/1").exists()
     assert_whole(daemon.data)
 
 

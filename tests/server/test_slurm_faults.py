@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from support import jobs
-from support.daemon import PROGRAM, environment, isodyn, query, until
+from support.daemon import PROGRAM, environment, isodyn, preloading, query, until
 from support.scripted_slurm import ScriptedSlurm
 
 FAILED = "sbatch: error: Batch job submission failed: "
@@ -124,9 +124,7 @@ int statfs(const char *path, struct statfs *about) { *about = (struct statfs){.f
 @pytest.fixture
 def on_nfs(tmp_path):
     """An environment in which every folder seems to be on NFS."""
-    subprocess.run(["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", tmp_path / "nfs.so"], input=ON_NFS, text=True,
-                   check=True)
-    return {"LD_PRELOAD": str(tmp_path / "nfs.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    return preloading(ON_NFS, tmp_path)
 
 
 def elsewhere(*arguments, **env):

@@ -25,6 +25,12 @@ def environment(**added):
     return {**{k: v for k, v in os.environ.items() if not k.startswith("ISODYN_")}, **added}
 
 
+def preloading(source, folder):
+    """An environment in which these C functions stand in front of the libraries' own."""
+    subprocess.run(["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / "shim.so"], input=source, text=True, check=True)
+    return {"LD_PRELOAD": str(folder / "shim.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+
 def isodyn(*arguments, status=0, env=None, **options):
     done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE,
                           env=environment(**(env or {})), **options)

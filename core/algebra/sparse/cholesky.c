@@ -71,6 +71,9 @@ iso_status iso_cholesky_solver(const iso_machine *machine, const iso_matrix *a, 
     s->base = (iso_solver){"cholmod", 0, solve, release};
     cholmod_l_start(&s->common);
     s->common.print = 0;
+    /* METIS ends the process if memory runs out. So CHOLMOD first tries to allocate this many times its usual upper
+     * bound, as cholmod_core.h advises, and orders by AMD if that fails. */
+    s->common.metis_memory = 2;
     s->common.final_ll = true; /* L D L' would accept an indefinite matrix */
     cholmod_sparse view = {.nrow = a->n,
                            .ncol = a->n,
