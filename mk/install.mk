@@ -33,6 +33,7 @@ refresh_linker = if [ -z '$(DESTDIR)' ] && [ -w /etc/ld.so.cache ]; then /sbin/l
 
 install: $(BUILD)/isodyn $(BUILD)/libisodyn.a $(BUILD)/$(SHARED_LIBRARY) $(BUILD)/isodyn.1
 	@install -D -t '$(DESTDIR)$(PREFIX)/bin' $(BUILD)/isodyn
+	@install -D -t '$(DESTDIR)$(PREFIX)/libexec/isodyn' $(BUILD)/isodyn-cad
 	@$(call place,$(BUILD)/libisodyn.a $(BUILD)/$(SHARED_LIBRARY),$(LIBDIR))
 	@ln -sf $(SHARED_LIBRARY) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
 	@ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libisodyn.so'
@@ -51,8 +52,8 @@ install: $(BUILD)/isodyn $(BUILD)/libisodyn.a $(BUILD)/$(SHARED_LIBRARY) $(BUILD
 	@echo "Installed isodyn $(VERSION) in $(DESTDIR)$(PREFIX)"
 
 uninstall:
-	@rm -rf $(foreach name,bin/isodyn include/isodyn.h include/isodyn share/isodyn share/doc/isodyn \
-	  share/man/man1/isodyn.1 share/bash-completion/completions/isodyn,'$(DESTDIR)$(PREFIX)/$(name)')
+	@rm -rf $(foreach name,bin/isodyn libexec/isodyn include/isodyn.h include/isodyn share/isodyn \
+	  share/doc/isodyn share/man/man1/isodyn.1 share/bash-completion/completions/isodyn,'$(DESTDIR)$(PREFIX)/$(name)')
 	@rm -f $(foreach name,libisodyn.a libisodyn.so $(SONAME) $(SHARED_LIBRARY) pkgconfig/isodyn.pc, \
 	  '$(DESTDIR)$(LIBDIR)/$(name)') '$(DESTDIR)$(UNITDIR)/isodyn.service'
 	@$(refresh_linker)

@@ -1,16 +1,17 @@
-C_FILES = $(shell find core api server tests bench examples -name '*.[ch]' 2>/dev/null)
+C_FILES = $(shell find core api server tests bench examples -name '*.[ch]' 2>/dev/null) $(wildcard cad/*)
 PYTHON_SOURCE = $(shell find bench paper tools examples -name '*.py' 2>/dev/null)
 SHELL_SCRIPTS = $(shell grep -rlE '^.!/(usr/)?bin/(env )?(ba)?sh' tools tests .ci packaging 2>/dev/null)
 
 .PHONY: lint lint-c lint-layers lint-scripts format
 lint: lint-c lint-layers lint-scripts lint-web
 
-lint-c: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | packages-lint
+lint-c: $(addprefix tidy/,$(filter %.c %.cpp,$(C_FILES))) | packages-lint
 	@clang-format --dry-run --Werror $(C_FILES)
 
 # tidy/FILE.c checks one file.
+TIDY_FLAGS = $(if $(filter %.cpp,$<),$(CAD_LANGUAGE),$(LANGUAGE) $(INCLUDES)) $(CPPFLAGS)
 tidy/%: % | packages-lint
-	@report=$$(clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) 2>&1) || { echo "$$report"; exit 1; }
+	@report=$$(clang-tidy --quiet $< -- $(TIDY_FLAGS) 2>&1) || { echo "$$report"; exit 1; }
 
 lint-layers: | packages-lint
 	$(PYTHON) tools/check_layers.py

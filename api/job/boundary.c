@@ -1,4 +1,5 @@
 /* The section `boundary`. */
+#include "api/job/quantities.h"
 #include "api/job/sections.h"
 
 #include <stdint.h>
@@ -33,8 +34,30 @@ static iso_selector read_selector_object(api_job *job, const cJSON *value)
     return selector;
 }
 
+static iso_selector read_face_selector(api_job *job, const cJSON *value)
+{
+    static const char forms[] = "face near where";
+    api_reader *r = &job->reader;
+    iso_selector selector = {.kind = ISO_ON_ALL};
+    if (api_is_word(value, "all")) return selector;
+    if (!cJSON_IsObject(value))
+        api_expected(r, value, "\"all\", {\"face\": NUMBER}, {\"near\": POINT} or {\"where\": CONDITION} on a part");
+    const cJSON *form = api_read_object(r, value, forms) ? api_require_one(r, value, forms) : NULL;
+    if (!form) return selector;
+    if (strcmp(form->string, "face") == 0)
+        return (iso_selector){.kind = ISO_ON_FACE, .number = api_read_int(r, form, 0, API_MAX_COUNT)};
+    if (strcmp(form->string, "where") == 0)
+        return (iso_selector){.kind = ISO_ON_WHERE, .where = api_read_expression(r, form, "x y z")};
+    selector.kind = ISO_ON_NEAR;
+    const int count = (int)api_read_array(r, form, 3, 3);
+    for (int c = 0; c < count; c++)
+        selector.point[c] = api_read_quantity(r, cJSON_GetArrayItem(form, c), API_LENGTH);
+    return selector;
+}
+
 static iso_selector read_selector(api_job *job, const cJSON *value)
 {
+    if (job->part.format) return read_face_selector(job, value);
     if (cJSON_IsObject(value)) return read_selector_object(job, value);
     if (!cJSON_IsString(value))
         api_expected(&job->reader, value,

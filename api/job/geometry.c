@@ -78,15 +78,14 @@ static void create_from_patches(api_job *job, const cJSON *value)
     if (!r->failed) api_accept(r, iso_geometry_from_patches(patches, count, &job->geometry, &err), "/geometry", &err);
 }
 
-static void create_from_contents(api_job *job, const cJSON *source)
+static void create_from_contents(api_job *job, const cJSON *geometry, const cJSON *source)
 {
     api_reader *r = &job->reader;
     size_t size;
-    iso_error err;
     api_pointer pointer = {"/geometry"};
     api_pointer_add_key(&pointer, source->string);
     const char *bytes = api_read_contents(r, source, &size);
-    if (bytes) api_accept(r, iso_geometry_read(bytes, size, &job->geometry, &err), pointer.text, &err);
+    if (bytes) api_read_geometry_file(job, geometry, bytes, size, pointer.text);
 }
 
 /* The words of a list, which lasts until the caller frees it. */
@@ -213,7 +212,8 @@ static void read_gluing(api_job *job, const cJSON *geometry)
 void api_read_geometry(api_job *job, const cJSON *geometry)
 {
     api_reader *r = &job->reader;
-    if (!api_read_object(r, geometry, "patches builtin file text base64 id parameters trim glue glue_tolerance unit"))
+    if (!api_read_object(r, geometry,
+                         "patches builtin file text base64 id parameters trim glue glue_tolerance unit solid"))
         return;
     const cJSON *source = api_require_one(r, geometry, "patches builtin file text base64 id");
     if (!source) return;
@@ -227,7 +227,9 @@ void api_read_geometry(api_job *job, const cJSON *geometry)
     else if (strcmp(source->string, "id") == 0)
         api_refuse(r, source, "an id names a geometry uploaded to a server; submit the job there, or use \"file\"");
     else
-        create_from_contents(job, source);
+        create_from_contents(job, geometry, source);
+    if (job->part.format) return;
+    api_forbid(r, geometry, "solid", "unless the geometry is a part in a STEP, IGES, BREP or STL file");
 
     const cJSON *trims = api_get(geometry, "trim");
     size_t index = 0;

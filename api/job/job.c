@@ -47,7 +47,23 @@ static void use_provisional_discretization(api_job *job, int subdivisions)
     }
 }
 
-static void read_model(api_job *job, const cJSON *document)
+/* A part is drawn before its material is chosen, and with no grid. */
+static void read_part_model(api_job *job, const cJSON *document, bool drawing)
+{
+    job->provisional = drawing;
+    api_read_part_grid(job, api_get(document, "discretization"));
+    if (drawing && !api_get(document, "physics")) {
+        job->components = 3;
+        job->model_spec.physics.equation = ISO_ELASTICITY;
+    } else {
+        api_check_part_physics(job, document);
+        api_read_physics(job, api_get(document, "physics"));
+    }
+    api_read_boundary(job, api_get(document, "boundary"));
+    api_select_faces(job);
+}
+
+static void read_model(api_job *job, const cJSON *document, bool drawing)
 {
     api_reader *r = &job->reader;
     const cJSON *source = api_require_one(r, document, "geometry matrices");
@@ -61,6 +77,10 @@ static void read_model(api_job *job, const cJSON *document)
         return;
     }
     api_read_geometry(job, source);
+    if (job->part.format) {
+        read_part_model(job, document, drawing);
+        return;
+    }
     api_read_discretization(job, api_get(document, "discretization"));
     api_read_physics(job, api_get(document, "physics"));
     api_read_boundary(job, api_get(document, "boundary"));
@@ -78,7 +98,7 @@ static bool create_model(api_job *job, iso_stage stage)
                                                                       &spec->resources, &job->model, &err);
     if (!api_accept(r, status, "", &err)) return false;
     api_enter(r, "/geometry");
-    if (job->geometry && !spec->no_glue)
+    if (job->geometry && !job->part.format && !spec->no_glue)
         api_number_or(r, api_get(r->root, "geometry"), "glue_tolerance",
                       iso_model_describe(job->model).glue_tolerance / (job->unit > 0 ? job->unit : 1));
     return !r->failed;
@@ -119,8 +139,8 @@ bool api_job_open(api_job *job, const cJSON *document, const api_options *option
 {
     if (!begin(job, document, options, problem)) return false;
     read_description(&job->reader, document);
-    read_model(job, document);
-    if (job->geometry) api_require(&job->reader, document, "discretization");
+    read_model(job, document, false);
+    if (job->geometry && !job->part.format) api_require(&job->reader, document, "discretization");
     api_read_spectrum(job, api_get(document, "spectrum"));
     api_read_dynamics(job, api_get(document, "dynamics"));
     api_read_methods(job, api_get(document, "methods"));
@@ -132,7 +152,8 @@ bool api_job_open_model(api_job *job, const cJSON *document, const api_options *
                         api_problem *problem)
 {
     if (!begin(job, document, options, problem)) return false;
-    read_model(job, document);
+    read_model(job, document, true);
+    if (job->part.format) return !job->reader.failed;
     if (job->geometry && !api_get(document, "discretization"))
         use_provisional_discretization(job, iso_geometry_describe(job->geometry).trimmed ? 8 : 1);
     return create_model(job, stage);
@@ -140,11 +161,10 @@ bool api_job_open_model(api_job *job, const cJSON *document, const api_options *
 
 bool api_job_open_geometry(api_job *job, const char *bytes, size_t size, api_problem *problem)
 {
-    iso_error err;
     *job = (api_job){.reader.problem = problem, .components = 1};
     use_provisional_discretization(job, 1);
-    return api_accept(&job->reader, iso_geometry_read(bytes, size, &job->geometry, &err), "", &err) &&
-           create_model(job, ISO_CHECKED);
+    api_read_geometry_file(job, NULL, bytes, size, "");
+    return job->part.format ? !job->reader.failed : create_model(job, ISO_CHECKED);
 }
 
 void api_job_free(api_job *job)

@@ -18,6 +18,16 @@ typedef struct {
     double tolerance;
 } api_spectrum;
 
+/* What a job knows of its part beyond the geometry. */
+typedef struct {
+    const char *format; /* NULL if the geometry is no part */
+    char unit_name[32];
+    double faceting, gap; /* as in cad_reply */
+    size_t loose_faces;
+    double accuracy; /* 0 if the grid is given */
+    bool *selected;  /* [condition][face] */
+} api_part;
+
 typedef struct {
     api_reader reader;
 
@@ -27,8 +37,9 @@ typedef struct {
     int dim, space_dim, components;
     double unit;           /* the metres in the geometry's unit; 0 if it has none */
     const char *unit_name; /* NULL stands for "m" */
+    api_part part;
     iso_model_spec model_spec;
-    bool provisional; /* the job has no discretization, and a coarse one stands in */
+    bool provisional; /* the job has no discretization, and a coarse one stands in; a part then has no model */
     iso_model *model;
 
     size_t method_count;

@@ -58,6 +58,8 @@ void api_read_discretization(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
     iso_discretization *d = &job->model_spec.discretization;
+    api_forbid(r, section, "accuracy", "on spline patches, which take \"degree\" and \"subdivisions\"");
+    api_forbid(r, section, "cell_size", "on spline patches, which take \"degree\" and \"subdivisions\"");
     if (!api_read_object(r, section, "degree subdivisions regularity basis quadrature")) return;
     const cJSON *degree = api_require(r, section, "degree"), *subdivisions = api_require(r, section, "subdivisions");
     for (int a = 0; a < job->dim; a++) {

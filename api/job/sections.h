@@ -16,6 +16,13 @@ void api_read_spectrum(api_job *job, const cJSON *spectrum);
 void api_read_dynamics(api_job *job, const cJSON *dynamics);
 void api_read_methods(api_job *job, const cJSON *methods);
 
+/* part.c. A file of either kind: `geometry` is NULL if there is no job around it, and `pointer` is the file's. */
+void api_read_geometry_file(api_job *job, const cJSON *geometry, const char *bytes, size_t size, const char *pointer);
+void api_read_part_grid(api_job *job, const cJSON *discretization);
+void api_check_part_physics(api_job *job, const cJSON *document);
+/* Fills part.selected, once the boundary is read. */
+void api_select_faces(api_job *job);
+
 /* Parts that several sections share. */
 
 /* A number or an expression in the variables listed, as text. */

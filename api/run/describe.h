@@ -10,6 +10,9 @@ void api_put_warning(api_builder *b, cJSON *warnings, const char *label, const c
 void api_put_warnings(api_builder *b, cJSON *warnings, const char *label, const iso_warning *list, size_t count);
 /* Adds `unit` for a job in SI, with a warning if that is a guess. */
 void api_put_unit(api_builder *b, cJSON *document, cJSON *warnings, const api_job *job);
+/* part.c: `part`, with the warnings about its file, and `grid`. */
+void api_put_part(api_builder *b, cJSON *document, cJSON *warnings, const api_job *job);
+void api_put_grid(api_builder *b, cJSON *document, const api_job *job);
 void api_put_sides(api_builder *b, cJSON *parent, const char *key, const iso_side *sides, size_t count);
 void api_put_gluing(api_builder *b, cJSON *parent, const iso_model_info *info);
 void api_put_mesh(api_builder *b, cJSON *parent, const iso_mesh *mesh);

@@ -25,7 +25,7 @@ void api_report_model(api_runner *run)
     api_put_number(b, result, "components", info.components);
     if (run->job.geometry) {
         api_put_number(b, result, "measure", info.measure);
-        api_put_gluing(b, result, &info);
+        if (!run->job.part.format) api_put_gluing(b, result, &info);
     }
     api_put(b, result, "defaults", run->job.reader.defaults ? run->job.reader.defaults : cJSON_CreateObject());
     run->job.reader.defaults = NULL;
@@ -33,6 +33,10 @@ void api_report_model(api_runner *run)
     run->methods = api_put_array(b, result, "methods");
     run->files = api_put_array(b, result, "files");
     api_put_unit(b, result, run->warnings, &run->job);
+    if (run->job.part.format) {
+        api_put_part(b, result, run->warnings, &run->job);
+        api_put_grid(b, result, &run->job);
+    }
     api_put_warnings(b, run->warnings, NULL, info.warnings, info.warning_count);
     run->assembly_seconds = info.assembly;
 }

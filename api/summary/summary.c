@@ -2,8 +2,9 @@
 #include "api/job/job.h"
 #include "api/job/sweep.h"
 #include "api/run/describe.h"
+#include "api/summary/part.h"
 
-enum { PREVIEW_POINTS = 8000 };
+enum { PREVIEW_POINTS = 8000, PART_PREVIEW_POINTS = 60000 }; /* a part's small faces must be there to pick */
 
 static void put_patch(api_builder *b, cJSON *patches, const iso_patch_spec *patch)
 {
@@ -47,18 +48,30 @@ static void put_conditions(api_builder *b, cJSON *summary, const api_job *job)
     cJSON *conditions = api_put_array(b, summary, "conditions");
     for (size_t i = 0; i < job->model_spec.condition_count; i++) {
         const iso_side *sides = NULL;
-        const size_t count = iso_model_condition_sides(job->model, i, &sides);
+        const size_t count = job->part.format ? 0 : iso_model_condition_sides(job->model, i, &sides);
         cJSON *condition = api_put_object(b, conditions, NULL);
         api_put_string(b, condition, "type",
                        job->model_spec.conditions[i].type == ISO_DIRICHLET ? "dirichlet" : "neumann");
         api_put_sides(b, condition, "sides", sides, count);
+        if (job->part.format) api_put_selected_faces(b, condition, job, i);
     }
+}
+
+/* A part that is only drawn or listed has no model. */
+static iso_model_info describe(const api_job *job)
+{
+    if (job->model) return iso_model_describe(job->model);
+    const iso_geometry_info shape = iso_geometry_describe(job->geometry);
+    return (iso_model_info){.dim = shape.dim,
+                            .components = job->components,
+                            .warning_count = shape.warning_count,
+                            .warnings = shape.warnings};
 }
 
 /* `mesh` may be NULL, and `runs` 0. */
 static cJSON *summarize(const api_job *job, const iso_mesh *mesh, size_t runs)
 {
-    const iso_model_info info = iso_model_describe(job->model);
+    const iso_model_info info = describe(job);
     api_builder b = {0};
     cJSON *summary = cJSON_CreateObject();
     if (runs) api_put_number(&b, summary, "runs", (double)runs);
@@ -69,11 +82,14 @@ static cJSON *summarize(const api_job *job, const iso_mesh *mesh, size_t runs)
     }
     api_put_number(&b, summary, "dimension", info.dim);
     api_put_number(&b, summary, "components", info.components);
-    if (job->geometry) {
-        put_geometry(&b, summary, job, &info);
-        put_conditions(&b, summary, job);
-    }
+    if (job->geometry && !job->part.format) put_geometry(&b, summary, job, &info);
+    if (job->geometry) put_conditions(&b, summary, job);
     cJSON *warnings = api_put_array(&b, summary, "warnings");
+    if (job->part.format) {
+        api_put_part(&b, summary, warnings, job);
+        if (job->model) api_put_grid(&b, summary, job);
+        api_put_part_faces(&b, summary, job);
+    }
     api_put_unit(&b, summary, warnings, job);
     api_put_warnings(&b, warnings, NULL, info.warnings, info.warning_count);
     if (mesh) api_put_mesh(&b, summary, mesh);
@@ -109,15 +125,19 @@ cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *proble
     return summary;
 }
 
+static iso_status draw(const api_job *job, iso_mesh **mesh, iso_error *err)
+{
+    if (job->part.format) return iso_part_draw(job->geometry, &(iso_mesh_spec){PART_PREVIEW_POINTS, true}, mesh, err);
+    return iso_mesh_create(job->model, &(iso_mesh_spec){PREVIEW_POINTS, true}, mesh, err);
+}
+
 static cJSON *preview_run(const cJSON *document, const api_options *options, size_t runs, api_problem *problem)
 {
-    const iso_mesh_spec spec = {.max_points = PREVIEW_POINTS, .skin = true};
     api_job job;
     iso_mesh *mesh = NULL;
     iso_error err;
-    const bool valid =
-        api_job_open_model(&job, document, options, ISO_NUMBERED, problem) &&
-        (!job.geometry || api_accept(&job.reader, iso_mesh_create(job.model, &spec, &mesh, &err), "", &err));
+    const bool valid = api_job_open_model(&job, document, options, ISO_NUMBERED, problem) &&
+                       (!job.geometry || api_accept(&job.reader, draw(&job, &mesh, &err), "", &err));
     cJSON *preview = valid ? summarize(&job, mesh, runs) : NULL;
     iso_mesh_free(mesh);
     api_job_free(&job);

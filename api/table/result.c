@@ -1,4 +1,5 @@
 /* A result as a comparison of its methods. */
+#include "api/table/part.h"
 #include "api/table/probes.h"
 
 #include <math.h>
@@ -149,6 +150,7 @@ static void print_result(api_text *out, const cJSON *result)
     const cJSON *first = api_first(result, "methods");
     api_grid grid = {0};
     api_text notes = {0};
+    api_print_part(out, result);
     print_heading(out, result);
     api_cell(&grid, "method");
     api_cells(&grid, figure_headings);

@@ -1,5 +1,5 @@
 /* A summary as `isodyn check` prints it. */
-#include "api/table/layout.h"
+#include "api/table/part.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -150,7 +150,10 @@ static void print_size(api_text *out, const cJSON *summary)
         memory /= 1000;
     const double runs = api_figure(summary, "runs");
     if (!isnan(runs)) api_print_line(out, "runs: %.0f, of which this is the largest", runs);
-    api_print_line(out, "unknowns: %s%.0f", cJSON_IsTrue(api_get(summary, "dofs_exact")) ? "" : "at most ",
+    api_print_line(out, "unknowns: %s%.0f",
+                   cJSON_IsTrue(api_get(summary, "dofs_exact")) ? ""
+                   : api_get(summary, "part")                   ? "about "
+                                                                : "at most ",
                    api_figure(summary, "dofs"));
     api_print_line(out, "estimated memory: %.3g %s", memory, units[unit]);
 }
@@ -159,6 +162,11 @@ char *api_summary_table(const cJSON *summary)
 {
     api_text out = {0};
     if (api_get(summary, "patches")) print_geometry(&out, summary);
+    if (api_get(summary, "part")) {
+        api_print_part(&out, summary);
+        print_bounds(&out, api_get(summary, "bounds"));
+        api_print_faces(&out, summary);
+    }
     if (api_get(summary, "dofs")) print_size(&out, summary);
     api_print_warnings(&out, summary, "");
     return api_text_finish(&out);

@@ -1,5 +1,6 @@
 #include "core/discretisation/immersed/immersed.h"
 
+#include "core/discretisation/skin/skin.h"
 #include "core/geometry/patches/geometry.h"
 
 #include <limits.h>
@@ -164,12 +165,18 @@ static bool holds(const iso_model *model, size_t condition)
     return model->conditions[condition].type == ISO_DIRICHLET;
 }
 
+static void basis_on_triangle(const iso_model *model, size_t triangle, const double x[3], iso_probe *out)
+{
+    const iso_immersed *m = (const iso_immersed *)model;
+    const int piece = iso_piece_at(&m->basis.pieces, x, (int)triangle);
+    if (piece >= 0) iso_immersed_evaluate(m, piece, x, out);
+}
+
 static iso_status draw(const iso_model *model, const iso_mesh_spec *spec, iso_mesh **out, iso_error *err)
 {
-    (void)model;
-    (void)spec;
-    *out = NULL;
-    return iso_refuse(err, "", "a part cannot be drawn");
+    const iso_immersed *m = (const iso_immersed *)model;
+    if (model->stage == ISO_CHECKED) return iso_refuse(err, "", "the model is only checked, and cannot be drawn");
+    return iso_skin_create(model, m->solid, m->grid.size, basis_on_triangle, spec, out, err);
 }
 
 static const iso_model_kind IMMERSED = {.describe = describe,

@@ -1,6 +1,7 @@
 /* A part as a geometry. */
 #include "core/geometry/formats/stl.h"
 #include "core/geometry/patches/geometry.h"
+#include "core/geometry/solid/select.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,4 +58,10 @@ iso_part_info iso_part_describe(const iso_geometry *geometry)
     memcpy(info.low, solid->bounds.low, sizeof info.low);
     memcpy(info.high, solid->bounds.high, sizeof info.high);
     return info;
+}
+
+iso_status iso_part_select(const iso_geometry *geometry, const iso_condition *condition, bool *chosen, iso_error *err)
+{
+    if (!geometry->solid) return iso_refuse(err, "", "only a part has faces");
+    return iso_solid_select(geometry->solid, condition, chosen, err);
 }

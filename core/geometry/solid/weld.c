@@ -1,6 +1,6 @@
 /* Joins loose triangles into a closed surface. Equal corners are always joined. A tolerance applies only along edges
  * that are still open, so that it cannot close a slit, however narrow. */
-#include "core/geometry/solid/edges.h"
+#include "core/geometry/solid/rim.h"
 #include "core/geometry/solid/stages.h"
 
 #include <stdint.h>
@@ -47,7 +47,6 @@ static iso_status join_equal(iso_solid *solid, const iso_triangles *loose, doubl
             slot = (slot + 1) & (slots - 1);
         if (!table[slot]) {
             memcpy(solid->vertices[solid->vertex_count], x, sizeof x);
-            iso_bounds_add(&solid->bounds, x);
             table[slot] = (int)++solid->vertex_count;
         }
         solid->triangles[i / 3][i % 3] = table[slot] - 1;
@@ -68,68 +67,6 @@ static size_t count_open(const iso_edges *edges)
     return open;
 }
 
-/* A vertex on an open edge, and its place along a direction in which no design lines up its points. */
-typedef struct {
-    double place;
-    int vertex;
-} rim_vertex;
-
-static double place_of(const double *x)
-{
-    return 0.4082 * x[0] + 0.5345 * x[1] + 0.7399 * x[2];
-}
-
-static int by_place(const void *a, const void *b)
-{
-    const rim_vertex *p = a, *q = b;
-    return p->place != q->place ? (p->place > q->place) - (p->place < q->place) : p->vertex - q->vertex;
-}
-
-/* Lists the vertices of open edges in order of place, and returns their count. `seen` starts as zeros. */
-static size_t list_rim(const iso_solid *solid, const iso_edges *edges, int *seen, rim_vertex *rim)
-{
-    size_t count = 0;
-    for (size_t e = 0; e < edges->count; e++)
-        for (int end = 0; end < 2 && iso_edge_valence(edges, e) % 2; end++) {
-            const int v = iso_side_vertex(solid, edges->sides[edges->first[e]], end);
-            if (!seen[v]) rim[count++] = (rim_vertex){place_of(solid->vertices[v]), v};
-            seen[v] = 1;
-        }
-    qsort(rim, count, sizeof *rim, by_place);
-    return count;
-}
-
-static iso_status join_close(iso_solid *solid, iso_edges *edges, double tolerance, iso_error *err)
-{
-    iso_status status = ISO_OK;
-    int *becomes = calloc(solid->vertex_count, sizeof *becomes);
-    rim_vertex *rim = calloc(solid->vertex_count, sizeof *rim);
-    if (!becomes || !rim) {
-        status = iso_no_memory(err, "a part's vertices");
-        goto done;
-    }
-    const size_t count = list_rim(solid, edges, becomes, rim);
-    for (size_t v = 0; v < solid->vertex_count; v++)
-        becomes[v] = (int)v;
-    for (size_t i = 0; i < count; i++) {
-        const int v = rim[i].vertex;
-        for (size_t j = i + 1; becomes[v] == v && j < count && rim[j].place - rim[i].place <= tolerance; j++) {
-            const int w = rim[j].vertex;
-            if (becomes[w] == w && iso_vec_distance(solid->vertices[v], solid->vertices[w]) <= tolerance)
-                becomes[w] = v;
-        }
-    }
-    for (size_t t = 0; t < solid->triangle_count; t++)
-        for (int k = 0; k < 3; k++)
-            solid->triangles[t][k] = becomes[solid->triangles[t][k]];
-    iso_solid_drop(solid, NULL);
-    status = iso_edges_find(solid, edges, err);
-done:
-    free(becomes);
-    free(rim);
-    return status;
-}
-
 /* Two triangles that face each other are a repeat only where they leave an edge open: otherwise two walls touch. */
 static iso_status drop_repeats(iso_solid *solid, iso_edges *edges, iso_error *err)
 {
@@ -146,6 +83,18 @@ static iso_status drop_repeats(iso_solid *solid, iso_edges *edges, iso_error *er
     iso_solid_drop(solid, repeats);
     free(repeats);
     return iso_edges_find(solid, edges, err);
+}
+
+static iso_status mend(iso_solid *solid, iso_edges *edges, double tolerance, iso_error *err)
+{
+    iso_status status = iso_rim_join(solid, edges, tolerance, err);
+    if (status == ISO_OK && count_open(edges)) status = drop_repeats(solid, edges, err);
+    for (size_t side = 0, before = 0;
+         status == ISO_OK && side < 3 && count_open(edges) && solid->triangle_count > before; side++) {
+        before = solid->triangle_count;
+        status = iso_rim_split(solid, edges, tolerance, err);
+    }
+    return status;
 }
 
 static iso_status refuse_open(const iso_solid *solid, const iso_edges *edges, iso_error *err)
@@ -168,20 +117,35 @@ static iso_status refuse_open(const iso_solid *solid, const iso_edges *edges, is
                       count_open(edges), ISO_XYZ(x));
 }
 
+static iso_bounds bounds_of(const iso_solid *solid)
+{
+    iso_bounds box = iso_bounds_empty();
+    for (size_t i = 0; i < 3 * solid->triangle_count; i++)
+        iso_bounds_add(&box, solid->vertices[solid->triangles[i / 3][i % 3]]);
+    return box;
+}
+
+/* One wild coordinate makes the tolerances so wide that they swallow its own triangle, and real features too. */
+static iso_status check_kept_size(const iso_solid *solid, const iso_bounds *before, iso_error *err)
+{
+    if (!solid->triangle_count) return iso_refuse(err, "", "every triangle is a line or a point");
+    const iso_bounds after = bounds_of(solid);
+    if (iso_bounds_diagonal(&after) >= iso_bounds_diagonal(before) / 2) return ISO_OK;
+    return iso_refuse(err, "", "the surface is open, and has a corner far from all the others: the file is damaged");
+}
+
 iso_status iso_solid_weld(iso_solid *solid, const iso_triangles *triangles, double unit, iso_error *err)
 {
     iso_edges edges = {0};
-    solid->bounds = iso_bounds_empty();
     iso_status status = join_equal(solid, triangles, unit, err);
     if (status == ISO_OK) status = iso_edges_find(solid, &edges, err);
-    const double reach = fmax(iso_vec_norm(solid->bounds.low), iso_vec_norm(solid->bounds.high));
-    const double widest = WIDEST_GAP * iso_bounds_diagonal(&solid->bounds);
-    for (size_t k = 0; status == ISO_OK && count_open(&edges) && k < sizeof tolerances / sizeof *tolerances; k++) {
-        status = join_close(solid, &edges, fmin(tolerances[k] * reach, widest), err);
-        if (status == ISO_OK && count_open(&edges)) status = drop_repeats(solid, &edges, err);
-    }
+    const iso_bounds box = bounds_of(solid);
+    const double reach = fmax(iso_vec_norm(box.low), iso_vec_norm(box.high));
+    const double widest = WIDEST_GAP * iso_bounds_diagonal(&box);
+    for (size_t k = 0; status == ISO_OK && count_open(&edges) && k < sizeof tolerances / sizeof *tolerances; k++)
+        status = mend(solid, &edges, fmin(tolerances[k] * reach, widest), err);
     if (status == ISO_OK && count_open(&edges)) status = refuse_open(solid, &edges, err);
-    if (status == ISO_OK && !solid->triangle_count) status = iso_refuse(err, "", "every triangle is a line or a point");
+    if (status == ISO_OK) status = check_kept_size(solid, &box, err);
     iso_edges_release(&edges);
     return status;
 }

@@ -3,7 +3,7 @@
 #ifndef ISODYN_PART_H
 #define ISODYN_PART_H
 
-#include "geometry.h"
+#include "mesh.h"
 
 enum { ISO_MAX_TRIANGLES = 5000000 };
 
@@ -54,5 +54,10 @@ iso_status iso_part_from_triangles(const iso_triangles *triangles, const iso_par
 iso_status iso_part_read_stl(const char *bytes, size_t size, const iso_part_spec *spec, iso_geometry **out,
                              iso_error *err);
 iso_part_info iso_part_describe(const iso_geometry *geometry);
+/* Sets chosen[f], for each face, to whether the condition selects it. Error pointers are relative to the condition. */
+iso_status iso_part_select(const iso_geometry *geometry, const iso_condition *condition, bool *chosen, iso_error *err);
+/* The surface alone, with no field to sample. As in the mesh of a part's model, a cell's `patch` is its face, and the
+ * borders are the edges of the faces. */
+iso_status iso_part_draw(const iso_geometry *geometry, const iso_mesh_spec *spec, iso_mesh **out, iso_error *err);
 
 #endif
