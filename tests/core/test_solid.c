@@ -200,6 +200,9 @@ static void what_bounds_no_solid_is_refused(void **state)
     assert_no_part(s, metres, "", "3 edges border a hole");
     s->corners[0][0][0] = NAN;
     assert_no_part(s, metres, "", "not a finite number");
+    s = BOXES({{0, 0, 0}, {1e6, 1e6, 1e6}}, {{1, 1, 1}, {2, 2, 2}});
+    s->corners[12][0][0] = 1e9;
+    assert_no_part(s, metres, "", "far from all the others");
     assert_no_part(BOXES({{0, 0, 0}, {1, 1, 0}}), metres, "", "no volume");
     assert_no_part(BOXES({{0, 0, 0}, {9, 9, 9}}, {{1, 1, 1}, {5, 5, 5}}, {{4, 4, 4}, {8, 8, 8}}), metres, "",
                    "passes through itself");
@@ -328,7 +331,7 @@ static void stl_files_are_read_as_programs_write_them(void **state)
         binary_stl(s),
         binary_stl(s)};
     files[5].bytes[80] = 0;
-    files[6].size += 2;
+    files[6].bytes[files[6].size++] = '\n';
     for (size_t k = 0; k < COUNT(files); k++) {
         double volume;
         iso_error err;

@@ -26,6 +26,16 @@ static double float_at(const char *bytes)
     return value;
 }
 
+static double normal_length(const char *record)
+{
+    return hypot(float_at(record), hypot(float_at(record + 4), float_at(record + 8)));
+}
+
+static bool is_unit(double length)
+{
+    return fabs(length - 1) < 1e-3;
+}
+
 /* A normal is zero or a unit vector, which neither text nor other binary data keeps up for long. */
 static bool has_normals(const char *bytes, size_t size)
 {
@@ -33,8 +43,7 @@ static bool has_normals(const char *bytes, size_t size)
     bool any_corner = false;
     for (; seen < SNIFFED_RECORDS && HEADER + RECORD * (seen + 1) <= size; seen++) {
         const char *record = bytes + HEADER + RECORD * seen;
-        const double length = hypot(float_at(record), hypot(float_at(record + 4), float_at(record + 8)));
-        if (length != 0 && !(fabs(length - 1) < 1e-3)) return false;
+        if (normal_length(record) != 0 && !is_unit(normal_length(record))) return false;
         for (int k = 0; k < 9; k++)
             any_corner |= float_at(record + CORNERS_AT + 4 * k) != 0;
     }
@@ -53,13 +62,29 @@ static iso_status refuse_too_many(iso_error *err)
                       ISO_MAX_TRIANGLES);
 }
 
-/* Some writers leave the count at 0, and some end the file with a few more bytes. A whole record more is damage. */
+/* Bytes after the last record may be a writer's line end or padding. They may also have been pushed there by bytes
+ * put in earlier, as a transfer in text mode does, and then the last record has no normal. */
+static bool ends_in_step(const char *bytes, size_t size, size_t count)
+{
+    size_t end = HEADER + RECORD * count;
+    if (count && is_unit(normal_length(bytes + end - RECORD))) return true;
+    while (end < size && bytes[end] && strchr(" \r\n\x1a", bytes[end]))
+        end++;
+    return end == size;
+}
+
+/* Some writers leave the count at 0. */
 static iso_status read_binary(const char *bytes, size_t size, iso_numbers *corners, iso_error *err)
 {
     const size_t declared = little_endian(bytes + COUNT_AT), count = (size - HEADER) / RECORD;
     if (declared != count && (declared || (size - HEADER) % RECORD))
         return iso_refuse(err, "", "this binary STL file is %s: it announces %zu triangles, and holds %zu",
                           declared > count ? "cut short" : "damaged", declared, count);
+    if (!ends_in_step(bytes, size, count))
+        return iso_refuse(err, "",
+                          "this binary STL file is damaged: it has %zu bytes more than its triangles take, as if it "
+                          "had been sent as text",
+                          (size - HEADER) % RECORD);
     if (count > ISO_MAX_TRIANGLES) return refuse_too_many(err);
     corners->values = calloc(9 * count + 1, sizeof *corners->values);
     if (!corners->values) return iso_no_memory(err, "a file's triangles");
