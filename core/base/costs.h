@@ -21,11 +21,10 @@ static const double ISO_NS_STEP = 100;             /* to start a time step */
 static const double ISO_NS_STEP_ROW = 0.4;         /* per unknown: its update of the vectors */
 static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass costs whose data is in another cache */
 
-/* Products on the grid of a part, per quadratic elastic cell. */
-static const double ISO_NS_WHOLE_CELL_STIFFNESS = 70;
-static const double ISO_NS_WHOLE_CELL_MASS = 50;
-static const double ISO_NS_CUT_CELL_STIFFNESS = 200;
-static const double ISO_NS_CUT_CELL_MASS = 120;
+/* Products on the grid of a part, per quadratic elastic cell: a general one, a prism and a whole one. */
+static const double ISO_NS_CELL_STIFFNESS[] = {260, 130, 55};
+static const double ISO_NS_CELL_MASS[] = {170, 85, 40};
+static const double ISO_SCALAR_CELL_RATIO = 0.45;
 static const double ISO_NS_TIE = 2;           /* per line */
 static const double ISO_CUBIC_CELL_RATIO = 4; /* any cubic cell over a cut quadratic one */
 static const double ISO_GRID_FILL = 3;        /* entries in a row of the factor, over the root of a separator's size */

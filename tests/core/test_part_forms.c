@@ -39,14 +39,16 @@ static void every_kernel_agrees_with_the_cells_matrices(void **state)
     const iso_kernel_set sets[] = {ISO_KERNELS_PORTABLE, ISO_KERNELS_AVX2, ISO_KERNELS_AVX512};
     const iso_physics graded = {ISO_ELASTICITY, .density = "2+sin(x)", .young = "5+cos(y)",
                                 .poisson = "0.2+0.1*sin(z)"};
-    for (size_t trial = 0; trial < 4 * COUNT(sets); trial++) {
-        const bool elastic = trial % 2, cubic = trial / 2 % 2;
-        const placement where = random_placement(&seed, 1);
+    for (size_t trial = 0; trial < 8 * COUNT(sets); trial++) {
+        const bool elastic = trial % 2, cubic = trial % 8 >= 6;
+        /* A solid that is turned about one axis or none is cut into prisms. */
+        const placement about_y = {{{0.6, 0, 0.8}, {0, 1, 0}, {-0.8, 0, 0.6}}, {0}};
+        const placement where = trial % 8 < 2 ? UNMOVED : trial % 8 < 4 ? about_y : random_placement(&seed, 1);
         const iso_condition held = {ISO_DIRICHLET, 1, &(iso_selector){.kind = ISO_ON_FACE},
                                     .components = elastic ? 5 : 0};
         iso_model_spec spec = grid_spec(cubic ? 1.5 : 0.55, 2 + cubic, elastic ? graded : WAVE, &held);
         spec.resources =
-            (iso_resources){.threads = 1 + trial % 3 / 2, .kernels = sets[trial / 4], .eager_threads = true};
+            (iso_resources){.threads = 1 + trial % 3 / 2, .kernels = sets[trial / 8], .eager_threads = true};
         iso_machine machine;
         iso_error err;
         if (iso_machine_init(&machine, &spec.resources, &err) != ISO_OK) continue;

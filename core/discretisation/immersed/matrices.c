@@ -80,8 +80,8 @@ static iso_status assemble_mass(iso_immersed *m, iso_grid_form *form, iso_error 
     if (!form->diagonal || !m->lumped) return iso_no_memory(err, "the mass");
     for (size_t p = 0; p < basis->pieces.count; p++) {
         const double whole = m->substances[p].rho * volume;
-        iso_form_add_term(form,
-                          (iso_cell_term){(int)p, false, iso_piece_moments(&basis->pieces, p), {whole, whole, whole}});
+        iso_form_add_term(
+            form, (iso_cell_term){(int)p, false, iso_piece_moments(&basis->pieces, p), .scale = {whole, whole, whole}});
         for (int k = 0; k < basis->in_cell; k++)
             form->diagonal[iso_piece_functions(basis, p)[k]] = LEAST_MASS * whole;
     }
@@ -98,8 +98,8 @@ static void assemble_stiffness(const iso_immersed *m, iso_grid_form *form)
     const double h = m->grid.size;
     for (size_t p = 0; p < pieces->count; p++) {
         const iso_substance *s = &m->substances[p];
-        iso_form_add_term(form,
-                          (iso_cell_term){(int)p, true, iso_piece_moments(pieces, p), {s->mu * h, s->lambda * h}});
+        iso_form_add_term(
+            form, (iso_cell_term){(int)p, true, iso_piece_moments(pieces, p), .scale = {s->mu * h, s->lambda * h}});
     }
     add_supports(m, iso_immersed_spring, form);
     iso_immersed_add_ties(m, form);

@@ -8,6 +8,11 @@
 /* Products of two cubics need the powers 0 to 6. */
 enum { ISO_MAX_POWERS = 7, ISO_MAX_MOMENTS = ISO_MAX_POWERS * ISO_MAX_POWERS * ISO_MAX_POWERS };
 
+static inline int iso_moment_stride(int order, int axis)
+{
+    return axis == 0 ? 1 : axis == 1 ? order : order * order;
+}
+
 /* Those fragments of one cell that bound one piece of material. */
 typedef struct {
     const iso_fragment *in_cell;

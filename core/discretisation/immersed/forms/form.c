@@ -11,6 +11,7 @@ void iso_form_add_term(iso_grid_form *form, iso_cell_term term)
     form->failed = !terms;
     if (!terms) return;
     form->terms = terms;
+    iso_term_classify(form, &term);
     terms[form->term_count++] = term;
 }
 
@@ -33,12 +34,9 @@ void iso_form_release(iso_grid_form *form)
 
 double iso_term_cost(const iso_grid_form *form, const iso_cell_term *term)
 {
-    const bool quadratic = form->basis->degree == 2, whole = quadratic && iso_term_is_whole(form, term);
-    const double stiffness = whole ? ISO_NS_WHOLE_CELL_STIFFNESS : ISO_NS_CUT_CELL_STIFFNESS;
-    const double mass = whole ? ISO_NS_WHOLE_CELL_MASS : ISO_NS_CUT_CELL_MASS;
-    const double scalar_share = term->gradients ? 0.5 : 0.4;
-    return (term->gradients ? stiffness : mass) * (form->components == 1 ? scalar_share : 1) *
-           (quadratic ? 1 : ISO_CUBIC_CELL_RATIO);
+    const double elastic = term->gradients ? ISO_NS_CELL_STIFFNESS[term->sort] : ISO_NS_CELL_MASS[term->sort];
+    return elastic * (form->components == 1 ? ISO_SCALAR_CELL_RATIO : 1) *
+           (form->basis->degree == 3 ? ISO_CUBIC_CELL_RATIO : 1);
 }
 
 double iso_form_cost(const iso_grid_form *form)

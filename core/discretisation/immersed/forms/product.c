@@ -1,18 +1,16 @@
 /* The product with a form. Each thread takes a range of the pieces, which use a range of the functions. It copies those
  * into a buffer of its own and sums into another, and a second pass adds up the threads' sums. */
 #include "core/base/numbers.h"
-#include "core/discretisation/immersed/forms/form.h"
+#include "core/discretisation/immersed/forms/chains.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SORTS = 4 }; /* of terms: a stiffness or a mass, on a cut cell or a whole one */
-
 typedef struct {
     int first_piece, end_piece;
     int first, end; /* functions */
-    iso_cell_batches batches[SORTS];
+    iso_cell_batches batches[ISO_CHAIN_GROUPS];
     iso_tie_lines lines;
     double *x, *y;
 } share;
@@ -34,11 +32,6 @@ static const iso_cell_kernels *kernels_of(const iso_machine *machine)
     if (machine->kernels == &iso_kernels_avx2) return &iso_cell_kernels_avx2;
 #endif
     return &iso_cell_kernels_portable;
-}
-
-static int sort_of(const iso_grid_form *form, const iso_cell_term *term)
-{
-    return 2 * term->gradients + (form->basis->degree == 2 && iso_term_is_whole(form, term));
 }
 
 static bool holds(const share *s, int piece)
@@ -74,14 +67,13 @@ static void include(share *s, const int *functions, int count)
     }
 }
 
-/* Finds the share's functions, and counts its terms of each sort and its ties. */
-static void survey(const iso_grid_form *form, share *s, size_t counts[SORTS])
+/* Finds the share's functions, and counts its ties. */
+static void survey(const iso_grid_form *form, share *s)
 {
     s->first = INT_MAX;
     for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++) {
         if (!holds(s, term->piece)) continue;
         include(s, iso_piece_functions(form->basis, (size_t)term->piece), form->basis->in_cell);
-        counts[sort_of(form, term)]++;
     }
     for (const iso_tie *tie = form->ties; tie < form->ties + form->tie_count; tie++) {
         if (!holds(s, tie->piece)) continue;
@@ -89,67 +81,6 @@ static void survey(const iso_grid_form *form, share *s, size_t counts[SORTS])
         s->lines.count++;
     }
     s->first = iso_min(s->first, s->end);
-}
-
-/* The weights of the slices, from the moments along z: coefficient [n][s] of the result. */
-static iso_polynomials slice_rule(int degree)
-{
-    const int finite = 2 * degree;
-    iso_polynomials rule = iso_lagrange_polynomials(finite, ISO_SLICE_HEIGHTS);
-    rule.coefficient[rule.count++][finite] =
-        1; /* the slice at infinity takes what the others miss of the last moment */
-    for (int n = 0; n < finite; n++)
-        for (int s = 0; s < finite; s++)
-            rule.coefficient[n][finite] -= rule.coefficient[n][s] * pow(ISO_SLICE_HEIGHTS[s], finite);
-    return rule;
-}
-
-static size_t numbers_in_cell(const iso_grid_form *form, const iso_cell_batches *b)
-{
-    return ISO_CELL_SCALES + (b->whole ? 0 : iso_moment_count(&form->basis->pieces));
-}
-
-/* A lane that gets no term has no weight, and points at the first function. */
-static void place_term(const iso_form_product *p, const share *s, const iso_polynomials *rule,
-                       const iso_cell_term *term, size_t index)
-{
-    const iso_grid_basis *basis = p->form->basis;
-    const iso_cell_batches *b = &s->batches[sort_of(p->form, term)];
-    const int lanes = p->kernels->lanes, order = basis->pieces.order, plane = order * order;
-    const int *functions = iso_piece_functions(basis, (size_t)term->piece);
-    int *places = b->places + index / lanes * basis->in_cell * lanes + index % lanes;
-    double *numbers = b->numbers + index / lanes * numbers_in_cell(p->form, b) * lanes + index % lanes;
-    for (int k = 0; k < basis->in_cell; k++)
-        places[k * lanes] = (functions[k] - s->first) * iso_buffer_stride(b->components);
-    for (int k = 0; k < ISO_CELL_SCALES; k++, numbers += lanes)
-        *numbers = term->scale[k];
-    for (int slice = 0; slice < order && !b->whole; slice++)
-        for (int k = 0; k < plane; k++, numbers += lanes) {
-            double weight = 0;
-            for (int n = 0; n < order; n++)
-                weight += rule->coefficient[n][slice] * term->moments[n * plane + k];
-            *numbers = weight;
-        }
-}
-
-static bool arrange_terms(const iso_form_product *p, share *s, const size_t counts[SORTS])
-{
-    const iso_grid_form *form = p->form;
-    const size_t lanes = (size_t)p->kernels->lanes;
-    for (int sort = 0; sort < SORTS; sort++) {
-        iso_cell_batches *b = &s->batches[sort];
-        const size_t room = iso_round_up(counts[sort], lanes);
-        *b = (iso_cell_batches){form->basis->degree, form->components, sort / 2, sort % 2, .count = room / lanes};
-        if (!room) continue;
-        b->places = calloc(room * form->basis->in_cell, sizeof *b->places);
-        b->numbers = iso_doubles(room * numbers_in_cell(form, b));
-        if (!b->places || !b->numbers) return false;
-    }
-    const iso_polynomials rule = slice_rule(form->basis->degree);
-    size_t next[SORTS] = {0};
-    for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++)
-        if (holds(s, term->piece)) place_term(p, s, &rule, term, next[sort_of(form, term)]++);
-    return true;
 }
 
 static bool arrange_ties(const iso_grid_form *form, share *s)
@@ -174,14 +105,29 @@ static size_t buffer_length(const iso_grid_form *form, const share *s)
     return (size_t)(s->end - s->first) * iso_buffer_stride(form->components);
 }
 
-static bool arrange(const iso_form_product *p, share *s)
+static bool arrange(const iso_form_product *p, const iso_chain_link *chains, share *s)
 {
-    size_t counts[SORTS] = {0};
-    survey(p->form, s, counts);
+    survey(p->form, s);
     const size_t pitch = iso_pitch(buffer_length(p->form, s));
     if (!(s->x = iso_doubles(2 * pitch))) return false;
     s->y = s->x + pitch;
-    return arrange_terms(p, s, counts) && arrange_ties(p->form, s);
+    const iso_packing packing = {s->first_piece, s->end_piece, s->first, p->kernels->lanes};
+    for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
+        if (!iso_pack_chains(p->form, chains, packing, group, &s->batches[group])) return false;
+    return arrange_ties(p->form, s);
+}
+
+static bool arrange_shares(iso_form_product *p)
+{
+    int ends[ISO_MAX_THREADS];
+    for (int part = 0; part < p->parts; part++)
+        ends[part] = p->shares[part].end_piece;
+    iso_chain_link *chains = iso_form_chains(p->form, ends);
+    bool arranged = chains != NULL;
+    for (int part = 0; part < p->parts && arranged; part++)
+        arranged = arrange(p, chains, &p->shares[part]);
+    free(chains);
+    return arranged;
 }
 
 iso_form_product *iso_form_product_create(const iso_grid_form *form, const iso_machine *machine)
@@ -190,10 +136,7 @@ iso_form_product *iso_form_product_create(const iso_grid_form *form, const iso_m
     iso_form_product *p = calloc(1, sizeof *p + (size_t)parts * sizeof *p->shares);
     if (!p) return NULL;
     *p = (iso_form_product){form, machine, kernels_of(machine), .parts = parts};
-    bool arranged = divide_pieces(p);
-    for (int part = 0; part < parts && arranged; part++)
-        arranged = arrange(p, &p->shares[part]);
-    if (arranged) return p;
+    if (divide_pieces(p) && arrange_shares(p)) return p;
     iso_form_product_free(p);
     return NULL;
 }
@@ -202,10 +145,8 @@ void iso_form_product_free(iso_form_product *product)
 {
     for (int part = 0; product && part < product->parts; part++) {
         share *s = &product->shares[part];
-        for (int sort = 0; sort < SORTS; sort++) {
-            free(s->batches[sort].places);
-            free(s->batches[sort].numbers);
-        }
+        for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
+            iso_cell_batches_release(&s->batches[group]);
         free(s->lines.places);
         free(s->lines.weights);
         free(s->x);
@@ -225,8 +166,8 @@ static void multiply_share(void *context, int part)
         for (size_t f = 0; f < count; f++)
             memcpy(s->x + 4 * f, x + 3 * f, 3 * sizeof *x);
     memset(s->y, 0, buffer_length(p->form, s) * sizeof *s->y);
-    for (int sort = 0; sort < SORTS; sort++)
-        p->kernels->cells(&s->batches[sort], s->x, s->y);
+    for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
+        if (s->batches[group].count) p->kernels->cells(&s->batches[group], s->x, s->y);
     p->kernels->ties(&s->lines, s->x, s->y);
 }
 

@@ -5,6 +5,8 @@
 #include "core/algebra/kernels/vector.h"
 #include "core/discretisation/immersed/kernels/kernels.h"
 
+#define UNROLL_PLANE _Pragma("GCC unroll 9") /* in full, for quadratics */
+
 typedef double quad __attribute__((vector_size(4 * sizeof(double))));
 typedef double pair __attribute__((vector_size(2 * sizeof(double))));
 
@@ -42,13 +44,12 @@ INLINE vector gather_pairs(const double *x, const int *places)
 #endif
 }
 
-/* The components go to out[0], out[stride] and out[2 stride]. */
-INLINE void gather_triple(const double *x, const int *places, vector *out, int stride)
+INLINE void gather_triple(const double *x, const int *places, vector *const *out, int k)
 {
     const vector even = gather_pairs(x, places), odd = gather_pairs(x, places + 1);
-    out[0] = EVENS(even, odd);
-    out[stride] = ODDS(even, odd);
-    out[2 * stride] = EVENS(gather_pairs(x + 2, places), gather_pairs(x + 2, places + 1));
+    out[0][k] = EVENS(even, odd);
+    out[1][k] = ODDS(even, odd);
+    out[2][k] = EVENS(gather_pairs(x + 2, places), gather_pairs(x + 2, places + 1));
 }
 
 /* Adds pair k of `first`, and after it pair k of `second`, at place 2 k. */
@@ -69,11 +70,45 @@ INLINE void scatter_pairs(vector first, vector second, const int *places, double
 #endif
 }
 
-INLINE void scatter_triple(const vector *in, int stride, const int *places, double *y)
+INLINE void scatter_triple(vector first, vector second, vector third, const int *places, double *y)
 {
-    const vector third = in[2 * stride];
-    scatter_pairs(EVENS(in[0], in[stride]), third, places, y);
-    scatter_pairs(ODDS(in[0], in[stride]), ODDS(third, third), places + 1, y);
+    scatter_pairs(EVENS(first, second), third, places, y);
+    scatter_pairs(ODDS(first, second), ODDS(third, third), places + 1, y);
+}
+
+/* A plane holds `count` functions for each of the kernels' components in turn. This one has the grid's component c. */
+INLINE vector *component_in(vector *plane, int count, int axis, int c)
+{
+    const int own = c + 2 - axis;
+    return plane + count * (own < 3 ? own : own - 3);
+}
+
+INLINE void gather_plane(int count, const iso_cell_batches *b, const double *x, const int *places, vector *plane)
+{
+    vector *const out[] = {component_in(plane, count, b->axis, 0), component_in(plane, count, b->axis, 1),
+                           component_in(plane, count, b->axis, 2)};
+    if (b->components == 1) {
+        for (int k = 0; k < count; k++)
+            plane[k] = gather_scalar(x, places + k * WIDTH);
+        return;
+    }
+    UNROLL_PLANE
+    for (int k = 0; k < count; k++)
+        gather_triple(x, places + k * WIDTH, out, k);
+}
+
+INLINE void scatter_plane(int count, const iso_cell_batches *b, vector *plane, const int *places, double *y)
+{
+    const vector *const in[] = {component_in(plane, count, b->axis, 0), component_in(plane, count, b->axis, 1),
+                                component_in(plane, count, b->axis, 2)};
+    if (b->components == 1) {
+        for (int k = 0; k < count; k++)
+            scatter_scalar(plane[k], places + k * WIDTH, y);
+        return;
+    }
+    UNROLL_PLANE
+    for (int k = 0; k < count; k++)
+        scatter_triple(in[0][k], in[1][k], in[2][k], places + k * WIDTH, y);
 }
 
 INLINE void tie_lines(int degree, int components, const iso_tie_lines *lines, const double *x, double *y)

@@ -1,86 +1,165 @@
-/* The products with a batch of cells. DEGREE and WHOLE say of which sort, and NAME gives that sort's names. */
-#include "core/discretisation/immersed/kernels/buffer_kernels.h"
+/* The products with batches of chains. DEGREE and SORT say of which cells, and NAME gives the names for those. */
 #include "core/discretisation/immersed/kernels/stress_kernels.h"
+#include "core/discretisation/immersed/kernels/whole_mass_kernel.h"
 
 #define STAGE static __attribute__((noinline)) TARGET
+#define N (DEGREE + 1)
+#define PLANE (N * N)
+#define LAYER (3 * PLANE)
 
-STAGE void NAME(to_powers)(int count, vector *u)
+/* Multiplies one of the polynomials in some layers by the part of the cell's mass matrix that is not diagonal. A
+ * derivative lacks the highest power along its axis, so a stress that meets no other needs fewer rows or columns. */
+INLINE void NAME(weigh)(int columns, int rows, int layers, const vector *numbers, vector *v, int pitch)
 {
-    convert(DEGREE + 1, WHOLE, false, count, u);
+    enum { SLICES = 2 * N - 1 };
+    vector on_slices[SLICES * PLANE];
+    for (int k = 0; k < layers && SORT == ISO_PRISM_CELL; k++)
+        weigh_plane(N, rows, columns, numbers + ISO_PRISM_MOMENTS, v + k * pitch);
+    if (SORT != ISO_GENERAL_CELL) return;
+    to_slices(N, v, pitch, on_slices);
+    for (int s = 0; s < SLICES; s++)
+        weigh_plane(N, rows, columns, numbers + ISO_CELL_SCALES + s * SLICES * SLICES, on_slices + s * PLANE);
+    from_slices(N, on_slices, pitch, v);
 }
 
-STAGE void NAME(from_powers)(int count, vector *u)
+STAGE void NAME(weigh_all)(int layers, const vector *numbers, vector *v, int pitch)
 {
-    convert(DEGREE + 1, WHOLE, true, count, u);
+    NAME(weigh)(N, N, layers, numbers, v, pitch);
 }
 
-/* On a whole cell the stages before it have applied the weights. */
-STAGE void NAME(weigh)(int count, const vector *weights, vector *u)
+/* The stresses xx, yy and zz, or the three parts of a flux. */
+STAGE void NAME(weigh_normal)(const vector *numbers, vector *stress)
 {
-    enum { N = DEGREE + 1 };
-    for (int k = 0; k < count && !WHOLE; k++)
-        weigh(N, N, N, weights, u + k * N * N * N);
+    if (DEGREE == 2) {
+        NAME(weigh)(N - 1, N, N, numbers, stress + XX * PLANE, stress_pitch(N));
+        NAME(weigh)(N, N - 1, N, numbers, stress + YY * PLANE, stress_pitch(N));
+    }
+    for (int s = DEGREE == 2 ? ZZ : XX; s <= ZZ; s++)
+        NAME(weigh_all)(N - 1, numbers, stress + s * PLANE, stress_pitch(N));
 }
 
 STAGE void NAME(mass)(int components, const vector *numbers, vector *u)
 {
-    for (int c = 0; c < components; c++)
-        scale_polynomial(DEGREE + 1, WHOLE, numbers[c], u + c * (DEGREE + 1) * (DEGREE + 1) * (DEGREE + 1));
-    NAME(weigh)(components, numbers + ISO_CELL_SCALES, u);
+    for (int c = 0; c < components; c++) {
+        scale_polynomial(N, SORT, numbers, c, u + c * PLANE);
+        NAME(weigh_all)(N, numbers, u + c * PLANE, LAYER);
+    }
 }
 
 STAGE void NAME(wave)(const vector *numbers, vector *u)
 {
-    vector flux[3 * MOST_IN_CELL];
-    take_flux(DEGREE + 1, WHOLE, numbers[0], u, flux);
-    NAME(weigh)(3, numbers + ISO_CELL_SCALES, flux);
-    take_divergence(DEGREE + 1, flux, 0, 1, 2, u);
+    vector flux[N * STRESSES * PLANE];
+    take_flux(N, SORT, numbers, u, flux);
+    if (SORT != ISO_WHOLE_CELL) NAME(weigh_normal)(numbers, flux);
+    take_divergence(N, flux, FLUX_ROW, u);
 }
 
-/* The stress xx meets only derivatives along x, which lack the highest power of x, and likewise for yy. */
 STAGE void NAME(elastic)(const vector *numbers, vector *u)
 {
-    enum { N = DEGREE + 1, SIZE = N * N * N, TRIMMED = DEGREE == 2 && !WHOLE };
-    vector stress[STRESSES * SIZE];
-    take_stress(N, WHOLE, numbers[0], numbers[1], u, stress);
-    if (TRIMMED) weigh(N, N, N - 1, numbers + ISO_CELL_SCALES, stress + XX * SIZE);
-    if (TRIMMED) weigh(N, N - 1, N, numbers + ISO_CELL_SCALES, stress + YY * SIZE);
-    NAME(weigh)(STRESSES - 2 * TRIMMED, numbers + ISO_CELL_SCALES, stress + 2 * TRIMMED * SIZE);
+    vector stress[N * STRESSES * PLANE];
+    take_stress(N, SORT, numbers, u, stress);
+    if (SORT != ISO_WHOLE_CELL) NAME(weigh_normal)(numbers, stress);
+    for (int s = XY; s < STRESSES && SORT != ISO_WHOLE_CELL; s++)
+        NAME(weigh_all)(N, numbers, stress + s * PLANE, stress_pitch(N));
+    UNROLL
     for (int c = 0; c < 3; c++)
-        take_divergence(N, stress, STRESS_ROWS[c][0], STRESS_ROWS[c][1], STRESS_ROWS[c][2], u + c * SIZE);
+        take_divergence(N, stress, STRESS_ROWS[c], u + c * PLANE);
+}
+
+STAGE void NAME(read_plane)(const iso_cell_batches *b, const double *x, const int *places, vector *plane)
+{
+    gather_plane(PLANE, b, x, places, plane);
+    convert_planes(N, SORT == ISO_WHOLE_CELL, false, b->components, plane);
+}
+
+STAGE void NAME(write_plane)(const iso_cell_batches *b, vector *plane, const int *places, double *y)
+{
+    convert_planes(N, SORT == ISO_WHOLE_CELL, true, b->components, plane);
+    scatter_plane(PLANE, b, plane, places, y);
+}
+
+/* Converts the cell's planes along z, into the layers of u. */
+INLINE void NAME(open_cell)(int count, const vector *restrict numbers, vector *const *planes, vector *restrict u)
+{
+#pragma GCC unroll 3
+    for (int i = 0; i < count; i++) {
+        vector line[N];
+        UNROLL
+        for (int k = 0; k < N; k++)
+            line[k] = planes[k][i];
+        if (SORT == ISO_PRISM_CELL)
+            line_to_interval(numbers[ISO_PRISM_CENTRE], numbers[ISO_PRISM_VARIANCE], line);
+        else
+            line_to_powers(N, SORT == ISO_WHOLE_CELL, line, 1);
+        UNROLL
+        for (int k = 0; k < N; k++)
+            u[k * LAYER + i] = line[k];
+    }
+}
+
+/* Converts u back, and adds it to the sums of the planes that the cell shares with those before it. The first of them
+ * is then complete, and goes to the first layer of u; the others move down. */
+INLINE void NAME(close_cell)(int count, const vector *restrict numbers, vector *restrict u, vector *restrict sums)
+{
+#pragma GCC unroll 3
+    for (int i = 0; i < count; i++) {
+        vector line[N];
+        UNROLL
+        for (int k = 0; k < N; k++)
+            line[k] = u[k * LAYER + i];
+        if (SORT == ISO_PRISM_CELL)
+            line_from_interval(numbers[ISO_PRISM_CENTRE], numbers[ISO_PRISM_VARIANCE], line);
+        else
+            line_from_powers(N, SORT == ISO_WHOLE_CELL, line, 1);
+        u[i] = sums[i] + line[0];
+        UNROLL
+        for (int k = 1; k < N; k++)
+            sums[(k - 1) * LAYER + i] = (k < DEGREE ? sums[k * LAYER + i] : NOTHING) + line[k];
+    }
+}
+
+INLINE void NAME(chain)(const iso_cell_batches *b, int length, const int *places, const vector *numbers,
+                        const double *x, double *y)
+{
+    vector store[N][LAYER], *planes[N], u[N * LAYER], sums[DEGREE * LAYER] = {{0}};
+    for (int k = 0; k < N; k++)
+        planes[k] = store[k];
+    for (int k = 0; k < DEGREE; k++)
+        NAME(read_plane)(b, x, places + k * PLANE * WIDTH, planes[k]);
+    for (int cell = 0; cell < length; cell++, places += PLANE * WIDTH, numbers += iso_cell_numbers(SORT, DEGREE)) {
+        NAME(read_plane)(b, x, places + DEGREE * PLANE * WIDTH, planes[DEGREE]);
+        NAME(open_cell)(b->components * PLANE, numbers, planes, u);
+        if (SORT != ISO_WHOLE_CELL && !b->gradients)
+            NAME(mass)(b->components, numbers, u);
+        else if (b->components == 1)
+            NAME(wave)(numbers, u);
+        else
+            NAME(elastic)(numbers, u);
+        NAME(close_cell)(b->components * PLANE, numbers, u, sums);
+        NAME(write_plane)(b, u, places, y);
+        vector *spent = planes[0];
+        UNROLL
+        for (int k = 0; k < N; k++)
+            planes[k] = k < DEGREE ? planes[k + 1] : spent;
+    }
+    for (int k = 0; k < DEGREE; k++)
+        NAME(write_plane)(b, sums + k * LAYER, places + k * PLANE * WIDTH, y);
 }
 
 KERNEL void NAME(cells)(const iso_cell_batches *batches, const double *x, double *y)
 {
-    enum { SIZE = (DEGREE + 1) * (DEGREE + 1) * (DEGREE + 1), ORDER = 2 * DEGREE + 1 };
-    enum { NUMBERS = ISO_CELL_SCALES + (WHOLE ? 0 : ORDER * ORDER * ORDER) };
-    const int components = batches->components, *places = batches->places;
+    const int *places = batches->places;
     const vector *numbers = (const vector *)batches->numbers;
-    vector u[3 * SIZE];
-    for (size_t batch = 0; batch < batches->count; batch++, places += SIZE * WIDTH, numbers += NUMBERS) {
-        if (components == 1)
-            for (int k = 0; k < SIZE; k++)
-                u[k] = gather_scalar(x, places + k * WIDTH);
+    for (const int *length = batches->lengths; length < batches->lengths + batches->count; length++) {
+        if (SORT == ISO_WHOLE_CELL && !batches->gradients)
+            whole_mass_chain(batches, *length, places, numbers, x, y);
         else
-            for (int k = 0; k < SIZE; k++)
-                gather_triple(x, places + k * WIDTH, u + k, SIZE);
-        NAME(to_powers)(components, u);
-        if (!batches->gradients)
-            NAME(mass)(components, numbers, u);
-        else if (components == 1)
-            NAME(wave)(numbers, u);
-        else
-            NAME(elastic)(numbers, u);
-        NAME(from_powers)(components, u);
-        if (components == 1)
-            for (int k = 0; k < SIZE; k++)
-                scatter_scalar(u[k], places + k * WIDTH, y);
-        else
-            for (int k = 0; k < SIZE; k++)
-                scatter_triple(u + k, SIZE, places + k * WIDTH, y);
+            NAME(chain)(batches, *length, places, numbers, x, y);
+        places += (*length + DEGREE) * PLANE * WIDTH;
+        numbers += *length * iso_cell_numbers(SORT, DEGREE);
     }
 }
 
 #undef DEGREE
-#undef WHOLE
+#undef SORT
 #undef NAME

@@ -1,15 +1,16 @@
-/* Polynomials on a cell, as n^3 coefficients [z][y][x] for n = degree + 1.
+/* Polynomials on a cell, with n = degree + 1 coefficients along each axis. They are stored as n layers, one for each
+ * power of z, and a layer has a plane [y][x] for each of several polynomials.
  *
- * On a cut cell they are the coefficients of the powers of the local coordinates. A derivative then shifts them, and
- * the cell's mass matrix has the moment m[i + j] in place (i, j). On a whole cell t^2 - 1/12 stands for t^2, which
- * keeps the derivative and makes that matrix diagonal. */
+ * Along an axis where the material is anything, they are the coefficients of the powers of the local coordinate t. A
+ * derivative then shifts them, and the mass matrix has the moment m[i + j] in place (i, j). Where the material is an
+ * interval with the centre c and the variance v, they belong to 1, t - c and (t - c)^2 - v. Those have the same
+ * derivatives, and the diagonal mass matrix 1, v, 4 v^2 / 5. */
 #ifndef ISO_POLYNOMIAL_KERNELS_H
 #define ISO_POLYNOMIAL_KERNELS_H
 
-#include "core/algebra/kernels/vector.h"
-#include "core/discretisation/immersed/kernels/kernels.h"
+#include "core/discretisation/immersed/kernels/buffer_kernels.h"
 
-enum { MOST_ALONG = 4, MOST_IN_PLANE = MOST_ALONG * MOST_ALONG, MOST_IN_CELL = MOST_ALONG * MOST_IN_PLANE };
+enum { MOST_ALONG = 4, MOST_IN_PLANE = MOST_ALONG * MOST_ALONG };
 
 /* Starts a sum. The compiler drops the addition of minus zero, but not that of zero. */
 #define NOTHING (-(vector){0})
@@ -49,27 +50,36 @@ INLINE void line_from_powers(int n, bool whole, vector *v, int s)
     v[3 * s] = outer + wide;
 }
 
-INLINE void convert_line(int n, bool whole, bool back, vector *v, int s)
+/* The same two for quadratics on an interval. */
+INLINE void line_to_interval(vector centre, vector variance, vector *v)
 {
-    if (back)
-        line_from_powers(n, whole, v, s);
-    else
-        line_to_powers(n, whole, v, s);
+    const vector slope = 0.5 * (v[2] - v[0]), bend = (v[0] - v[1]) + slope;
+    v[0] = v[1] + centre * slope + (centre * centre + variance + 0.25) * bend;
+    v[1] = slope + (centre + centre) * bend;
+    v[2] = bend;
 }
 
-/* Converts `count` polynomials, along all three axes. A plane fits in the registers. */
-INLINE void convert(int n, bool whole, bool back, int count, vector *v)
+INLINE void line_from_interval(vector centre, vector variance, vector *v)
 {
-    for (vector *plane = v; plane < v + count * n * n * n; plane += n * n) {
+    const vector bend = v[2] + (centre + centre) * v[1] + (centre * centre + variance + 0.25) * v[0];
+    const vector last = 0.5 * (v[1] + centre * v[0] + bend);
+    v[1] = v[0] - bend;
+    v[0] = bend - last;
+    v[2] = last;
+}
+
+/* Converts some planes along x and y. One fits in the registers. */
+INLINE void convert_planes(int n, bool whole, bool back, int count, vector *planes)
+{
+    for (vector *plane = planes; plane < planes + count * n * n; plane += n * n) {
         UNROLL
-        for (int j = 0; j < n; j++)
-            convert_line(n, whole, back, plane + j * n, 1);
-        UNROLL
-        for (int i = 0; i < n; i++)
-            convert_line(n, whole, back, plane + i, n);
-    }
-    for (vector *cell = v; cell < v + count * n * n * n; cell += n * n * n) {
-        _Pragma("GCC unroll 9") for (int k = 0; k < n * n; k++) convert_line(n, whole, back, cell + k, n * n);
+        for (int line = 0; line < 2 * n; line++) {
+            vector *first = line < n ? plane + line * n : plane + line - n;
+            if (back)
+                line_from_powers(n, whole, first, line < n ? 1 : n);
+            else
+                line_to_powers(n, whole, first, line < n ? 1 : n);
+        }
     }
 }
 
@@ -108,40 +118,36 @@ INLINE void weigh_plane(int n, int rows, int columns, const vector *weights, vec
     }
 }
 
-/* Multiplies a polynomial by the mass matrix of a cut cell, in place. Only the first rows and columns are wanted. */
-INLINE void weigh(int n, int rows, int columns, const vector *weights, vector *v)
+/* The values of a polynomial on the slices, from layers that lie `pitch` apart. */
+INLINE void to_slices(int n, const vector *restrict v, int pitch, vector *restrict on_slices)
 {
-    const int slices = 2 * n - 1;
-    vector on_slice[2 * MOST_ALONG - 1][MOST_IN_PLANE];
+    UNROLL_PLANE
     for (int i = 0; i < n * n; i++) {
         UNROLL
-        for (int s = 0; s < slices; s++) {
+        for (int s = 0; s < 2 * n - 1; s++) {
             vector sum = NOTHING;
             UNROLL
             for (int k = 0; k < n; k++)
-                if (slice_power(n, s, k) != 0) sum += slice_power(n, s, k) * v[k * n * n + i];
-            on_slice[s][i] = sum;
-        }
-    }
-    for (int s = 0; s < slices; s++)
-        weigh_plane(n, rows, columns, weights + s * slices * slices, on_slice[s]);
-    for (int i = 0; i < n * rows; i++) {
-        UNROLL
-        for (int k = 0; k < n; k++) {
-            vector sum = NOTHING;
-            UNROLL
-            for (int s = 0; s < slices; s++)
-                if (slice_power(n, s, k) != 0) sum += slice_power(n, s, k) * on_slice[s][i];
-            v[k * n * n + i] = sum;
+                if (slice_power(n, s, k) != 0) sum += slice_power(n, s, k) * v[k * pitch + i];
+            on_slices[s * n * n + i] = sum;
         }
     }
 }
 
-/* The diagonal of a whole cell's mass matrix. */
-INLINE double whole_weight(int i, int j, int k)
+/* Its transpose. */
+INLINE void from_slices(int n, const vector *restrict on_slices, int pitch, vector *restrict v)
 {
-    const double along[] = {1, 1 / 12., 1 / 180.};
-    return along[i] * along[j] * along[k];
+    UNROLL_PLANE
+    for (int i = 0; i < n * n; i++) {
+        UNROLL
+        for (int k = 0; k < n; k++) {
+            vector sum = NOTHING;
+            UNROLL
+            for (int s = 0; s < 2 * n - 1; s++)
+                if (slice_power(n, s, k) != 0) sum += slice_power(n, s, k) * on_slices[s * n * n + i];
+            v[k * pitch + i] = sum;
+        }
+    }
 }
 
 #endif

@@ -1,25 +1,32 @@
-/* The three sorts of cell, for the WIDTH and the TARGET of the including file. */
+/* The kernels for each sort of cell, with the WIDTH and the TARGET of the including file. */
 #define DEGREE 2
-#define WHOLE true
+#define SORT ISO_WHOLE_CELL
 #define NAME(stage) stage##_whole
 #include "core/discretisation/immersed/kernels/cell_kernels.h"
 
 #define DEGREE 2
-#define WHOLE false
-#define NAME(stage) stage##_quadratic
+#define SORT ISO_PRISM_CELL
+#define NAME(stage) stage##_prism
+#include "core/discretisation/immersed/kernels/cell_kernels.h"
+
+#define DEGREE 2
+#define SORT ISO_GENERAL_CELL
+#define NAME(stage) stage##_general
 #include "core/discretisation/immersed/kernels/cell_kernels.h"
 
 #define DEGREE 3
-#define WHOLE false
+#define SORT ISO_GENERAL_CELL
 #define NAME(stage) stage##_cubic
 #include "core/discretisation/immersed/kernels/cell_kernels.h"
 
 KERNEL void cells(const iso_cell_batches *batches, const double *x, double *y)
 {
-    if (batches->whole)
-        cells_whole(batches, x, y);
-    else if (batches->degree == 2)
-        cells_quadratic(batches, x, y);
-    else
+    if (batches->degree == 3)
         cells_cubic(batches, x, y);
+    else if (batches->sort == ISO_WHOLE_CELL)
+        cells_whole(batches, x, y);
+    else if (batches->sort == ISO_PRISM_CELL)
+        cells_prism(batches, x, y);
+    else
+        cells_general(batches, x, y);
 }

@@ -1,16 +1,28 @@
-/* Derivatives of the polynomials on a cell, and their transposes. On a whole cell they apply its weights too. */
+/* Derivatives of the polynomials on a cell, and their transposes. They apply the diagonal parts of its mass matrix too.
+ */
 #ifndef ISO_STRESS_KERNELS_H
 #define ISO_STRESS_KERNELS_H
 
 #include "core/discretisation/immersed/kernels/polynomial_kernels.h"
 
 enum { XX, YY, ZZ, XY, YZ, ZX, STRESSES };
-static const int STRESS_ROWS[3][3] = {{XX, XY, ZX}, {XY, YY, YZ}, {ZX, YZ, ZZ}};
+static const int STRESS_ROWS[3][3] = {{XX, XY, ZX}, {XY, YY, YZ}, {ZX, YZ, ZZ}}, FLUX_ROW[3] = {XX, YY, ZZ};
 
-/* Quadratics are unrolled in full, so that every power is a constant. Cubics would make too much code. */
+/* Quadratics are unrolled in full, so that every power is a constant. */
 #define EACH_POWER(n, i, j, k)                                                                                         \
     _Pragma("GCC unroll 3") for (int k = 0; k < (n); k++) _Pragma("GCC unroll 3") for (int j = 0; j < (n); j++)        \
         _Pragma("GCC unroll 4") for (int i = 0; i < (n); i++)
+
+/* The layers of a displacement have room for three planes, and those of a stress for six. */
+INLINE int displacement_pitch(int n)
+{
+    return 3 * n * n;
+}
+
+INLINE int stress_pitch(int n)
+{
+    return STRESSES * n * n;
+}
 
 /* One coefficient of a derivative. u points at the same coefficient of the polynomial, which has this power. */
 INLINE vector slope(int n, const vector *u, int power, int stride)
@@ -23,56 +35,62 @@ INLINE vector slope_transposed(const vector *flux, int power, int stride)
     return power ? (double)power * flux[-stride] : NOTHING;
 }
 
-INLINE vector weighted(bool whole, vector scale, int i, int j, int k)
+/* One of a cell's scales, times those factors of the mass matrix's entry for these powers that are diagonal. */
+INLINE vector weighted(iso_cell_sort sort, const vector *restrict numbers, int scale, int i, int j, int k)
 {
-    return whole ? whole_weight(i, j, k) * scale : scale;
+    const double whole[] = {1, 1 / 12., 1 / 180.};
+    if (sort == ISO_WHOLE_CELL) return whole[i] * whole[j] * whole[k] * numbers[scale];
+    if (sort == ISO_GENERAL_CELL || k == 0) return numbers[scale];
+    return numbers[scale] * numbers[ISO_PRISM_VARIANCE] *
+           (k == 1 ? (vector){0} + 1 : 0.8 * numbers[ISO_PRISM_VARIANCE]);
 }
 
-INLINE void scale_polynomial(int n, bool whole, vector scale, vector *u)
+INLINE void scale_polynomial(int n, iso_cell_sort sort, const vector *restrict numbers, int scale, vector *restrict u)
 {
     EACH_POWER (n, i, j, k)
-        *u++ *= weighted(whole, scale, i, j, k);
+        u[k * displacement_pitch(n) + j * n + i] *= weighted(sort, numbers, scale, i, j, k);
 }
 
-INLINE void take_flux(int n, bool whole, vector stiffness, const vector *restrict u, vector *restrict flux)
+INLINE void take_flux(int n, iso_cell_sort sort, const vector *restrict numbers, const vector *restrict polynomial,
+                      vector *restrict out)
 {
     EACH_POWER (n, i, j, k) {
-        const vector scale = weighted(whole, stiffness, i, j, k);
-        flux[0] = scale * slope(n, u, i, 1);
-        flux[n * n * n] = scale * slope(n, u, j, n);
-        flux[2 * n * n * n] = scale * slope(n, u, k, n * n);
-        u++;
-        flux++;
+        const vector *u = polynomial + k * displacement_pitch(n) + j * n + i,
+                     scale = weighted(sort, numbers, 0, i, j, k);
+        vector *flux = out + k * stress_pitch(n) + j * n + i;
+        flux[XX * n * n] = scale * slope(n, u, i, 1);
+        flux[YY * n * n] = scale * slope(n, u, j, n);
+        flux[ZZ * n * n] = scale * slope(n, u, k, displacement_pitch(n));
     }
 }
 
-INLINE void take_stress(int n, bool whole, vector mu, vector lambda, const vector *restrict u, vector *restrict stress)
+INLINE void take_stress(int n, iso_cell_sort sort, const vector *restrict numbers, const vector *restrict displacement,
+                        vector *restrict out)
 {
-    const int size = n * n * n;
+    const int plane = n * n, up = displacement_pitch(n);
     EACH_POWER (n, i, j, k) {
-        const vector *v = u + size, *w = v + size;
-        const vector shear = weighted(whole, mu, i, j, k), twice = shear + shear;
-        const vector xx = slope(n, u, i, 1), yy = slope(n, v, j, n), zz = slope(n, w, k, n * n);
-        const vector pressure = weighted(whole, lambda, i, j, k) * (xx + yy + zz);
-        stress[XX * size] = i + 1 < n ? pressure + twice * xx : pressure;
-        stress[YY * size] = j + 1 < n ? pressure + twice * yy : pressure;
-        stress[ZZ * size] = k + 1 < n ? pressure + twice * zz : pressure;
-        stress[XY * size] = shear * (slope(n, u, j, n) + slope(n, v, i, 1));
-        stress[YZ * size] = shear * (slope(n, v, k, n * n) + slope(n, w, j, n));
-        stress[ZX * size] = shear * (slope(n, w, i, 1) + slope(n, u, k, n * n));
-        u++;
-        stress++;
+        const vector *u = displacement + k * up + j * n + i, *v = u + plane, *w = v + plane;
+        const vector mu = weighted(sort, numbers, 0, i, j, k), twice = mu + mu;
+        const vector xx = slope(n, u, i, 1), yy = slope(n, v, j, n), zz = slope(n, w, k, up);
+        const vector pressure = weighted(sort, numbers, 1, i, j, k) * (xx + yy + zz);
+        vector *stress = out + k * stress_pitch(n) + j * n + i;
+        stress[XX * plane] = i + 1 < n ? pressure + twice * xx : pressure;
+        stress[YY * plane] = j + 1 < n ? pressure + twice * yy : pressure;
+        stress[ZZ * plane] = k + 1 < n ? pressure + twice * zz : pressure;
+        stress[XY * plane] = mu * (slope(n, u, j, n) + slope(n, v, i, 1));
+        stress[YZ * plane] = mu * (slope(n, v, k, up) + slope(n, w, j, n));
+        stress[ZX * plane] = mu * (slope(n, w, i, 1) + slope(n, u, k, up));
     }
 }
 
-/* The transpose of the gradient, applied to three of the polynomials in `flux`. */
-INLINE void take_divergence(int n, const vector *restrict flux, int x, int y, int z, vector *restrict out)
+/* The transpose of the gradient, applied to three of the stresses. */
+INLINE void take_divergence(int n, const vector *restrict stress, const int *row, vector *restrict out)
 {
-    const int size = n * n * n;
     EACH_POWER (n, i, j, k) {
-        *out++ = slope_transposed(flux + x * size, i, 1) + slope_transposed(flux + y * size, j, n) +
-                 slope_transposed(flux + z * size, k, n * n);
-        flux++;
+        const vector *at = stress + k * stress_pitch(n) + j * n + i;
+        out[k * displacement_pitch(n) + j * n + i] = slope_transposed(at + row[0] * n * n, i, 1) +
+                                                     slope_transposed(at + row[1] * n * n, j, n) +
+                                                     slope_transposed(at + row[2] * n * n, k, stress_pitch(n));
     }
 }
 

@@ -1,0 +1,145 @@
+#include "core/discretisation/immersed/forms/chains.h"
+
+#include "core/base/numbers.h"
+
+#include <stdlib.h>
+
+/* Beyond LONG_ENOUGH cells a chain saves little more, and beyond LONGEST its batch would be hard to fill. */
+enum { NONE = ISO_END_OF_CHAIN, LONG_ENOUGH = 6, LONGEST = 32, EVERY_AXIS = 7 };
+
+void iso_moments_spread(int order, const double *moments, int axis, double *centre, double *variance)
+{
+    const int stride = iso_moment_stride(order, axis);
+    *centre = moments[stride] / moments[0];
+    *variance = fmax(moments[2 * stride] / moments[0] - *centre * *centre, 0);
+}
+
+/* For quadratics: whether the moments are those of a cross-section times those of an interval along the axis. */
+static bool is_prism(const double *moments, int axis)
+{
+    enum { ORDER = 5 };
+    static const double ROUND_OFF = 1e-13;
+    double c, v;
+    iso_moments_spread(ORDER, moments, axis, &c, &v);
+    if (!(fabs(c) < 1 && v < 1)) return false;
+    const double interval[ORDER] = {1, c, c * c + v, c * (c * c + 3 * v), c * c * (c * c + 6 * v) + 1.8 * v * v};
+    const int along = iso_moment_stride(ORDER, axis), across = iso_moment_stride(ORDER, (axis + 1) % 3),
+              up = iso_moment_stride(ORDER, (axis + 2) % 3);
+    for (int j = 0; j < ORDER; j++)
+        for (int i = 0; i < ORDER; i++)
+            for (int k = 1; k < ORDER; k++) {
+                const double *line = moments + j * up + i * across;
+                if (fabs(line[k * along] - line[0] * interval[k]) > ROUND_OFF) return false;
+            }
+    return true;
+}
+
+void iso_term_classify(const iso_grid_form *form, iso_cell_term *term)
+{
+    const bool quadratic = form->basis->degree == 2, whole = quadratic && iso_term_is_whole(form, term);
+    unsigned axes = 0;
+    for (int axis = 0; axis < 3 && quadratic && !whole; axis++)
+        axes |= (unsigned)is_prism(term->moments, axis) << axis;
+    term->sort = whole ? ISO_WHOLE_CELL : axes ? ISO_PRISM_CELL : ISO_GENERAL_CELL;
+    term->axes = axes ? axes : EVERY_AXIS;
+}
+
+/* The chains that a term could be in. */
+typedef struct {
+    int next[3], length[3];
+    bool follows[3];
+} options;
+
+static void offer_link(const iso_grid_form *form, int low, int high, int axis, options *all)
+{
+    if (low == NONE || high == NONE || all[low].next[axis] != NONE || all[high].follows[axis]) return;
+    const iso_cell_term *a = &form->terms[low], *b = &form->terms[high];
+    if (a->sort != b->sort || !((a->axes & b->axes) >> axis & 1)) return;
+    all[low].next[axis] = high;
+    all[high].follows[axis] = true;
+}
+
+/* Of several masses on one piece, only the last joins a chain. */
+static bool find_options(const iso_grid_form *form, const int *ends, options *all)
+{
+    const iso_pieces *pieces = &form->basis->pieces;
+    int(*term_on)[2] = malloc(pieces->count * sizeof *term_on);
+    if (!term_on) return false;
+    for (size_t p = 0; p < pieces->count; p++)
+        term_on[p][0] = term_on[p][1] = NONE;
+    for (size_t t = 0; t < form->term_count; t++) {
+        term_on[form->terms[t].piece][form->terms[t].gradients] = (int)t;
+        all[t] = (options){.next = {NONE, NONE, NONE}};
+    }
+    for (const iso_link *link = pieces->links; link < pieces->links + pieces->link_count; link++) {
+        const int *end = ends;
+        while (*end <= link->low)
+            end++;
+        for (int gradients = 0; gradients < 2 && link->high < *end; gradients++)
+            offer_link(form, term_on[link->low][gradients], term_on[link->high][gradients], link->axis, all);
+    }
+    free(term_on);
+    return true;
+}
+
+/* Sets the lengths, and counts the links of each group. */
+static void measure_options(const iso_grid_form *form, options *all, double *links)
+{
+    for (size_t head = 0; head < form->term_count; head++)
+        for (int axis = 0; axis < 3; axis++) {
+            const iso_cell_term *term = &form->terms[head];
+            if (all[head].follows[axis] || !(term->axes >> axis & 1)) continue;
+            int length = 0;
+            for (int t = (int)head; t != NONE; t = all[t].next[axis])
+                length++;
+            for (int t = (int)head; t != NONE; t = all[t].next[axis])
+                all[t].length[axis] = length;
+            links[iso_chain_group(term->gradients, term->sort, axis)] += length - 1;
+        }
+}
+
+/* Neighbours that chose differently would break each other's chains, so among axes that are good enough all take the
+ * one that is best for their sort as a whole. */
+static int choose_group(const iso_cell_term *term, const options *o, const double *links)
+{
+    const int first = iso_chain_group(term->gradients, term->sort, 0);
+    int best = 0;
+    for (int axis = 1; axis < 3; axis++) {
+        const int gain = iso_min(o->length[axis], LONG_ENOUGH) - iso_min(o->length[best], LONG_ENOUGH);
+        if (gain > 0 || (gain == 0 && links[first + axis] > links[first + best])) best = axis;
+    }
+    return first + best;
+}
+
+/* Follows one line of options, and starts a new chain wherever the choice of the group changes. */
+static void string_line(const options *all, int head, int axis, iso_chain_link *chains)
+{
+    for (int t = head, start = NONE, last = NONE; t != NONE; last = t, t = all[t].next[axis]) {
+        if (chains[t].group % 3 != axis) {
+            start = NONE;
+            continue;
+        }
+        if (start == NONE || chains[start].length == LONGEST)
+            start = t;
+        else
+            chains[last].next = t;
+        chains[start].length++;
+    }
+}
+
+iso_chain_link *iso_form_chains(const iso_grid_form *form, const int *ends)
+{
+    options *all = calloc(form->term_count + 1, sizeof *all);
+    iso_chain_link *chains = all && find_options(form, ends, all) ? calloc(form->term_count + 1, sizeof *chains) : NULL;
+    if (!chains) goto done;
+    double links[ISO_CHAIN_GROUPS] = {0};
+    measure_options(form, all, links);
+    for (size_t t = 0; t < form->term_count; t++)
+        chains[t] = (iso_chain_link){choose_group(&form->terms[t], &all[t], links), NONE, 0};
+    for (size_t t = 0; t < form->term_count; t++)
+        for (int axis = 0; axis < 3; axis++)
+            if (!all[t].follows[axis]) string_line(all, (int)t, axis, chains);
+done:
+    free(all);
+    return chains;
+}
