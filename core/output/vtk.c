@@ -1,45 +1,32 @@
-/* VTK XML files. An array is inline: the base64 of its size in bytes, followed by its bytes. */
+/* VTK XML files. The XML names each array and where it starts; the arrays follow it, compressed and raw. */
 #include "core/base/error.h"
 #include "core/discretisation/model/mesh.h"
+#include "core/output/packed.h"
 
 #include <errno.h>
+#include <float.h>
+#include <math.h>
+#include <stdatomic.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+enum { POINTS, CONNECTIVITY, OFFSETS, TYPES, PATCHES, SHAPE_ARRAYS };
+
+/* A mesh's points and cells. Every snapshot repeats them, so they are packed once and kept with the mesh. */
+struct iso_packed_shape {
+    size_t start[SHAPE_ARRAYS], size;
+    unsigned char bytes[];
+};
+
 typedef struct {
     FILE *file;
-    size_t count;
-    unsigned char bytes[3 * 1024];
-} encoder;
-
-static void flush(encoder *e)
-{
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    char text[sizeof e->bytes / 3 * 4];
-    size_t length = 0;
-    for (size_t i = 0; i < e->count; i += 3) {
-        uint32_t group = 0;
-        for (size_t k = 0; k < 3; k++)
-            group = group << 8 | (i + k < e->count ? e->bytes[i + k] : 0);
-        for (size_t k = 0; k < 4; k++)
-            text[length++] = i + k <= e->count ? digits[group >> (18 - 6 * k) & 63] : '=';
-    }
-    fwrite(text, 1, length, e->file);
-    e->count = 0;
-}
-
-static void encode(encoder *e, const void *data, size_t size)
-{
-    for (size_t done = 0; done < size;) {
-        const size_t room = sizeof e->bytes - e->count, part = size - done < room ? size - done : room;
-        memcpy(e->bytes + e->count, (const char *)data + done, part);
-        e->count += part;
-        done += part;
-        if (part == room) flush(e);
-    }
-}
+    const iso_mesh *mesh;
+    const struct iso_packed_shape *shape;
+    iso_packed fields; /* these follow the shape */
+    double *values;    /* room for one field */
+} grid_writer;
 
 /* XML has no way to write most control characters, so they become spaces. */
 static void write_escaped(FILE *file, const char *text)
@@ -52,57 +39,94 @@ static void write_escaped(FILE *file, const char *text)
     }
 }
 
-static void begin_array(encoder *e, const char *name, const char *type, int components, uint64_t bytes)
+static void declare_array(FILE *file, const char *name, const char *type, int components, size_t start)
 {
-    fprintf(e->file, "<DataArray type=\"%s\" Name=\"", type);
-    write_escaped(e->file, name);
-    if (components > 1) fprintf(e->file, "\" NumberOfComponents=\"%d", components);
-    fputs("\" format=\"binary\">", e->file);
-    encode(e, &bytes, sizeof bytes);
+    fprintf(file, "<DataArray type=\"%s\" Name=\"", type);
+    write_escaped(file, name);
+    if (components > 1) fprintf(file, "\" NumberOfComponents=\"%d", components);
+    fprintf(file, "\" format=\"appended\" offset=\"%zu\"/>\n", start);
 }
 
-static void end_array(encoder *e)
-{
-    flush(e);
-    fputs("</DataArray>\n", e->file);
-}
-
-static void write_array(encoder *e, const char *name, const char *type, int components, const void *data, size_t bytes)
-{
-    begin_array(e, name, type, components, bytes);
-    encode(e, data, bytes);
-    end_array(e);
-}
-
-static void write_cells(encoder *e, const iso_cell_list *cells)
+/* NULL means no memory. */
+static struct iso_packed_shape *pack_shape(const iso_mesh *mesh)
 {
     static const uint8_t types[] = {0, 1, 3, 5, 10}; /* by corners: vertex, line, triangle, tetrahedron */
-    fputs("<Cells>\n", e->file);
-    write_array(e, "connectivity", "Int32", 1, cells->points, cells->count * cells->corners * sizeof(int));
-    begin_array(e, "offsets", "Int64", 1, cells->count * sizeof(int64_t));
-    for (size_t i = 1; i <= cells->count; i++)
-        encode(e, &(int64_t){(int64_t)i * cells->corners}, sizeof(int64_t));
-    end_array(e);
-    begin_array(e, "types", "UInt8", 1, cells->count);
+    const iso_cell_list *cells = &mesh->cells;
+    uint32_t *ends = malloc((cells->count + 1) * sizeof *ends); /* 100 million points have under 2^32 corners */
+    if (!ends) return NULL;
+    iso_packed packed = {0};
+    size_t start[SHAPE_ARRAYS];
     for (size_t i = 0; i < cells->count; i++)
-        encode(e, &types[cells->corners], 1);
-    end_array(e);
-    fputs("</Cells>\n<CellData>\n", e->file);
-    write_array(e, "patch", "Int32", 1, cells->patch, cells->count * sizeof(int));
-    fputs("</CellData>\n", e->file);
+        ends[i] = (uint32_t)((i + 1) * cells->corners);
+    start[POINTS] = iso_pack(&packed, mesh->points, mesh->point_count * sizeof *mesh->points, ISO_PACK_REPEATS);
+    start[CONNECTIVITY] =
+        iso_pack(&packed, cells->points, cells->count * cells->corners * sizeof(int), ISO_PACK_REPEATS);
+    start[OFFSETS] = iso_pack(&packed, ends, cells->count * sizeof *ends, ISO_PACK_REPEATS);
+    start[TYPES] = iso_pack(&packed, memset(ends, types[cells->corners], cells->count), cells->count, ISO_PACK_REPEATS);
+    start[PATCHES] = iso_pack(&packed, cells->patch, cells->count * sizeof(int), ISO_PACK_REPEATS);
+    struct iso_packed_shape *shape = packed.failed ? NULL : malloc(sizeof *shape + packed.size);
+    if (shape) {
+        memcpy(shape->start, start, sizeof start);
+        memcpy(shape->bytes, packed.bytes, shape->size = packed.size);
+    }
+    free(packed.bytes);
+    free(ends);
+    return shape;
 }
 
-/* A vector gets three components, since ParaView warps by no other kind. */
-static void write_field(encoder *e, const iso_mesh *mesh, const char *name, const double *values)
+/* Two threads may write one mesh at once: the first to finish packing keeps its copy. */
+static const struct iso_packed_shape *shape_of(const iso_mesh *mesh)
 {
-    const int width = mesh->components > 1 ? 3 : 1;
-    begin_array(e, name, "Float64", width, mesh->point_count * width * sizeof *values);
-    for (size_t i = 0; i < mesh->point_count; i++) {
-        double padded[3] = {0};
-        memcpy(padded, values + i * mesh->components, mesh->components * sizeof *values);
-        encode(e, padded, width * sizeof *values);
-    }
-    end_array(e);
+    struct iso_packed_shape *kept = mesh->packed_shape, *made = kept ? NULL : pack_shape(mesh);
+    if (made && !atomic_compare_exchange_strong(&((iso_mesh *)mesh)->packed_shape, &kept, made)) free(made);
+    return mesh->packed_shape;
+}
+
+static void declare_shape(const grid_writer *w)
+{
+    const size_t *start = w->shape->start;
+    fprintf(w->file, "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n", w->mesh->point_count,
+            w->mesh->cells.count);
+    declare_array(w->file, "Points", "Float64", 3, start[POINTS]);
+    fputs("</Points>\n<Cells>\n", w->file);
+    declare_array(w->file, "connectivity", "Int32", 1, start[CONNECTIVITY]);
+    declare_array(w->file, "offsets", "UInt32", 1, start[OFFSETS]);
+    declare_array(w->file, "types", "UInt8", 1, start[TYPES]);
+    fputs("</Cells>\n<CellData>\n", w->file);
+    declare_array(w->file, "patch", "Int32", 1, start[PATCHES]);
+    fputs("</CellData>\n", w->file);
+}
+
+/* Whether single precision keeps seven digits of the largest value. */
+static bool fits_floats(const double *values, size_t count)
+{
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = fabs(values[i]) > largest ? fabs(values[i]) : largest;
+    return largest == 0 || (largest >= FLT_MIN / FLT_EPSILON && largest <= FLT_MAX);
+}
+
+/* Writes `given` values for each point, in single precision where that can hold them. A vector in the plane gets a
+ * third component, since ParaView warps by no other kind. */
+static void write_field(grid_writer *w, const char *name, const double *values, int given)
+{
+    const size_t points = w->mesh->point_count, width = given == 2 ? 3 : given;
+    const bool single = fits_floats(values, points * given);
+    const size_t size = single ? sizeof(float) : sizeof(double);
+    void *data = calloc(points * width + 1, size);
+    w->fields.failed |= !data;
+    if (!data) return;
+    for (size_t i = 0; i < points; i++)
+        for (int c = 0; c < given; c++) {
+            if (single)
+                ((float *)data)[i * width + c] = (float)values[i * given + c];
+            else
+                ((double *)data)[i * width + c] = values[i * given + c];
+        }
+    const size_t start =
+        iso_pack(&w->fields, data, points * width * size, given == 2 ? ISO_PACK_REPEATS : ISO_PACK_NOISE);
+    declare_array(w->file, name, single ? "Float32" : "Float64", (int)width, w->shape->size + start);
+    free(data);
 }
 
 static iso_status cannot_write(const char *path, iso_error *err)
@@ -116,47 +140,64 @@ static FILE *begin_file(const char *path, const char *type)
     if (file)
         fprintf(file,
                 "<?xml version=\"1.0\"?>\n"
-                "<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n<%s>\n",
+                "<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\" "
+                "compressor=\"vtkZLibDataCompressor\">\n<%s>\n",
                 type, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", type);
     return file;
 }
 
-static iso_status end_file(FILE *file, const char *path, const char *type, iso_error *err)
+static iso_status end_file(FILE *file, const char *path, iso_error *err)
 {
-    fprintf(file, "</%s>\n</VTKFile>\n", type);
+    fputs("</VTKFile>\n", file);
     const bool failed = ferror(file);
     return fclose(file) != 0 || failed ? cannot_write(path, err) : ISO_OK;
+}
+
+static void write_fields(grid_writer *w, const char *const *names, const double *const *fields, size_t count)
+{
+    fputs("<PointData", w->file);
+    if (count) { /* the field that ParaView shows first */
+        fputs(w->mesh->components > 1 ? " Vectors=\"" : " Scalars=\"", w->file);
+        write_escaped(w->file, names[0]);
+        fputc('"', w->file);
+    }
+    fputs(">\n", w->file);
+    for (size_t i = 0; i < count; i++) {
+        iso_mesh_sample(w->mesh, fields[i], w->values);
+        write_field(w, names[i], w->values, w->mesh->components);
+    }
+    fputs("</PointData>\n", w->file);
+}
+
+static void append_arrays(const grid_writer *w)
+{
+    fputs("</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_", w->file);
+    fwrite(w->shape->bytes, 1, w->shape->size, w->file);
+    if (w->fields.size) fwrite(w->fields.bytes, 1, w->fields.size, w->file);
+    fputs("\n</AppendedData>\n", w->file);
 }
 
 iso_status iso_mesh_write_vtk(const iso_mesh *mesh, const char *path, const char *const *names,
                               const double *const *fields, size_t count, iso_error *err)
 {
-    double *values = malloc((mesh->point_count + 1) * mesh->components * sizeof *values);
-    if (!values) return iso_no_memory(err, "a sampled field");
-    encoder e = {.file = begin_file(path, "UnstructuredGrid")};
-    if (!e.file) {
-        free(values);
-        return cannot_write(path, err);
+    grid_writer w = {.mesh = mesh, .shape = shape_of(mesh)};
+    w.values = malloc((mesh->point_count + 1) * mesh->components * sizeof *w.values);
+    iso_status status = w.shape && w.values ? ISO_OK : iso_no_memory(err, "a sampled field");
+    if (status != ISO_OK) goto done;
+    w.file = begin_file(path, "UnstructuredGrid");
+    if (!w.file) {
+        status = cannot_write(path, err);
+        goto done;
     }
-    fprintf(e.file, "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n", mesh->point_count,
-            mesh->cells.count);
-    write_array(&e, "Points", "Float64", 3, mesh->points, mesh->point_count * sizeof *mesh->points);
-    fputs("</Points>\n", e.file);
-    write_cells(&e, &mesh->cells);
-    fputs("<PointData", e.file);
-    if (count) { /* the field that ParaView shows first */
-        fputs(mesh->components > 1 ? " Vectors=\"" : " Scalars=\"", e.file);
-        write_escaped(e.file, names[0]);
-        fputc('"', e.file);
-    }
-    fputs(">\n", e.file);
-    for (size_t i = 0; i < count; i++) {
-        iso_mesh_sample(mesh, fields[i], values);
-        write_field(&e, mesh, names[i], values);
-    }
-    fputs("</PointData>\n</Piece>\n", e.file);
-    free(values);
-    return end_file(e.file, path, "UnstructuredGrid", err);
+    declare_shape(&w);
+    write_fields(&w, names, fields, count);
+    append_arrays(&w);
+    status = end_file(w.file, path, err);
+    if (w.fields.failed) status = iso_no_memory(err, "a compressed field");
+done:
+    free(w.fields.bytes);
+    free(w.values);
+    return status;
 }
 
 iso_status iso_write_vtk_series(const char *path, const char *const *files, const double *times, size_t count,
@@ -169,5 +210,6 @@ iso_status iso_write_vtk_series(const char *path, const char *const *files, cons
         write_escaped(file, files[i]);
         fputs("\"/>\n", file);
     }
-    return end_file(file, path, "Collection", err);
+    fputs("</Collection>\n", file);
+    return end_file(file, path, err);
 }

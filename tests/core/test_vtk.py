@@ -114,3 +114,19 @@ def test_a_rigid_turn_of_two_rational_patches_is_a_vector_field(tmp_path):
     assert np.abs(mesh.point_data["displacement"] - time * np.column_stack([-y, x, z])).max() < 1e-7
     assert measures(mesh).min() > 0
     assert np.array_equal(mesh.cell_data["patch"][0], x[mesh.cells[0].data].mean(axis=1) < 0)
+
+
+@pytest.mark.parametrize("geometry, components", [("annulus", 1), ("twisted-box", 3)])
+def test_a_file_is_under_a_third_of_its_arrays_in_base64(tmp_path, geometry, components):
+    physics = {"type": "elasticity", "young": 1, "poisson": 0.3} if components > 1 else {}
+    export(tmp_path, {"builtin": geometry}, 2, 3, physics=physics, spectrum={"lowest": 10, "modes": 10})
+    mesh = meshio.read(tmp_path / "modes-0.vtu")
+    cells, corners = mesh.cells[0].data.shape
+    plain = 8 * len(mesh.points) * (3 + 10 * components) + cells * (4 * corners + 8 + 1 + 4)
+    assert (tmp_path / "modes-0.vtu").stat().st_size < plain * 4 / 3 / 3
+
+
+@pytest.mark.parametrize("size", [1e-60, 1e60])
+def test_values_beyond_single_precision_are_kept(tmp_path, size):
+    export(tmp_path, unit_box(1), 2, 2, dynamics={"end_time": 1, "initial_displacement": size, "snapshots": 1})
+    assert snapshots(tmp_path)[-1][1].point_data["displacement"] / size == pytest.approx(1)

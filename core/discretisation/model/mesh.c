@@ -39,6 +39,7 @@ void iso_mesh_free(iso_mesh *mesh)
     mesh->kind->release(mesh);
     release(&mesh->cells);
     release(&mesh->borders);
+    free(mesh->packed_shape);
     free(mesh->points);
     free(mesh);
 }

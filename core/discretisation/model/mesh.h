@@ -27,6 +27,7 @@ struct iso_mesh {
     size_t point_count;
     double (*points)[3];
     iso_cell_list cells, borders;
+    struct iso_packed_shape *_Atomic packed_shape; /* one allocation, made when the first VTK file is written */
 };
 
 #endif

@@ -32,7 +32,7 @@ iso_status iso_mesh_create(const iso_model *model, const iso_mesh_spec *spec, is
 iso_mesh_info iso_mesh_describe(const iso_mesh *mesh);
 /* values[point * components + c], from a field of the model. */
 void iso_mesh_sample(const iso_mesh *mesh, const double *field, double *values);
-/* Writes a VTK XML unstructured grid (.vtu) with `count` named fields of the model. */
+/* Writes a compressed VTK XML unstructured grid (.vtu) with `count` named fields of the model, in single precision. */
 iso_status iso_mesh_write_vtk(const iso_mesh *mesh, const char *path, const char *const *names,
                               const double *const *fields, size_t count, iso_error *err);
 /* Writes the ParaView collection (.pvd) of a time series. */
