@@ -172,6 +172,7 @@ static void put_timings(api_runner *run, cJSON *method, const api_outcome *outco
     api_put_number(b, timings, "lumping", info->lumping_seconds);
     api_put_number(b, timings, "factor", info->factor_seconds);
     api_put_number(b, timings, "eigen", info->eigen_seconds);
+    if (api_get(method, "spectrum")) api_put_number(b, timings, "spectrum", outcome->spectrum_seconds);
     if (outcome->history) {
         api_put_number(b, timings, "setup", outcome->history->setup_seconds);
         api_put_number(b, timings, "stepping", outcome->history->stepping_seconds);

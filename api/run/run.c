@@ -82,10 +82,11 @@ static bool compute_spectrum(api_runner *run, api_outcome *outcome)
     if (!wants_spectrum(&run->job)) return true;
     begin_stage(run, outcome, "spectrum", spectrum_weight);
     const size_t all = wanted->full ? iso_model_describe(run->job.model).dofs : 0;
-    const double start = now();
+    const double start = now(), eigen_before = iso_method_describe(outcome->method).eigen_seconds;
     const bool done = compute_part(run, outcome->method, ISO_LOWEST, wanted->lowest, &outcome->lowest) &&
                       compute_part(run, outcome->method, ISO_HIGHEST, wanted->highest, &outcome->highest) &&
                       compute_part(run, outcome->method, ISO_FULL, all, &outcome->full);
+    outcome->spectrum_seconds = iso_method_describe(outcome->method).eigen_seconds - eigen_before;
     outcome->total_seconds += now() - start;
     return done || blame(run, outcome);
 }

@@ -43,7 +43,7 @@ typedef struct {
     iso_method *method;
     iso_spectrum *lowest, *highest, *full;
     iso_history *history;
-    double solve_seconds, total_seconds;
+    double spectrum_seconds, solve_seconds, total_seconds;
 } api_outcome;
 
 /* Runs a job that has no sweep. */

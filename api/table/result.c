@@ -11,7 +11,7 @@ enum { FREQUENCIES_SHOWN = 6, FILES_SHOWN = 8 };
 
 static const double least_fidelity = 0.25;
 static const char figure_headings[] =
-    "lambda max|critical step|step gain|steps|L2 error|to reference|solves (s)|time (s)";
+    "lambda max|critical step|step gain|steps|L2 error|to reference|solves (s)|time (s)|spectrum (s)";
 
 static void add_seconds(api_grid *grid, double seconds)
 {
@@ -36,8 +36,11 @@ static void add_figures(api_grid *grid, const cJSON *method, const cJSON *first)
     api_cell_number(grid, api_figure(dynamics, "steps"), 15);
     api_cell_number(grid, api_figure(final, "l2_error"), 3);
     api_cell_number(grid, api_figure(final, "reference_error"), 3);
-    add_seconds(grid, api_figure(api_get(method, "timings"), "solves"));
-    add_seconds(grid, api_figure(api_get(method, "timings"), "total"));
+    const cJSON *timings = api_get(method, "timings");
+    const double spectrum = api_figure(timings, "spectrum"), solves = api_figure(timings, "solves");
+    add_seconds(grid, solves);
+    add_seconds(grid, api_figure(timings, "total") - fmax(spectrum, 0) - fmax(solves, 0));
+    add_seconds(grid, spectrum);
 }
 
 static const cJSON *lowest_of(const cJSON *method)

@@ -135,3 +135,12 @@ bool route_delete_job(request *r)
     r->status = 204;
     return true;
 }
+
+bool route_runnable_job(request *r)
+{
+    database *db = store_read(r->service->data);
+    jobs_state(db, r->id);
+    if (!documents_write(db, "resolved job", r->id, r->out)) documents_write(db, "job", r->id, r->out);
+    reply_header(r, "Content-Disposition", "attachment; filename=\"job-%" PRId64 ".json\"", r->id);
+    return store_end(db, &r->problem);
+}

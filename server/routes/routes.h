@@ -13,6 +13,7 @@ bool route_preview(request *r);
 /* jobs.c */
 bool route_list_jobs(request *r);
 bool route_get_job(request *r);
+bool route_runnable_job(request *r);
 bool route_edit_job(request *r);
 bool route_cancel_job(request *r);
 bool route_delete_job(request *r);

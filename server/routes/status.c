@@ -5,6 +5,7 @@
 #include "server/worker/worker.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 typedef struct {
     const store *data;
@@ -50,4 +51,6 @@ void status_write_fields(const job_row *job, const job_progress *progress, FILE 
     }
     fprintf(out, ",\"tags\":%s,\"progress\":%.4g,\"error\":%s", job->tags, progress->fraction,
             job->error ? job->error : "null");
+    if (job->dofs) fprintf(out, ",\"dofs\":%" PRId64, job->dofs);
+    if (job->eigenvalue > 0) fprintf(out, ",\"frequency\":%.9g", sqrt(job->eigenvalue) / (2 * M_PI));
 }

@@ -8,6 +8,7 @@ const route ROUTES[] = {
     {"DELETE", JOB, ACCESS_OWNER, BODY_NONE, route_delete_job},
     {"POST", JOB "/cancel", ACCESS_OWNER, BODY_NONE, route_cancel_job},
     {"GET", JOB "/events", ACCESS_SHARED, BODY_NONE, route_events},
+    {"GET", JOB "/job.json", ACCESS_VIEWER, BODY_NONE, route_runnable_job},
     {"GET", JOB "/result", ACCESS_SHARED, BODY_NONE, route_result},
     {"GET", JOB "/partial", ACCESS_SHARED, BODY_NONE, route_partial},
     {"GET", JOB "/spectrum.csv", ACCESS_SHARED, BODY_NONE, route_spectrum_table},

@@ -8,7 +8,7 @@
 
 #define JOB_COLUMNS                                                                                                    \
     "j.id, j.state, j.owner, j.name, j.notes, j.created, j.started, j.finished, j.tags, j.error, j.is_sweep, "         \
-    "j.run_count, j.runs_ended, j.revision"
+    "j.run_count, j.runs_ended, j.revision, j.dofs, j.eigenvalue"
 
 static job_row row_of(sqlite3_stmt *query)
 {
@@ -25,7 +25,9 @@ static job_row row_of(sqlite3_stmt *query)
                      .is_sweep = sqlite3_column_int(query, 10),
                      .run_count = sqlite3_column_int(query, 11),
                      .runs_ended = sqlite3_column_int(query, 12),
-                     .revision = sqlite3_column_int64(query, 13)};
+                     .revision = sqlite3_column_int64(query, 13),
+                     .dofs = sqlite3_column_int64(query, 14),
+                     .eigenvalue = sqlite3_column_double(query, 15)};
 }
 
 static bool find(database *db, int64_t id, job_row *job)

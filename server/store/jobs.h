@@ -20,6 +20,8 @@ typedef struct {
     bool is_sweep;
     int run_count, runs_ended;
     int64_t revision;
+    int64_t dofs;      /* of a plain job that has succeeded; else 0 */
+    double eigenvalue; /* likewise: the lowest that is not zero, if the job computed it */
 } job_row;
 
 typedef void job_visitor(void *context, database *db, const job_row *job);

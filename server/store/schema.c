@@ -85,9 +85,27 @@ static const char VERSION_1[] =
     "  job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE, hash TEXT NOT NULL UNIQUE, created TEXT NOT NULL);\n"
     "CREATE INDEX shares_by_job ON shares (job);\n";
 
+/* The list shows a plain job's unknowns, which its result gives before any text of the user's, and the first method's
+ * lowest eigenvalue that is no rigid motion's zero or its round-off. */
+#define SET_FIGURES                                                                                                    \
+    "UPDATE jobs SET\n"                                                                                                \
+    "  dofs = (SELECT CAST(substr(CAST(piece AS TEXT), instr(CAST(piece AS TEXT), '\"dofs\":') + 7, 20) AS INTEGER)\n" \
+    "    FROM runs r CROSS JOIN documents d ON d.kind = 'result' AND d.subject = r.id AND d.position = 0\n"            \
+    "    WHERE r.job = jobs.id),\n"                                                                                    \
+    "  eigenvalue = (SELECT min(eigenvalue) FROM (SELECT s.eigenvalue, max(s.eigenvalue) OVER () AS top\n"             \
+    "    FROM runs r CROSS JOIN spectra s ON s.run = r.id AND s.method = 0 AND s.part <> 'highest' AND s.position < "  \
+    "16\n"                                                                                                             \
+    "    WHERE r.job = jobs.id) WHERE eigenvalue > max(0, 1e-10 * top))\n"                                             \
+    "  WHERE state = 'succeeded' AND NOT is_sweep"
+#define LISTED_FIGURES                                                                                                 \
+    "ALTER TABLE jobs ADD COLUMN dofs INTEGER;\n"                                                                      \
+    "ALTER TABLE jobs ADD COLUMN eigenvalue REAL;\n" SET_FIGURES ";\n"                                                 \
+    "CREATE TRIGGER job_succeeded AFTER UPDATE OF state ON jobs WHEN new.state = 'succeeded' BEGIN\n" SET_FIGURES      \
+    " AND id = new.id;\nEND;\n"
+
 /* A deleted job is hidden at once, and its rows are then erased a few at a time. */
 static const char VERSION_2[] = "ALTER TABLE jobs ADD COLUMN deleted INTEGER NOT NULL DEFAULT 0;\n"
-                                "CREATE INDEX jobs_deleted ON jobs (state) WHERE deleted;\n";
+                                "CREATE INDEX jobs_deleted ON jobs (state) WHERE deleted;\n" LISTED_FIGURES;
 
 static const char *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 enum { LATEST = sizeof MIGRATIONS / sizeof *MIGRATIONS };

@@ -25,7 +25,7 @@ def test_matrices_read_back_to_the_same_spectra(tmp_path):
     result = run(square(geometry={"builtin": "stretched-square"}, discretization={"degree": 2, "subdivisions": [5, 4]},
                         export=["matrices", "sparsity"], solves=3, **sections), "--out", tmp_path / "new" / "folder")
     folder = tmp_path / "new" / "folder"
-    assert sorted(result["files"]) == sorted(path.name for path in folder.iterdir())
+    assert sorted([*result["files"], "result.json", "spectrum.csv"]) == sorted(path.name for path in folder.iterdir())
     (folder / "job.json").write_text(json.dumps(
         {"matrices": {"stiffness": {"file": "K.mtx"}, "mass": {"file": "M.mtx"}, "shape": [5, 4]}, **sections}))
     stiffness = scipy.io.mmread(folder / "K.mtx").toarray()

@@ -23,7 +23,7 @@ def refusals(method, path):
     if path.endswith("/health") or (path.endswith("/session") and method != "GET"):
         return {}
     if "/jobs/" in path:
-        return CHANGE if method != "GET" else READ if path.endswith("/shares") else READ_JOB
+        return CHANGE if method != "GET" else READ if path.endswith(("/shares", "/job.json")) else READ_JOB
     return READ if method == "GET" else CHANGE if method == "DELETE" else CREATE
 
 

@@ -142,3 +142,23 @@ def test_one_archive_holds_the_files_for_paraview(daemon, tmp_path):
     bare = daemon.submit(jobs.bar())
     daemon.wait(bare)
     daemon.request("GET", f"jobs/{bare}/paraview.zip", status=404)
+
+
+def test_the_list_gives_the_unknowns_and_the_first_frequency(daemon):
+    job_id = daemon.submit(jobs.square(boundary=[], spectrum={"lowest": 3}))
+    result = daemon.result(job_id)
+    listed = daemon.request("GET", "jobs?limit=1", status=200).json["jobs"][0]
+    assert (listed["id"], listed["dofs"]) == (job_id, result["dofs"])
+    assert listed["frequency"] == pytest.approx(0.5, rel=1e-2), "a free unit square, past its rigid mode"
+
+
+def test_a_downloaded_job_runs_without_the_library(daemon):
+    geometry = daemon.request("POST", "geometries", HOOK.read_text(), 201).json["id"]
+    job_id = daemon.submit(jobs.square(geometry={"id": geometry}))
+    measure = daemon.result(job_id)["measure"]
+    assert run_directly(daemon.request("GET", f"jobs/{job_id}/job.json", status=200).json)["measure"] == measure
+
+
+def test_the_eigenvalues_that_a_job_asks_for_are_timed_apart():
+    timings = run_directly(jobs.square(spectrum={"lowest": 5}))["methods"][0]["timings"]
+    assert 0 < timings["spectrum"] < timings["eigen"]
