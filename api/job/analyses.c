@@ -36,14 +36,16 @@ static iso_horizon read_horizon(api_reader *r, const cJSON *section)
     return horizon;
 }
 
-/* A point may have zeros for the coordinates that its space lacks. */
+/* A point may have zeros for the coordinates that its space lacks, and leave out the height of a planar model. */
 static void read_point(api_job *job, const cJSON *value, double *point)
 {
     api_reader *r = &job->reader;
     const size_t count = api_read_array(r, value, (size_t)job->space_dim, ISO_MAX_DIM);
+    const iso_geometry_info geometry = iso_geometry_describe(job->geometry);
+    point[2] = geometry.height;
     for (size_t c = 0; c < count; c++)
         point[c] = api_read_quantity(r, cJSON_GetArrayItem(value, (int)c), API_LENGTH);
-    for (size_t c = (size_t)job->space_dim; c < count; c++)
+    for (size_t c = (size_t)geometry.coordinates; c < count; c++)
         if (point[c] != 0)
             api_refuse(r, value, "the point has %c = %g, but the geometry lies in %dD space", (int)(c + 'x'), point[c],
                        job->space_dim);

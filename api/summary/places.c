@@ -66,7 +66,7 @@ static void put_side_points(api_builder *b, cJSON *summary, const iso_mesh_info 
         cJSON *item = api_put_object(b, list, NULL);
         api_put_number(b, item, "patch", outer->patch);
         api_put_string(b, item, "side", iso_side_name(outer->side));
-        api_put_numbers(b, item, "point", point, (size_t)geometry->space_dim);
+        api_put_numbers(b, item, "point", point, (size_t)geometry->coordinates);
     }
     free(sides);
 }
@@ -87,7 +87,7 @@ void api_put_places(api_builder *b, cJSON *summary, const iso_geometry *geometry
     if (iso_model_create(geometry, &spec, &coarse, &ignored) == ISO_OK &&
         iso_mesh_create(coarse, &(iso_mesh_spec){SAMPLED_POINTS, true}, &mesh, &ignored) == ISO_OK) {
         const iso_mesh_info sampled = iso_mesh_describe(mesh);
-        if (sampled.point_count) put_bounds(b, summary, &sampled, (size_t)info.space_dim);
+        if (sampled.point_count) put_bounds(b, summary, &sampled, (size_t)info.coordinates);
         put_side_points(b, summary, &sampled, &info, model);
     }
     iso_mesh_free(mesh);

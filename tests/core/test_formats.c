@@ -4,6 +4,7 @@
 
 #include <iconv.h>
 #include <stdio.h>
+#include <zlib.h>
 
 /* Both files hold a quarter ring of radii 1 and 3, and below it a 2 by 1 block that meets it backwards. */
 #define AREA (2 * M_PI + 2)
@@ -51,6 +52,19 @@ static const char gismo[] =
     "<boundary name=\"entr\u00e9e\">7 1 8 2</boundary><boundary>8 3</boundary></MultiPatch>\n"
     "</xml>\n";
 
+/* The same, after a curve that is no part of the model, and with a colour in one header. */
+static const char gotools[] = "100 1 0 0\n2 0\n2 2\n0 0 1 1\n0 0\n1 0\n"
+                              "200 1 0 4 255 0 0 255\n"
+                              "3 1\n"
+                              "2 2\n0 0 1 1\n"
+                              "3 3\n0 0 0 1 1 1\n"
+                              "1 0 0 1\n3 0 0 1\n1 1 0 1\n3 3 0 1\n0 2 0 2\n0 6 0 2\n\n"
+                              "200 1 0 0\n"
+                              "2 0\n"
+                              "2 2\n0 0 0.5 0.5\n"
+                              "2 2\n-1 -1 4 4\n"
+                              "3 -1 1 -1 3 0 1 0\n";
+
 typedef struct {
     char bytes[8192];
     size_t size;
@@ -77,6 +91,30 @@ static file encoded(const char *text, const char *encoding, bool mark)
     assert_int_equal(iconv(converter, &in, &source.size, &out, &room), 0);
     iconv_close(converter);
     f.size = sizeof f.bytes - room;
+    return f;
+}
+
+/* The G+Smo file with doubles, floats and signed integers in base64. */
+static file with_base64(void)
+{
+    const file doubles =
+        edited(gismo, ">0 0 0.5 0.5<", " format=\"B64Float64\">AAAAAAAAAAAAAAAAAAAAAAAAAAAAAOA/\n AAAAAAAA4D8=<");
+    const file floats =
+        edited(doubles.bytes, ">1 1 1 1 2 2<", " format=\"b64float32\">AACAPwAAgD8AAIA/AACAPwAAAEAAAABA<");
+    return edited(floats.bytes, ">3 -1 1 -1 3 0 1 0<", " format=\"B64Int16\">AwD//wEA//8DAAAAAQAAAA==<");
+}
+
+static file compressed(file plain)
+{
+    file f;
+    z_stream z = {.next_in = (Bytef *)plain.bytes,
+                  .avail_in = plain.size,
+                  .next_out = (Bytef *)f.bytes,
+                  .avail_out = sizeof f.bytes};
+    assert_int_equal(deflateInit2(&z, Z_BEST_SPEED, Z_DEFLATED, MAX_WBITS + 16, 1, Z_DEFAULT_STRATEGY), Z_OK);
+    assert_int_equal(deflate(&z, Z_FINISH), Z_STREAM_END);
+    f.size = z.total_out;
+    deflateEnd(&z);
     return f;
 }
 
@@ -125,6 +163,7 @@ static void files_are_read_however_they_are_saved(void **state)
         for (size_t k = 0; k < 2 * COUNT(encodings); k++)
             expect_model(encoded(text, encodings[k / 2], k % 2), NULL);
         expect_model(encoded(text, "ISO-8859-1", false), NULL);
+        expect_model(compressed(encoded(text, "UTF-16LE", true)), NULL);
         for (size_t k = 0; k < COUNT(edits); k++)
             expect_model(edited(text, edits[k][0], edits[k][1]), NULL);
     }
@@ -157,6 +196,8 @@ static void layouts_of_the_formats_are_read(void **state)
         {geopdes, "2 2 2 1 1\nPATCH 1", "2 2 1 1"},
         {geopdes, "2 2 2 1 1\nPATCH 1", "2 2 1"},
         {geopdes, "2 2 2 1 1", "2 2 2 1"},
+        {geopdes, "2 2 2 1 1", "2 202 1 1"},
+        {geopdes, "2 4\n-1", "2 1\n-1", "stale-interface"},
         {geopdes, "SUBDOMAIN 1\n1 2", "steel\n1\nSUBDOMAIN 2\n2", "ignored-content"},
         {geopdes, "BOUNDARY 2", "BOUNDARY 9", "boundary-numbers"},
         {geopdes, "2 4\n-1", "2 4\n1", "interface-orientation"},
@@ -174,6 +215,27 @@ static void layouts_of_the_formats_are_read(void **state)
     };
     for (size_t k = 0; k < COUNT(cases); k++)
         expect_model(edited(cases[k][0], cases[k][1], cases[k][2]), cases[k][3]);
+    expect_model(with_base64(), NULL);
+}
+
+static void gotools_files_are_read(void **state)
+{
+    (void)state;
+    static const char *const edits[][2] = {
+        {"\n", "\n"}, {"\n", " "}, {" ", "\r\n"}, {"0\n200", "0\n400 1 0 0\n1\n7 7 7\n200"}};
+    for (size_t k = 0; k < COUNT(edits); k++) {
+        iso_space *space = space_of(read_file(edited(gotools, edits[k][0], edits[k][1])), uniform_spec(2, 2));
+        expect_close(geometry_measure(space->geometry), AREA, 1e-12);
+        assert_int_equal(space->function_count, 28);
+        assert_true(has_warning(&space->geometry->warnings, "ignored-content", "2 directions"));
+        free_space(space);
+    }
+    static const char block[] = "700 1 0 0\n3 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n"
+                                "0 0 0 2 0 0 0 3 0 2 3 0 0 0 4 2 0 4 0 3 4 2 3 4\n";
+    iso_geometry *geometry = read_file(encoded(block, "UTF-8", false));
+    expect_close(geometry_measure(geometry), 24, 1e-12);
+    assert_int_equal(geometry->boundary_count, 6);
+    iso_geometry_free(geometry);
 }
 
 static void single_patches_number_their_sides(void **state)
@@ -218,6 +280,15 @@ static void broken_files_get_the_line_and_the_cause(void **state)
         {gismo, "TensorBSpline2", "THBSpline2", "line 10: THBSpline2 is a hierarchical spline"},
         {gismo, "<xml>", "<!DOCTYPE xml [<!ENTITY a \"b\">]><xml>", "line 2: a DOCTYPE"},
         {gismo, "Geometry", "TrimSurface", "<TrimSurface> is not supported"},
+        {gismo, ">0 0 1 1<", " format=\"B64Float64\">AAAA<", "line 5: in <KnotVector>, 3 bytes"},
+        {gismo, ">0 0 1 1<", " format=\"hex\">0<", "the format \"hex\""},
+        {geopdes, "0 0 0 1 1 1", "0 0 1 1", "line 8: expected 6 numbers for the knots, but found 4; Rhino"},
+        {gotools, "0 0 0 1 1 1", "0 0 1 1", "line 12: there are two knots too few; Rhino"},
+        {gotools, "3 3\n", "2000000000 3\n", "the file ends after"},
+        {gotools, "0 6 0 2", "0 6 0 2 1", "line 18: expected the header of an object"},
+        {gotools, "0 6 0 2", "0 6 0 0", "line 13: weight 5 is 0"},
+        {gotools, "200 1 0 4", "210 1 0 4", "line 7: a trimmed surface"},
+        {gotools, "200 1 0 4", "260 1 0 4", "class 260"},
         {"x", "x", "ISO-10303-21;\nHEADER;", "STEP"},
         {"x", "x", "A bracket                                                               S      1\n", "IGES"},
         {"x", "x", " \n", "empty"},
@@ -236,11 +307,15 @@ static void declared_interfaces_are_verified(void **state)
 {
     (void)state;
     const iso_model_spec spec = uniform_spec(2, 2);
-    iso_space *distant = space_of(read_file(edited(geopdes, "2 4\n", "2 3\n")), spec);
+    const file lowered = edited(geopdes, "-1 -1 0 0", "-2 -2 -1 -1");
+    iso_space *distant = space_of(read_file(edited(lowered.bytes, "2 4\n", "2 3\n")), spec);
     assert_true(distant->interfaces[0].declared && distant->interfaces[0].second.side == 2);
-    assert_true(has_warning(&distant->warnings, "interface-gap", "up to 1 apart"));
+    assert_true(has_warning(&distant->warnings, "interface-gap", "up to 2 apart"));
     assert_true(has_warning(&distant->warnings, "glued-boundary", "side v0 of patch 1"));
     free_space(distant);
+    iso_space *unequal = space_of(read_file(edited(geopdes, "3 1 3 1\n-1", "2.9 1 2.9 1\n-1")), spec);
+    assert_true(unequal->function_count == 28 && has_warning(&unequal->warnings, "interface-gap", "0.1 apart, 5%"));
+    free_space(unequal);
     expect_no_space(read_file(edited(geopdes, "3 1 3 1\n-1", "2.5 1 2.5 1\n-1")), spec, "/geometry", "T-junction");
     expect_no_space(read_file(edited(geopdes, "3 1 3 1\n-1 -1 0 0\n1 1 1 1", "3 2 3 2\n-1 -2 0 0\n1 2 1 2")), spec,
                     "/geometry", "different parametrisations");
@@ -286,15 +361,19 @@ static void mutated_files_are_read_or_refused(void **state)
     const iso_model_spec spec = uniform_spec(2, 2);
     uint64_t seed = 11;
     int spaces = 0, refusals = 0;
-    for (int trial = 0; trial < 6000; trial++) {
-        file f = edited(trial % 2 ? gismo : geopdes, "\n", "\n");
+    const file binary = with_base64();
+    const char *const samples[] = {geopdes, gismo, gotools, binary.bytes};
+    for (int trial = 0; trial < 10000; trial++) {
+        file f = edited(samples[trial % COUNT(samples)], "\n", "\n");
         for (int k = 0; k <= trial % 3; k++)
             mutate(&f, &seed);
+        if (trial % 7 == 0) f = compressed(f);
+        if (trial % 21 == 0) f.bytes[(size_t)(iso_random(&seed) * (double)f.size)] ^= (char)(1 << trial % 5);
         iso_geometry *geometry;
         iso_space *space = NULL;
         iso_error err = {"", ""};
         iso_status status =
-            iso_geometry_read(f.bytes, trial % 50 < 2 ? (size_t)trial % f.size : f.size, &geometry, &err);
+            iso_geometry_read(f.bytes, trial % 50 < 4 ? (size_t)trial % f.size : f.size, &geometry, &err);
         if (status == ISO_OK) status = iso_space_create(geometry, &spec, 1e5, &space, &err);
         if (status == ISO_OK) status = iso_space_number(space, &err);
         assert_true(status == ISO_OK || (status == ISO_EINPUT && err.message[0]));
@@ -308,10 +387,15 @@ static void mutated_files_are_read_or_refused(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(files_are_read_however_they_are_saved),   cmocka_unit_test(text_is_decoded),
-        cmocka_unit_test(layouts_of_the_formats_are_read),         cmocka_unit_test(single_patches_number_their_sides),
-        cmocka_unit_test(broken_files_get_the_line_and_the_cause), cmocka_unit_test(declared_interfaces_are_verified),
-        cmocka_unit_test(undeclared_contacts_are_reported),        cmocka_unit_test(mutated_files_are_read_or_refused),
+        cmocka_unit_test(files_are_read_however_they_are_saved),
+        cmocka_unit_test(text_is_decoded),
+        cmocka_unit_test(gotools_files_are_read),
+        cmocka_unit_test(layouts_of_the_formats_are_read),
+        cmocka_unit_test(single_patches_number_their_sides),
+        cmocka_unit_test(broken_files_get_the_line_and_the_cause),
+        cmocka_unit_test(declared_interfaces_are_verified),
+        cmocka_unit_test(undeclared_contacts_are_reported),
+        cmocka_unit_test(mutated_files_are_read_or_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

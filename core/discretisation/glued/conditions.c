@@ -83,6 +83,7 @@ iso_status iso_glued_read_conditions(iso_glued *m, iso_error *err)
         iso_status status = check_condition(m, &m->base.conditions[k], &m->selections[k], err);
         if (status != ISO_OK) return iso_within(err, status, "/boundary/%zu", k);
         if (m->base.conditions[k].type == ISO_DIRICHLET) status = fix_sides(m, k, err);
+        if (status == ISO_OK) status = iso_glued_review_selectors(m, k, err);
         if (status != ISO_OK) return status;
     }
     for (size_t k = 0; k < m->base.condition_count; k++) {

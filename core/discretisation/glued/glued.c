@@ -93,7 +93,7 @@ static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_mo
     m->base.stage = ISO_ASSEMBLED;
     status = iso_glued_assemble(m, !spec->resources.ignore_separability && !iso_glued_has_payload(m), err);
     m->base.assembly_seconds = iso_now() - start;
-    return status;
+    return status == ISO_OK ? iso_glued_review_rigid_motions(m, err) : status;
 }
 
 static void release(iso_model *model)

@@ -36,9 +36,13 @@ const iso_glued *iso_glued_of(const iso_model *model);
 
 /* The stages of iso_model_create. */
 iso_status iso_glued_read_conditions(iso_glued *m, iso_error *err);
+/* Part of the first: warns of a `where` that holds on part of a side, and of a side that is trimmed away. */
+iso_status iso_glued_review_selectors(iso_glued *m, size_t condition, iso_error *err);
 iso_status iso_glued_number(iso_glued *m, iso_error *err);
 iso_status iso_glued_assemble(iso_glued *m, bool separate, iso_error *err);
-/* Part of the last, which then holds the mass as stencils. */
+/* After it: warns if a body is free to turn, and the basis cannot hold a rotation. */
+iso_status iso_glued_review_rigid_motions(iso_glued *m, iso_error *err);
+/* Part of the assembly, which then holds the mass as stencils. */
 bool iso_glued_has_payload(const iso_glued *m);
 iso_status iso_glued_add_payloads(iso_glued *m, iso_error *err);
 

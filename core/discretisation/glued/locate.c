@@ -7,30 +7,17 @@
 /* A point typed with six digits still lies on a boundary or a surface. */
 static const double NEAR = 1e-5;
 
-/* A patch lies within the box of its control points. */
-static double distance_to_box(const iso_patch *patch, const double *x)
-{
-    const size_t count = (size_t)patch->basis[0].count * patch->basis[1].count * patch->basis[2].count;
-    double square = 0;
-    for (int i = 0; i < 3; i++) {
-        double low = INFINITY, high = -INFINITY;
-        for (size_t k = 0; k < count; k++) {
-            low = fmin(low, patch->points[k][i] / patch->points[k][3]);
-            high = fmax(high, patch->points[k][i] / patch->points[k][3]);
-        }
-        square += pow(fmax(fmax(low - x[i], x[i] - high), 0), 2);
-    }
-    return sqrt(square);
-}
-
 iso_status iso_glued_locate(const iso_model *model, const double x[3], iso_probe *out, iso_error *err)
 {
     const iso_space *space = ((const iso_glued *)model)->space;
     const iso_geometry *geometry = space->geometry;
     double nearest = NEAR * geometry->size;
+    iso_bounds whole = iso_bounds_empty();
     bool found = false, trimmed_away = false;
     for (size_t p = 0; p < geometry->patch_count; p++) {
-        if (distance_to_box(&geometry->patches[p], x) > nearest) continue;
+        const iso_bounds box = iso_patch_bounds(&geometry->patches[p]);
+        iso_bounds_join(&whole, &box);
+        if (iso_bounds_distance(&box, x) > nearest) continue;
         double u[ISO_MAX_DIM] = {0.5, 0.5, 0.5};
         const double distance = iso_patch_locate(&geometry->patches[p], x, u);
         if (!(distance <= nearest)) continue;
@@ -45,6 +32,9 @@ iso_status iso_glued_locate(const iso_model *model, const double x[3], iso_probe
         if (out) iso_space_evaluate(space, p, u, out);
     }
     if (found) return ISO_OK;
-    return iso_refuse(err, "", "the point (%.8g, %.8g, %.8g) lies %s", x[0], x[1], x[2],
-                      trimmed_away ? "in a part that is trimmed away" : "outside the model");
+    const int count = x[2] != 0 ? 3 : x[1] != 0 && geometry->coordinates < 2 ? 2 : geometry->coordinates;
+    return iso_refuse(err, "", "the point %s lies %s; the model's bounds are %s and %s",
+                      iso_phrase_point(x, count).text,
+                      trimmed_away ? "in a part that is trimmed away" : "outside the model",
+                      iso_phrase_point(whole.low, count).text, iso_phrase_point(whole.high, count).text);
 }

@@ -1,5 +1,6 @@
 /* Points that a job names: whether they lie in the part, and the basis there. */
 #include "core/discretisation/immersed/immersed.h"
+#include "core/geometry/patches/geometry.h"
 
 #include <string.h>
 
@@ -79,8 +80,11 @@ iso_status iso_immersed_locate(const iso_model *model, const double x[3], iso_pr
     const bool near = foot.distance <= NEAR * model->size;
     const int piece = near && out ? iso_piece_at(&m->basis.pieces, foot.x, triangle) : 0;
     if (!near || piece < 0)
-        return iso_refuse(err, "", "the point (%.8g, %.8g, %.8g) lies outside the part, %.3g m from its surface", x[0],
-                          x[1], x[2], foot.distance);
+        return iso_refuse(
+            err, "",
+            "the point (%.8g, %.8g, %.8g) lies outside the part, %.3g m from its surface; its bounds are %s and %s",
+            x[0], x[1], x[2], foot.distance, iso_phrase_point(m->solid->bounds.low, 3).text,
+            iso_phrase_point(m->solid->bounds.high, 3).text);
     if (out) iso_immersed_evaluate(m, piece, foot.x, out);
     return ISO_OK;
 }

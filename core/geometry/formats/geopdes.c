@@ -8,6 +8,7 @@
 #include <strings.h>
 
 enum { MAX_COUNTS = 5, NAME_SIZE = 128 };
+static const char KNOTS[] = "the knots";
 
 typedef struct {
     iso_scanner s;
@@ -31,8 +32,9 @@ static iso_status read_row(reader *r, double count, const char *what)
            iso_scan_at_number(&r->s))
         status = iso_scan_row(&r->s, &r->numbers, r->err);
     if (status != ISO_OK || (double)(r->numbers.count - start) == count) return status;
-    return iso_refuse_line(r->err, r->row_line, "expected %.0f numbers for %s, but found %zu", count, what,
-                           on_first_line);
+    const bool short_knots = strcmp(what, KNOTS) == 0 && (double)on_first_line + 2 == count;
+    return iso_refuse_line(r->err, r->row_line, "expected %.0f numbers for %s, but found %zu%s", count, what,
+                           on_first_line, short_knots ? "; " ISO_RHINO_KNOTS : "");
 }
 
 static iso_status to_integers(const reader *r, int low, int high, const char *what, int *out)
@@ -83,10 +85,26 @@ static void read_name(reader *r, char *name)
     name[length] = '\0';
 }
 
+/* Some versions of GeoPDEs give each of the five counts two columns, so that 3, 3, 27, 66, 1 read "3 32766 1". */
+static iso_status read_crowded_counts(reader *r)
+{
+    enum { LENGTH = 2 * MAX_COUNTS - 1 };
+    iso_scan_in_text(&r->s);
+    const char *at = r->s.at;
+    if (strspn(at, " 0123456789") < LENGTH || strcspn(at, "\r\n") != LENGTH || at[1] != ' ' || at[3] == ' ')
+        return read_line(r);
+    iso_status status = ISO_OK;
+    for (int k = 0; k < LENGTH && status == ISO_OK; k += 2)
+        status = iso_numbers_add(&r->numbers, (k && at[k - 1] != ' ' ? 10 * (at[k - 1] - '0') : 0) + at[k] - '0', r->err);
+    r->row_line = r->s.line;
+    iso_scan_skip_line(&r->s);
+    return status;
+}
+
 static iso_status read_counts(reader *r, bool old)
 {
     int counts[MAX_COUNTS + 1] = {0, 0, 1};
-    iso_status status = read_line(r);
+    iso_status status = old ? read_line(r) : read_crowded_counts(r);
     if (status != ISO_OK) return status;
     if (r->numbers.count < 2 || r->numbers.count + old > MAX_COUNTS)
         return iso_refuse_line(r->err, r->row_line,
@@ -145,7 +163,7 @@ static iso_status read_patch(reader *r)
     r->numbers.count = 0;
     for (int a = 0; status == ISO_OK && a < r->dim && a < ISO_MAX_DIM; a++) {
         spec.knot_count[a] = (size_t)counts[a] + spec.degree[a] + 1;
-        status = read_row(r, (double)spec.knot_count[a], "the knots");
+        status = read_row(r, (double)spec.knot_count[a], KNOTS);
         lines.degree[a] = lines.knots[a] = r->row_line;
     }
     for (int c = 0; status == ISO_OK && c < r->space_dim && c < 3; c++) {

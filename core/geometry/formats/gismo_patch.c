@@ -1,7 +1,9 @@
 /* A G+Smo <Geometry>: nested <Basis> elements that end in knot vectors, weights if it is rational, and Cartesian
  * control points. */
 #include "core/geometry/formats/gismo.h"
+#include "isodyn/text.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -44,14 +46,50 @@ static iso_status only_child(const iso_xml *parent, const char *name, const iso_
                   : ISO_OK;
 }
 
+typedef struct {
+    const char *format;
+    size_t width; /* bytes, the least significant first */
+    enum { REAL, SIGNED, UNSIGNED } kind;
+} encoding;
+
+static const encoding encodings[] = {{"b64float64", 8, REAL},    {"b64float32", 4, REAL},    {"b64int16", 2, SIGNED},
+                                     {"b64int32", 4, SIGNED},    {"b64int64", 8, SIGNED},    {"b64uint16", 2, UNSIGNED},
+                                     {"b64uint32", 4, UNSIGNED}, {"b64uint64", 8, UNSIGNED}};
+
+static double binary_number(const encoding *e, const char *bytes)
+{
+    const bool negative = e->kind == SIGNED && bytes[e->width - 1] & 0x80;
+    uint64_t bits = negative ? UINT64_MAX : 0;
+    for (size_t k = e->width; k--;)
+        bits = bits << 8 | (unsigned char)bytes[k];
+    if (e->kind != REAL) return negative ? -(double)-bits : (double)bits;
+    const union { uint64_t bits; double value; } wide = {bits};
+    const union { uint32_t bits; float value; } narrow = {(uint32_t)bits};
+    return e->width == sizeof wide ? wide.value : narrow.value;
+}
+
+static iso_status read_base64(const iso_xml *element, const encoding *e, iso_numbers *list, iso_error *err)
+{
+    char *bytes = NULL;
+    size_t size = 0;
+    iso_status status = iso_base64_decode(element->text ? element->text : "", &bytes, &size, err);
+    if (status == ISO_OK && size % e->width)
+        status = iso_refuse(err, "", "%zu bytes are no whole count of numbers of %zu bytes each", size, e->width);
+    for (size_t k = 0; k < size && status == ISO_OK; k += e->width)
+        status = iso_numbers_add(list, binary_number(e, bytes + k), err);
+    free(bytes);
+    return status == ISO_EINPUT ? iso_refuse_line(err, element->line, "in <%s>, %s", element->name, err->message) : status;
+}
+
 static iso_status read_numbers(const iso_xml *element, iso_numbers *list, iso_error *err)
 {
     const char *format = iso_xml_attribute(element, "format");
-    if (*format && strcasecmp(format, "ascii") != 0)
-        return iso_refuse_line(err, element->line,
-                               "numbers in the format \"%.*s\" are not supported; save them as ascii",
-                               iso_quote_length(format, ""), format);
-    return iso_xml_numbers(element, list, err);
+    if (!*format || strcasecmp(format, "ascii") == 0) return iso_xml_numbers(element, list, err);
+    for (size_t k = 0; k < sizeof encodings / sizeof *encodings; k++)
+        if (strcasecmp(format, encodings[k].format) == 0) return read_base64(element, &encodings[k], list, err);
+    return iso_refuse_line(err, element->line,
+                           "numbers in the format \"%.*s\" are not supported; save them as ASCII or B64Float64",
+                           iso_quote_length(format, ""), format);
 }
 
 /* mode="uniform" stands for clamped, equally spaced knots on [0, 1] with `csize` functions. */

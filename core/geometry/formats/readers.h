@@ -11,6 +11,10 @@ iso_status iso_geopdes_read(const char *text, bool old, iso_geometry *geometry, 
 /* Overwrites parts of the text. */
 iso_status iso_gismo_read(char *text, iso_geometry *geometry, iso_error *err);
 
+/* Whether the scanner is at the header of a GoTools object. */
+bool iso_gotools_starts(iso_scanner s);
+iso_status iso_gotools_read(const char *text, iso_geometry *geometry, iso_error *err);
+
 /* Where the parts of a patch are in a file. */
 typedef struct {
     size_t degree[ISO_MAX_DIM], knots[ISO_MAX_DIM], points, weights;

@@ -8,7 +8,7 @@
 #include <strings.h>
 
 #define FROM_CAD "export it as STEP"
-#define FROM_MESH "export the part as STEP or STL, or give spline patches as G+Smo XML or a GeoPDEs text file"
+#define FROM_MESH "export the part as STEP or STL, or give spline patches as G+Smo XML, GeoPDEs text or GoTools g2"
 
 /* Enough of a file to recognise a part by, in any encoding. */
 enum { HEAD = 1024 };
@@ -33,9 +33,6 @@ static const part_format part_formats[] = {
 static const foreign_format foreign_formats[] = {
     {"3D Geometry File Format", "a Rhino 3dm file", FROM_CAD},
     {"**ABCDEFGHIJKLMNOPQRSTUVWXYZ", "a Parasolid file", FROM_CAD},
-    {"100 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
-    {"200 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
-    {"700 1 0 0", "a GoTools g2 file", "convert it to G+Smo XML"},
     {"MFEM ", "an MFEM mesh", FROM_MESH},
     {"$MeshFormat", "a Gmsh mesh", FROM_MESH},
     {"OFF", "an OFF mesh", FROM_MESH},
@@ -133,14 +130,15 @@ static iso_status read_text(char *text, iso_geometry **out, iso_error *err)
 {
     iso_scanner s = {text, 1, "#%"};
     if (!iso_scan_in_text(&s)) return iso_refuse(err, "", "the geometry file is empty, or holds only comments");
-    if (iso_scan_at_number(&s)) return read_geopdes(text, out, err);
-    if (*s.at != '<')
+    const bool gotools = iso_gotools_starts(s);
+    if (!gotools && iso_scan_at_number(&s)) return read_geopdes(text, out, err);
+    if (!gotools && *s.at != '<')
         return iso_refuse_line(err, s.line,
-                               "\"%.*s\" starts neither a GeoPDEs text file nor G+Smo XML, nor a part in STEP, IGES, "
+                               "\"%.*s\" starts neither GeoPDEs text, G+Smo XML nor GoTools g2, nor a part in STEP, IGES, "
                                "BREP or STL, the geometry formats that are supported",
                                iso_quote_length(s.at, "\r\n"), s.at);
-    iso_status status = iso_geometry_create("gismo", out, err);
-    if (status == ISO_OK) status = iso_gismo_read(text, *out, err);
+    iso_status status = iso_geometry_create(gotools ? "gotools" : "gismo", out, err);
+    if (status == ISO_OK) status = gotools ? iso_gotools_read(text, *out, err) : iso_gismo_read(text, *out, err);
     return iso_geometry_finish(out, status, err);
 }
 

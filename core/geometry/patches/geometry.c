@@ -9,6 +9,10 @@
 
 /* A coordinate that stays below this share of the model's size is zero. */
 #define FLAT 1e-12
+/* A surface is level if its z varies by no more than six digits of weighted coordinates leave uncertain, and by so small
+ * a share of its size that no length changes in the eighth digit. */
+#define LEVEL 2e-6
+#define NEGLIGIBLE_SLOPE 1e-4
 
 const char *iso_side_name(int side)
 {
@@ -93,7 +97,8 @@ iso_status iso_geometry_add_boundary_side(iso_geometry *geometry, iso_side side,
     return ISO_OK;
 }
 
-/* Drops the last coordinates while they vanish everywhere: a surface in z = 0 is a planar model. */
+/* Drops the last coordinates while they vanish everywhere: a surface in z = 0 is a planar model. So is one at any other
+ * constant z, which its points keep. */
 static void measure_space(iso_geometry *geometry)
 {
     iso_bounds box = iso_bounds_empty();
@@ -105,20 +110,27 @@ static void measure_space(iso_geometry *geometry)
     int n = 3;
     while (n > geometry->dim && fmax(-box.low[n - 1], box.high[n - 1]) <= FLAT * geometry->size)
         n--;
-    geometry->space_dim = n;
+    geometry->space_dim = geometry->coordinates = n;
+    const double middle = (box.low[2] + box.high[2]) / 2, variation = box.high[2] - box.low[2];
+    if (geometry->dim != 2 || n != 3 ||
+        variation > fmin(LEVEL * fmax(geometry->size, fabs(middle)), NEGLIGIBLE_SLOPE * geometry->size))
+        return;
+    geometry->space_dim = 2;
+    geometry->height = geometry->patches[0].points[0][2] / geometry->patches[0].points[0][3];
 }
 
-static double *list_points(iso_patch *patch, int space_dim)
+static double *list_points(const iso_geometry *geometry, iso_patch *patch)
 {
+    const int width = geometry->coordinates;
     const size_t count = iso_patch_point_count(patch);
-    double *listing = calloc(count * (space_dim + 1), sizeof *listing);
+    double *listing = calloc(count * (width + 1), sizeof *listing);
     for (size_t i = 0; listing && i < count; i++) {
         double *point = patch->points[i];
-        for (int c = 0; c < space_dim; c++)
-            listing[i * space_dim + c] = point[c] / point[3];
-        for (int c = space_dim; c < 3; c++)
-            point[c] = 0;
-        listing[count * space_dim + i] = point[3];
+        for (int c = geometry->space_dim; c < 3; c++)
+            point[c] = geometry->height * point[3];
+        for (int c = 0; c < width; c++)
+            listing[i * width + c] = c < geometry->space_dim ? point[c] / point[3] : geometry->height;
+        listing[count * width + i] = point[3];
     }
     return listing;
 }
@@ -130,7 +142,7 @@ static iso_status complete(iso_geometry *geometry, iso_error *err)
     geometry->listings = calloc(geometry->patch_count, sizeof *geometry->listings);
     if (!geometry->listings) return iso_no_memory(err, "the patches");
     for (size_t p = 0; p < geometry->patch_count; p++) {
-        geometry->listings[p] = list_points(&geometry->patches[p], geometry->space_dim);
+        geometry->listings[p] = list_points(geometry, &geometry->patches[p]);
         if (!geometry->listings[p]) return iso_no_memory(err, "control points");
     }
     return ISO_OK;
@@ -166,9 +178,10 @@ iso_status iso_geometry_scale(iso_geometry *geometry, double factor, iso_error *
         const size_t count = iso_patch_point_count(patch);
         for (size_t i = 0; i < count; i++)
             iso_scale(3, factor, patch->points[i]);
-        iso_scale(count * geometry->space_dim, factor, geometry->listings[p]);
+        iso_scale(count * geometry->coordinates, factor, geometry->listings[p]);
     }
     geometry->size *= factor;
+    geometry->height *= factor;
     geometry->unit *= factor;
     return ISO_OK;
 }
@@ -183,14 +196,14 @@ iso_geometry_info iso_geometry_describe(const iso_geometry *geometry)
                                .warning_count = geometry->warnings.count,
                                .boundaries = geometry->boundaries,
                                .warnings = geometry->warnings.items,
-                               .trimmed = geometry->trims != NULL};
+                               .trimmed = geometry->trims != NULL, .coordinates = geometry->solid ? 3 : geometry->coordinates, .height = geometry->height};
 }
 
 iso_patch_spec iso_geometry_patch(const iso_geometry *geometry, size_t index)
 {
     const iso_patch *patch = &geometry->patches[index];
     iso_patch_spec spec = {.dim = patch->dim,
-                           .space_dim = geometry->space_dim,
+                           .space_dim = geometry->coordinates,
                            .point_count = iso_patch_point_count(patch),
                            .points = geometry->listings[index]};
     if (patch->rational) spec.weights = spec.points + spec.point_count * spec.space_dim;

@@ -9,9 +9,12 @@
 typedef struct {
     int dim;
     iso_basis basis[ISO_MAX_DIM];
-    double (*points)[4]; /* homogeneous (w x, w y, w z, w), with zeros for the coordinates that the space lacks */
+    double (*points)[4]; /* homogeneous (w x, w y, w z, w), constant in the coordinates that the space lacks */
     bool rational;       /* some weight is not 1 */
 } iso_patch;
+
+/* The advice for a knot vector that is two knots short. */
+#define ISO_RHINO_KNOTS "Rhino and openNURBS leave out the first and the last knot, so repeat each of them once more"
 
 /* Validates, clamps the knots, and repeats no inner knot more than `degree` times.
  * A patch that failed needs no release. Error pointers are relative to the patch, such as /knots/1/3. */

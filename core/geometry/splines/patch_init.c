@@ -61,10 +61,22 @@ static iso_status check_points(const iso_patch_spec *spec, iso_error *err)
     return ISO_OK;
 }
 
+/* Whether the control points would fit if every knot vector were two longer. */
+static bool lacks_end_knots(const iso_patch_spec *spec)
+{
+    double count = 1;
+    for (int a = 0; a < spec->dim; a++)
+        count *= fmax((double)spec->knot_count[a] + 1 - spec->degree[a], 0);
+    return spec->point_count && count == (double)spec->point_count;
+}
+
 static iso_status check_spec(const iso_patch_spec *spec, iso_error *err)
 {
     if (spec->dim < 1 || spec->dim > ISO_MAX_DIM)
         return iso_refuse(err, "/degree", "a patch has 1 to 3 parametric directions, not %d", spec->dim);
+    if (lacks_end_knots(spec))
+        return iso_refuse(err, "/knots/0", "for %zu control points each knot vector is two knots short; " ISO_RHINO_KNOTS,
+                          spec->point_count);
     for (int a = 0; a < spec->dim; a++) {
         if (spec->degree[a] < 1 || spec->degree[a] > ISO_MAX_GEOMETRY_DEGREE) {
             iso_error_set(err, "", "the degree of a patch is %d; it must be 1 to %d", spec->degree[a],

@@ -42,12 +42,14 @@ typedef struct {
 
 /* Valid until the geometry changes or is freed. */
 typedef struct {
-    const char *format; /* "inline", "builtin", "geopdes" or "gismo" */
+    const char *format; /* "inline", "builtin", "geopdes", "gismo" or "gotools" */
     int dim, space_dim;
     size_t patch_count, boundary_count, warning_count;
     const iso_boundary *boundaries;
     const iso_warning *warnings;
     bool trimmed;
+    int coordinates; /* of a point: space_dim, or 3 for a planar model that is drawn off the plane z = 0 */
+    double height;   /* the z of a planar model */
 } iso_geometry_info;
 
 /* A parameter of a built-in shape: one number, or one per direction. */
@@ -64,7 +66,8 @@ typedef struct {
 } iso_builtin;
 
 iso_status iso_geometry_from_patches(const iso_patch_spec *patches, size_t count, iso_geometry **out, iso_error *err);
-/* Reads a GeoPDEs or G+Smo file, recognised from its contents. A message gives the line; the pointer is empty. */
+/* Reads a GeoPDEs, G+Smo or GoTools file, recognised from its contents and perhaps compressed with gzip.
+ * A message gives the line; the pointer is empty. */
 iso_status iso_geometry_read(const char *bytes, size_t size, iso_geometry **out, iso_error *err);
 iso_status iso_geometry_builtin(const char *name, const iso_parameter *parameters, size_t count, iso_geometry **out,
                                 iso_error *err);

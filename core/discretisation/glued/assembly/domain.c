@@ -63,7 +63,7 @@ iso_status iso_domain_init(iso_domain *domain, const iso_space *space, iso_side 
     *domain = (iso_domain){.patch = where.patch,
                            .side = where.side,
                            .dim = geometry->dim,
-                           .space_dim = geometry->space_dim,
+                           .space_dim = geometry->space_dim, .height = geometry->height,
                            .map = &geometry->patches[where.patch],
                            .space = &space->patches[where.patch]};
     const iso_basis *basis = domain->space->basis;

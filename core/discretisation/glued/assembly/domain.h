@@ -30,6 +30,7 @@ typedef struct {
 
 typedef struct {
     int patch, side, dim, space_dim;
+    double height; /* the z of a planar model */
     const iso_patch *map;
     const iso_patch_space *space;
     int functions[ISO_MAX_DIM]; /* of the whole patch */

@@ -84,7 +84,8 @@ void iso_batch_map_tile(iso_batch *b)
             x[q] += origin;
     }
     for (int i = r->space_dim; i < 3; i++) {
-        memset(b->x[i], 0, count * sizeof(double));
+        for (size_t q = 0; q < count; q++)
+            b->x[i][q] = r->height;
         for (int a = 0; a < r->dim; a++)
             memset(b->tangent[a][i], 0, count * sizeof(double));
     }

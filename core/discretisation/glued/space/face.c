@@ -218,6 +218,18 @@ double iso_face_gap(const iso_face *a, const iso_face *b, int orientation, doubl
     return gap > limit ? gap : fmax(gap, sampled_gap(b, a, inverse_of(orientation), limit));
 }
 
+double iso_face_best_fit(const iso_face *a, const iso_face *b, double limit, int *orientation)
+{
+    double best = INFINITY;
+    for (int o = a == b; o < iso_face_orientations(a); o++) {
+        const double gap = iso_face_gap(a, b, o, fmin(limit, best));
+        if (gap > limit || gap >= best) continue;
+        best = gap;
+        *orientation = o;
+    }
+    return best;
+}
+
 double iso_face_separation(const iso_face *a, const iso_face *b, double reach)
 {
     double largest = 0, t[2], foot[2];

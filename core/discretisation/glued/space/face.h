@@ -40,6 +40,8 @@ iso_interface iso_face_link(const iso_face *a, const iso_face *b, int orientatio
 
 /* The largest distance between corresponding points. Stops at the first that exceeds `limit`. */
 double iso_face_gap(const iso_face *a, const iso_face *b, int orientation, double limit);
+/* The least gap up to `limit` over the orientations; infinity if there is none. A side may lie on itself, folded. */
+double iso_face_best_fit(const iso_face *a, const iso_face *b, double limit, int *orientation);
 /* The largest distance from a point of either face to the other, or infinity if it is `reach` or more. */
 double iso_face_separation(const iso_face *a, const iso_face *b, double reach);
 /* How far, relatively, the ratio of the two weight functions is from constant. */

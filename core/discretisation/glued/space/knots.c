@@ -274,7 +274,7 @@ static iso_status warn_of_slivers(const families *f, iso_error *err)
                                 iso_side_name(2 * (int)(i % f->dim))[0], i / f->dim, width / f->axes[i].shortest);
         }
     }
-    return ISO_OK;
+    return iso_space_warn_of_thin_elements(f->space, err);
 }
 
 static iso_status fill_missing_directions(iso_space *space, iso_error *err)

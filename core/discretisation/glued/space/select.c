@@ -1,24 +1,50 @@
 /* The sides that a boundary condition names. */
-#include "core/base/expression.h"
-#include "core/discretisation/glued/space/face.h"
-#include "core/discretisation/glued/space/space.h"
+#include "core/base/array.h"
+#include "core/discretisation/glued/space/where.h"
 
 #include <stdlib.h>
 
-enum { SIDES = 2 * ISO_MAX_DIM, WHERE_STEPS = 14 };
-enum { INNER, OUTER, CHOSEN };
-
+/* The work grows with what is selected, since a model may have as many conditions as patches. */
 typedef struct {
     const iso_space *space;
-    unsigned char *state; /* SIDES entries for each patch */
-    size_t hits;          /* of the current selector */
+    size_t count;
+    iso_side *sides; /* in any order, and some twice */
+    size_t hits;     /* of the current selector */
+    bool failed;     /* to find memory */
 } selection;
 
+static int by_place(const void *first, const void *second)
+{
+    const iso_side *a = first, *b = second;
+    return a->patch != b->patch ? (a->patch > b->patch) - (a->patch < b->patch) : a->side - b->side;
+}
+
+bool iso_sides_contain(const iso_side *sides, size_t count, iso_side side)
+{
+    return count && bsearch(&side, sides, count, sizeof side, by_place);
+}
+
+static void sort_sides(selection *s)
+{
+    if (!s->count) return;
+    qsort(s->sides, s->count, sizeof *s->sides, by_place);
+    size_t kept = 1;
+    for (size_t k = 1; k < s->count; k++)
+        if (by_place(&s->sides[k], &s->sides[kept - 1])) s->sides[kept++] = s->sides[k];
+    s->count = kept;
+}
+
+/* False for a side that is not an outer one. */
 static bool choose(selection *s, iso_side side)
 {
-    unsigned char *state = &s->state[(size_t)side.patch * SIDES + side.side];
-    if (*state == INNER) return false;
-    *state = CHOSEN;
+    if (!iso_sides_contain(s->space->outer, s->space->outer_count, side)) return false;
+    if (s->count > 2 * s->space->outer_count) sort_sides(s);
+    iso_side *sides = iso_array_grow(s->sides, s->count, sizeof *sides);
+    s->failed = s->failed || !sides;
+    if (sides) {
+        s->sides = sides;
+        sides[s->count++] = side;
+    }
     s->hits++;
     return true;
 }
@@ -84,44 +110,18 @@ static iso_status select_numbered(selection *s, int number, iso_error *err)
                       number);
 }
 
-/* Judges what trimming leaves of the face, or all of it if no sample is left. */
-static iso_status holds_throughout(const iso_geometry *geometry, const iso_face *face, iso_expression *where,
-                                   bool *holds, iso_error *err)
+static iso_status choose_if_whole(void *context, const iso_face *face, const iso_expression *where, iso_error *err)
 {
-    bool any_kept = false, everywhere = true;
-    double t[2];
-    *holds = true;
-    for (size_t i = 0; *holds && iso_face_sample(face, WHERE_STEPS, i, t); i++) {
-        bool kept;
-        const iso_status status = iso_face_kept(face, geometry, t, &kept, err);
-        if (status != ISO_OK) return status;
-        double x[3];
-        iso_bounds_clamp(&face->box, iso_face_at(face, t).x, x); /* so that x == 1 holds on a flat side */
-        const double value = iso_expression_value(where, x);
-        if (isnan(value) && kept)
-            return iso_refuse(err, "", "the condition is not a number at %s",
-                              iso_phrase_point(x, geometry->space_dim).text);
-        any_kept |= kept;
-        everywhere &= value != 0;
-        if (kept) *holds = value != 0;
-    }
-    if (!any_kept) *holds = everywhere;
-    return ISO_OK;
+    selection *s = context;
+    double share = 0;
+    const iso_status status = iso_where_share(s->space, face, where, &share, err);
+    if (share == 1) choose(s, face->side);
+    return status;
 }
 
 static iso_status select_where(selection *s, const char *text, iso_error *err)
 {
-    iso_expression *where = NULL;
-    iso_status status = iso_expression_create(text, ISO_POSITION, &where, err);
-    for (size_t k = 0; status == ISO_OK && k < s->space->outer_count; k++) {
-        iso_face face;
-        bool holds = false;
-        status = iso_face_init(&face, s->space->geometry, s->space->outer[k], err);
-        if (status == ISO_OK) status = holds_throughout(s->space->geometry, &face, where, &holds, err);
-        if (holds) choose(s, face.side);
-        iso_face_release(&face);
-    }
-    iso_expression_free(where);
+    iso_status status = iso_where_visit(s->space, text, choose_if_whole, s, err);
     if (status == ISO_OK && !s->hits)
         status = iso_refuse(err, "", "\"%.200s\" selects no side: it holds on no outer side from end to end", text);
     if (status != ISO_OK) iso_error_prefix(err, "/where");
@@ -150,33 +150,23 @@ static iso_status apply(selection *s, const iso_selector *selector, iso_error *e
 iso_status iso_space_select(const iso_space *space, const iso_condition *condition, iso_side **sides, size_t *count,
                             iso_error *err)
 {
-    selection s = {space, calloc(space->geometry->patch_count, SIDES), 0};
-    iso_side *chosen = calloc(space->outer_count + 1, sizeof *chosen);
+    selection s = {.space = space};
     iso_status status = ISO_OK;
     *sides = NULL;
     *count = 0;
-    if (!s.state || !chosen) {
-        status = iso_no_memory(err, "a list of sides");
-        goto done;
-    }
-    for (size_t k = 0; k < space->outer_count; k++)
-        s.state[(size_t)space->outer[k].patch * SIDES + space->outer[k].side] = OUTER;
     if (!condition->selector_count) status = iso_refuse(err, "", "an empty list selects no side");
     for (size_t i = 0; status == ISO_OK && i < condition->selector_count; i++) {
         status = apply(&s, &condition->on[i], err);
         if (status != ISO_OK && condition->selector_count > 1) iso_error_prefix(err, "/%zu", i);
     }
-    if (status != ISO_OK) {
-        iso_error_prefix(err, "/on");
-        goto done;
-    }
-    for (size_t k = 0; k < space->outer_count; k++)
-        if (s.state[(size_t)space->outer[k].patch * SIDES + space->outer[k].side] == CHOSEN)
-            chosen[(*count)++] = space->outer[k];
-    *sides = chosen;
-    chosen = NULL;
+    if (status != ISO_OK) iso_error_prefix(err, "/on");
+    if (status == ISO_OK && s.failed) status = iso_no_memory(err, "a list of sides");
+    if (status != ISO_OK) goto done;
+    sort_sides(&s);
+    *count = s.count;
+    *sides = s.sides;
+    s.sides = NULL;
 done:
-    free(s.state);
-    free(chosen);
+    free(s.sides);
     return status;
 }

@@ -111,6 +111,7 @@ void iso_space_free(iso_space *space)
     free(space->interfaces);
     free(space->collapsed);
     free(space->outer);
+    free(space->outer_tree);
     free(space->warnings.items);
     free(space);
 }

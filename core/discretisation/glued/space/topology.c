@@ -16,7 +16,7 @@
 
 static const char *const note_codes[ISO_NOTE_KINDS] = {
     "interface-gap", "interface-orientation", "undeclared-interface", "unglued-contact",
-    "near-gap",      "overlapping-patches",   "glued-boundary"};
+    "near-gap",      "overlapping-patches",   "glued-boundary", "stale-interface"};
 
 iso_status iso_topology_note(iso_topology *topology, iso_note kind, const char *format, ...)
 {
@@ -42,12 +42,12 @@ bool iso_topology_is_slit(const iso_topology *topology, const iso_side_state *a,
     return topology->geometry->declared_count && a->listed && b->listed;
 }
 
-static iso_side_state *state_of(const iso_topology *t, iso_side side)
+iso_side_state *iso_topology_side(const iso_topology *t, iso_side side)
 {
     return &t->sides[(size_t)side.patch * 2 * t->geometry->dim + side.side];
 }
 
-static size_t group_of(const iso_topology *t, const iso_side_state *side)
+size_t iso_topology_group(const iso_topology *t, const iso_side_state *side)
 {
     size_t i = side->group;
     while (t->sides[i].group != i)
@@ -96,12 +96,12 @@ static bool overlaps(const iso_topology *t, const iso_face *a, const iso_face *b
     return turned && !t->geometry->trims;
 }
 
-static double meeting_limit(const iso_topology *t, const iso_face *a, const iso_face *b)
+double iso_topology_meeting_limit(const iso_topology *t, const iso_face *a, const iso_face *b)
 {
     return fmax(t->tolerance, DECLARED_GAP * (a->size > t->tolerance ? fmin(a->size, b->size) : a->depth));
 }
 
-static iso_status glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap,
+iso_status iso_topology_glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap,
                        bool declared)
 {
     iso_space *space = t->space;
@@ -117,87 +117,11 @@ static iso_status glue(iso_topology *t, iso_side_state *a, iso_side_state *b, in
     *link = iso_face_link(&a->face, &b->face, orientation, gap);
     link->declared = declared;
     a->glued = b->glued = true;
-    t->sides[group_of(t, b)].group = group_of(t, a);
-    if (a->collapsed || gap > meeting_limit(t, &a->face, &b->face) || !overlaps(t, &a->face, &b->face, link))
+    t->sides[iso_topology_group(t, b)].group = iso_topology_group(t, a);
+    if (a->collapsed || gap > iso_topology_meeting_limit(t, &a->face, &b->face) || !overlaps(t, &a->face, &b->face, link))
         return ISO_OK;
     return iso_topology_note(t, ISO_NOTE_OVERLAP, "%s and %s are glued, but the patches lie on top of each other there",
                              iso_phrase_side(a->face.side).text, iso_phrase_side(b->face.side).text);
-}
-
-/* The least gap up to `limit` over the orientations; infinity if there is none. A side may lie on itself, folded. */
-static double best_fit(const iso_face *a, const iso_face *b, double limit, int *orientation)
-{
-    double best = INFINITY;
-    for (int o = a == b; o < iso_face_orientations(a); o++) {
-        const double gap = iso_face_gap(a, b, o, fmin(limit, best));
-        if (gap > limit || gap >= best) continue;
-        best = gap;
-        *orientation = o;
-    }
-    return best;
-}
-
-/* Why two sides that do not meet point for point cannot be joined as a periodic pair either; NULL if they can. */
-static const char *obstacle(const iso_topology *t, const iso_side_state *a, const iso_side_state *b, double limit)
-{
-    const double near = 100 * t->tolerance;
-    double foot[2];
-    if (a->collapsed != b->collapsed) return "only one of them is collapsed; correct or remove that interface";
-    if (isfinite(iso_face_separation(&a->face, &b->face, limit)))
-        return "they have one shape and different parametrisations, so no continuous basis spans both; give them the "
-               "same parametrisation";
-    if (isfinite(iso_face_locate(&a->face, b->face.centre, near, foot)) ||
-        isfinite(iso_face_locate(&b->face, a->face.centre, near, foot)))
-        return "they touch without matching (a T-junction); split the patches so that whole sides meet";
-    return NULL;
-}
-
-/* Sides that lie apart are identified as the file says, which is how a periodic model is written. */
-static iso_status take_distant(iso_topology *t, const iso_interface *link, double limit)
-{
-    iso_side_state *a = state_of(t, link->first), *b = state_of(t, link->second);
-    const iso_phrase first = iso_phrase_side(link->first), second = iso_phrase_side(link->second);
-    const char *fault = obstacle(t, a, b, limit);
-    if (fault)
-        return iso_refuse(t->err, "/geometry", "the file joins %s and %s, but %s", first.text, second.text, fault);
-    int orientation = iso_face_orientation_of(link, t->geometry->dim);
-    const double gap = link->direction[0] == ISO_ANY_ORIENTATION
-                           ? best_fit(&a->face, &b->face, INFINITY, &orientation)
-                           : iso_face_gap(&a->face, &b->face, orientation, INFINITY);
-    const iso_status status =
-        iso_topology_note(t, ISO_NOTE_GAP,
-                          "%s and %s are glued as the file declares, though they lie up to %.3g apart: the solution "
-                          "is the same on both, as in a periodic model; if that is not meant, remove the interface",
-                          first.text, second.text, gap);
-    return status == ISO_OK ? glue(t, a, b, orientation, gap, true) : status;
-}
-
-static iso_status take_declared(iso_topology *t, const iso_interface *link)
-{
-    iso_side_state *a = state_of(t, link->first), *b = state_of(t, link->second);
-    const iso_phrase first = iso_phrase_side(link->first), second = iso_phrase_side(link->second);
-    if (a != b && group_of(t, a) == group_of(t, b)) return ISO_OK; /* declared twice */
-    const double limit = meeting_limit(t, &a->face, &b->face);
-    iso_status status = ISO_OK;
-    const bool stated = link->direction[0] != ISO_ANY_ORIENTATION;
-    int orientation = iso_face_orientation_of(link, t->geometry->dim);
-    double gap = !stated || (a == b && !orientation) ? INFINITY : iso_face_gap(&a->face, &b->face, orientation, limit);
-    if (gap > limit) {
-        gap = best_fit(&a->face, &b->face, limit, &orientation);
-        if (gap > limit && a == b) return iso_refuse(t->err, "/geometry", "the file joins %s to itself", first.text);
-        if (gap > limit) return take_distant(t, link, limit);
-        if (stated)
-            status = iso_topology_note(t, ISO_NOTE_ORIENTATION,
-                                       "the file joins %s and %s in an orientation in which they do not meet; they are "
-                                       "glued in the one in which they do",
-                                       first.text, second.text);
-    }
-    if (status == ISO_OK && gap > t->tolerance)
-        status = iso_topology_note(t, ISO_NOTE_GAP,
-                                   "%s and %s are glued as the file declares, across a gap of %.3g (the tolerance is "
-                                   "%.3g)",
-                                   first.text, second.text, gap, t->tolerance);
-    return status == ISO_OK ? glue(t, a, b, orientation, gap, true) : status;
 }
 
 typedef struct {
@@ -216,11 +140,12 @@ static iso_status glue_found(iso_topology *t, iso_side_state *a, iso_side_state 
                                  first.text, second.text);
     }
     iso_status status = ISO_OK;
-    if (t->geometry->declared_count || (t->geometry->patch_count > 1 && (a->listed || b->listed)))
+    const bool has_topology = t->geometry->declared_count || (t->geometry->patch_count > 1 && (a->listed || b->listed));
+    if (has_topology && !a->misjoined && !b->misjoined)
         status = iso_topology_note(t, ISO_NOTE_UNDECLARED,
                                    "%s and %s coincide and are glued, though the file declares no such interface",
                                    first.text, second.text);
-    return status == ISO_OK ? glue(t, a, b, orientation, gap, false) : status;
+    return status == ISO_OK ? iso_topology_glue(t, a, b, orientation, gap, false) : status;
 }
 
 /* Glues two sides that coincide, and warns of two that nearly do. */
@@ -230,10 +155,10 @@ static iso_status try_pair(void *context, size_t other)
     iso_topology *t = p->topology;
     iso_side_state *a = &t->sides[p->side], *b = &t->sides[other];
     if (other < p->side || b->collapsed || iso_vec_distance(a->face.centre, b->face.centre) > p->reach) return ISO_OK;
-    if (a == b ? a->glued : group_of(t, a) == group_of(t, b)) return ISO_OK;
+    if (a == b ? a->glued : iso_topology_group(t, a) == iso_topology_group(t, b)) return ISO_OK;
     int orientation = 0;
     const double reach = a == b ? t->tolerance : fmin(p->reach, iso_topology_reach(t, &b->face));
-    const double gap = best_fit(&a->face, &b->face, reach, &orientation);
+    const double gap = iso_face_best_fit(&a->face, &b->face, reach, &orientation);
     if (gap > reach) return ISO_OK;
     if (gap <= t->tolerance) return glue_found(t, a, b, orientation, gap);
     const bool slides = gap <= SLIDE * a->face.size && a->face.size < 1e3 * a->face.depth &&
@@ -287,16 +212,16 @@ static iso_status find_interfaces(iso_topology *t)
     iso_status status = ISO_OK;
     for (size_t b = 0; !geometry->default_boundaries && b < geometry->boundary_count; b++)
         for (size_t k = 0; k < geometry->boundaries[b].side_count; k++)
-            state_of(t, geometry->boundaries[b].sides[k])->listed = true;
+            iso_topology_side(t, geometry->boundaries[b].sides[k])->listed = true;
+    iso_box_tree_build(t->tree, t->count);
     for (size_t k = 0; status == ISO_OK && k < geometry->declared_count; k++)
-        status = take_declared(t, &geometry->declared[k]);
+        status = iso_topology_take_declared(t, &geometry->declared[k]);
     for (size_t i = 0; status == ISO_OK && i < t->count; i++)
         if (t->sides[i].listed && t->sides[i].glued && !t->sides[i].collapsed)
             status = iso_topology_note(t, ISO_NOTE_LISTED,
                                        "the file has %s both in an interface and in a boundary; it is glued, and takes "
                                        "no boundary condition",
                                        iso_phrase_side(t->sides[i].face.side).text);
-    iso_box_tree_build(t->tree, t->count);
     for (size_t p = 0; p < geometry->patch_count; p++)
         t->patch_tree[p] = (iso_box_node){.own = iso_patch_bounds(&geometry->patches[p]), .id = p};
     iso_box_tree_build(t->patch_tree, geometry->patch_count);
@@ -316,6 +241,22 @@ static iso_status find_interfaces(iso_topology *t)
     return status == ISO_OK ? note_bodies(t) : status;
 }
 
+/* The tree of all sides has served its purpose, and its memory becomes that of the outer ones. */
+static void list_sides(iso_topology *t)
+{
+    iso_space *space = t->space;
+    for (const iso_side_state *side = t->sides; side < t->sides + t->count; side++) {
+        if (side->collapsed) space->collapsed[space->collapsed_count++] = side->face.side;
+        if (side->collapsed || side->glued) continue;
+        t->tree[space->outer_count] = (iso_box_node){.own = side->face.box, .id = space->outer_count};
+        space->outer[space->outer_count++] = side->face.side;
+    }
+    iso_box_tree_build(t->tree, space->outer_count);
+    iso_box_node *shrunk = realloc(t->tree, (space->outer_count + 1) * sizeof *shrunk);
+    space->outer_tree = shrunk ? shrunk : t->tree;
+    t->tree = NULL;
+}
+
 iso_status iso_topology_find(iso_space *space, bool glue_sides, iso_error *err)
 {
     const size_t count = space->geometry->patch_count * 2 * space->geometry->dim;
@@ -331,12 +272,7 @@ iso_status iso_topology_find(iso_space *space, bool glue_sides, iso_error *err)
     for (size_t i = 0; status == ISO_OK && i < count; i++)
         status = describe_side(&t, i);
     if (status == ISO_OK && glue_sides) status = find_interfaces(&t);
-    for (size_t i = 0; status == ISO_OK && i < count; i++) {
-        if (t.sides[i].collapsed)
-            space->collapsed[space->collapsed_count++] = t.sides[i].face.side;
-        else if (!t.sides[i].glued)
-            space->outer[space->outer_count++] = t.sides[i].face.side;
-    }
+    if (status == ISO_OK) list_sides(&t);
     for (size_t i = 0; t.sides && i < count; i++)
         iso_face_release(&t.sides[i].face);
     free(t.sides);
