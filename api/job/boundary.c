@@ -7,14 +7,15 @@
 
 /* The sides that a patch of each dimension has, in the core's order. */
 static const char *const side_names[] = {"", "u0 u1", "u0 u1 v0 v1", "u0 u1 v0 v1 w0 w1"};
-static const char *const side_names_or_all[] = {"", "all u0 u1", "all u0 u1 v0 v1", "all u0 u1 v0 v1 w0 w1"};
+static const char *const side_names_or_all[] = {"", "all cut u0 u1", "all cut u0 u1 v0 v1",
+                                                "all cut u0 u1 v0 v1 w0 w1"};
 
 static iso_selector read_selector_object(api_job *job, const cJSON *value)
 {
     api_reader *r = &job->reader;
     iso_selector selector = {0};
-    if (!api_read_object(r, value, "patch side where boundary")) return selector;
-    const cJSON *form = api_require_one(r, value, "side where boundary");
+    if (!api_read_object(r, value, "patch side where boundary cut")) return selector;
+    const cJSON *form = api_require_one(r, value, "side where boundary cut");
     if (!form) return selector;
     if (strcmp(form->string, "side") == 0) {
         const int last_patch = (int)iso_geometry_describe(job->geometry).patch_count - 1;
@@ -24,8 +25,8 @@ static iso_selector read_selector_object(api_job *job, const cJSON *value)
         return selector;
     }
     api_forbid(r, value, "patch", "without \"side\"");
-    if (strcmp(form->string, "where") == 0) {
-        selector.kind = ISO_ON_WHERE;
+    if (strcmp(form->string, "boundary") != 0) {
+        selector.kind = strcmp(form->string, "cut") == 0 ? ISO_ON_CUT : ISO_ON_WHERE;
         selector.where = api_read_expression(r, form, "x y z");
     } else {
         selector.kind = ISO_ON_NUMBER;
@@ -60,10 +61,12 @@ static iso_selector read_selector(api_job *job, const cJSON *value)
     if (job->part.format) return read_face_selector(job, value);
     if (cJSON_IsObject(value)) return read_selector_object(job, value);
     if (!cJSON_IsString(value))
-        api_expected(&job->reader, value,
-                     "\"all\", a side such as \"u0\", {\"patch\", \"side\"}, {\"where\"} or {\"boundary\"}");
+        api_expected(
+            &job->reader, value,
+            "\"all\", \"cut\", a side such as \"u0\", {\"patch\", \"side\"}, {\"where\"}, {\"cut\"} or {\"boundary\"}");
     const int choice = api_read_choice(&job->reader, value, side_names_or_all[job->dim]);
-    return choice ? (iso_selector){.kind = ISO_ON_NAME, .side.side = choice - 1} : (iso_selector){.kind = ISO_ON_ALL};
+    if (choice < 2) return (iso_selector){.kind = choice ? ISO_ON_CUT : ISO_ON_ALL};
+    return (iso_selector){.kind = ISO_ON_NAME, .side.side = choice - 2};
 }
 
 static void read_sides(api_job *job, const cJSON *on, iso_condition *condition)

@@ -43,6 +43,13 @@ static void put_geometry(api_builder *b, cJSON *summary, const api_job *job, con
     }
 }
 
+static bool names_cut(const iso_condition *condition)
+{
+    for (size_t k = 0; k < condition->selector_count; k++)
+        if (condition->on[k].kind == ISO_ON_CUT) return true;
+    return false;
+}
+
 static void put_conditions(api_builder *b, cJSON *summary, const api_job *job)
 {
     cJSON *conditions = api_put_array(b, summary, "conditions");
@@ -53,6 +60,7 @@ static void put_conditions(api_builder *b, cJSON *summary, const api_job *job)
         api_put_string(b, condition, "type",
                        job->model_spec.conditions[i].type == ISO_DIRICHLET ? "dirichlet" : "neumann");
         api_put_sides(b, condition, "sides", sides, count);
+        if (names_cut(&job->model_spec.conditions[i])) api_put(b, condition, "cut", cJSON_CreateTrue());
         if (job->part.format) api_put_selected_faces(b, condition, job, i);
     }
 }

@@ -140,7 +140,7 @@ const iso_patchwise *iso_patchwise_of(const iso_operator *a)
 }
 
 /* By bisection. */
-static const iso_block *first_block_of(const iso_patchwise *a, int patch)
+const iso_block *iso_patchwise_block(const iso_patchwise *a, int patch)
 {
     size_t low = 0, high = a->block_count;
     while (low < high) {
@@ -150,7 +150,7 @@ static const iso_block *first_block_of(const iso_patchwise *a, int patch)
         else
             high = middle;
     }
-    return a->blocks + low;
+    return low < a->block_count && a->blocks[low].patch == patch ? a->blocks + low : NULL;
 }
 
 iso_status iso_patchwise_restrict(const iso_patchwise *whole, int patch, const int *number, size_t n,
@@ -163,7 +163,8 @@ iso_status iso_patchwise_restrict(const iso_patchwise *whole, int patch, const i
     a->base.bends = whole->base.bends;
     a->base.margin = whole->base.margin;
     const iso_block *end = whole->blocks + whole->block_count;
-    for (const iso_block *from = first_block_of(whole, patch); from < end && from->patch == patch; from++) {
+    for (const iso_block *from = iso_patchwise_block(whole, patch); from && from < end && from->patch == patch;
+         from++) {
         const size_t count = iso_volume(from->box.size) * iso_block_components(from);
         iso_block *to = &a->blocks[a->block_count++];
         *to = *from;

@@ -34,6 +34,8 @@ iso_status iso_patchwise_prepare(iso_patchwise *a, iso_error *err);
 iso_status iso_patchwise_hand_over(iso_patchwise *a, iso_status status, iso_operator **out, iso_error *err);
 /* NULL for an operator of another kind. */
 const iso_patchwise *iso_patchwise_of(const iso_operator *a);
+/* The first block of a patch; NULL if it has none. */
+const iso_block *iso_patchwise_block(const iso_patchwise *a, int patch);
 /* The blocks of one patch, on a numbering of its own: number[u] is the new number of unknown u, below n. */
 iso_status iso_patchwise_restrict(const iso_patchwise *whole, int patch, const int *number, size_t n,
                                   iso_operator **out, iso_error *err);

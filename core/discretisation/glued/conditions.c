@@ -1,4 +1,5 @@
 /* Checks the boundary conditions, and finds the condition that fixes each side. */
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/glued.h"
 
 #include <math.h>
@@ -8,10 +9,11 @@ static iso_status check_condition(const iso_glued *m, const iso_condition *condi
                                   iso_error *err)
 {
     for (size_t k = 0; k < condition->selector_count; k++)
-        if (condition->type == ISO_DIRICHLET && condition->on[k].kind == ISO_ON_ALL && m->space->geometry->trims)
+        if (condition->type == ISO_DIRICHLET && condition->on[k].kind == ISO_ON_ALL && m->space->geometry->trims &&
+            !iso_condition_names_cut(condition))
             return iso_refuse(err, "/on",
-                              "\"all\" takes in the cut edges of this trimmed model, which are free and cannot be "
-                              "fixed; name the uncut sides instead, such as [\"u0\", \"v1\"]");
+                              "\"all\" takes in the cut edges of this trimmed model, which it does not fix; name "
+                              "them as \"cut\", and the uncut sides by name, such as [\"cut\", \"u0\", \"v1\"]");
     const iso_status status = iso_condition_check(&m->base, condition, err);
     if (status != ISO_OK) return status;
     return iso_space_select(m->space, condition, &selection->sides, &selection->count, err);
@@ -62,9 +64,10 @@ static iso_status warn_of_idle_load(iso_glued *m, size_t index, iso_error *err)
 static iso_status warn_of_free_cuts(iso_glued *m, size_t index, iso_error *err)
 {
     for (size_t k = 0; m->space->geometry->trims && k < m->base.conditions[index].selector_count; k++)
-        if (m->base.conditions[index].on[k].kind == ISO_ON_ALL)
+        if (m->base.conditions[index].on[k].kind == ISO_ON_ALL && !iso_condition_names_cut(&m->base.conditions[index]))
             return iso_warn(&m->base.warnings, err, "cut-edges-unloaded",
-                            "boundary condition %zu acts on what is left of the patches' sides; cut edges take no load",
+                            "boundary condition %zu acts on what is left of the patches' sides; cut edges take no load "
+                            "unless it names \"cut\" too",
                             index);
     return ISO_OK;
 }

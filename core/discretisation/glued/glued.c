@@ -1,5 +1,6 @@
 #include "core/discretisation/glued/glued.h"
 
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/drawing/mesh.h"
 
 #include <limits.h>
@@ -102,8 +103,10 @@ static void release(iso_model *model)
     const size_t patches = m->space ? m->space->geometry->patch_count : 0;
     for (size_t p = 0; m->patches && p < patches; p++)
         free(m->patches[p].active);
-    for (size_t k = 0; m->selections && k < model->condition_count; k++)
+    for (size_t k = 0; m->selections && k < model->condition_count; k++) {
         free(m->selections[k].sides);
+        iso_cut_surface_free(m->selections[k].cut);
+    }
     iso_domains_free(m->domains, patches);
     iso_space_free(m->space);
     free(m->patches);
@@ -173,7 +176,9 @@ static const iso_model_kind GLUED = {.describe = describe,
                                      .sides = sides,
                                      .trace_mass = iso_glued_trace_mass,
                                      .mark_rim = iso_glued_mark_rim,
-                                     .patches = &iso_glued_patch_operations};
+                                     .patches = &iso_glued_patch_operations,
+                                     .holds = iso_glued_holds,
+                                     .tie = iso_glued_tie};
 
 const iso_glued *iso_glued_of(const iso_model *model)
 {

@@ -15,9 +15,12 @@ typedef struct {
     iso_box free_box[ISO_MAX_DIM]; /* for each component, those left for lumping by the patch's own fixed sides */
 } iso_model_patch;
 
+typedef struct iso_cut_surface iso_cut_surface;
+
 typedef struct {
     size_t count;
     iso_side *sides;
+    iso_cut_surface *cut; /* once numbered; NULL if no cut is named */
 } iso_selection;
 
 typedef struct {

@@ -1,6 +1,7 @@
 /* Integrals over the patches and their sides: loads, prescribed motions and norms. */
 #include "core/discretisation/glued/assembly/assembly.h"
 #include "core/discretisation/glued/assembly/integrator.h"
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/glued.h"
 
 #include <stdlib.h>
@@ -71,19 +72,23 @@ static iso_integrand integrand_on(const iso_model *model, domain_list domains, c
 typedef struct {
     iso_integral base;
     iso_integrator *integrator;
+    iso_integral *on_cut;
     domain_list sides;
     int *places; /* in a field, for an integral on one */
 } glued_integral;
 
 static iso_status add_integral(iso_integral *self, double time, double factor, double *vector, iso_error *err)
 {
-    return iso_integrate_load(((glued_integral *)self)->integrator, time, factor, vector, err);
+    const glued_integral *g = (glued_integral *)self;
+    const iso_status status = iso_integrate_load(g->integrator, time, factor, vector, err);
+    return status == ISO_OK && g->on_cut ? g->on_cut->add(g->on_cut, time, factor, vector, err) : status;
 }
 
 static void release_integral(iso_integral *self)
 {
     glued_integral *g = (glued_integral *)self;
     iso_integrator_free(g->integrator);
+    if (g->on_cut) g->on_cut->release(g->on_cut);
     iso_domains_free(g->sides.items, g->sides.count);
     free(g->places);
     free(g);
@@ -102,6 +107,8 @@ static iso_status aim_at_field(const iso_model *model, glued_integral *g, iso_in
 iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *spec, iso_integral **out, iso_error *err)
 {
     const iso_glued *m = (const iso_glued *)model;
+    if (spec->over == ISO_OVER_SPRING || spec->over == ISO_OVER_BALLAST)
+        return iso_glued_cut_integral(m, spec, out, err);
     const bool trace = spec->over == ISO_OVER_TRACE, on_sides = trace || spec->over == ISO_OVER_SURFACE;
     const int component = !trace ? ANY_COMPONENT : spec->text[0] ? 0 : spec->text[1] ? 1 : 2;
     glued_integral *g = calloc(1, sizeof *g);
@@ -109,7 +116,13 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
     if (!g) return iso_no_memory(err, "a load");
     g->base = (iso_integral){.add = add_integral, .release = release_integral};
     iso_status status = on_sides ? list_sides(m, spec->condition, component, &g->sides, err) : ISO_OK;
-    if (status != ISO_OK || (on_sides && !g->sides.count)) goto done;
+    if (status == ISO_OK && spec->over == ISO_OVER_SURFACE) status = iso_glued_cut_integral(m, spec, &g->on_cut, err);
+    if (status != ISO_OK) goto done;
+    if (on_sides && !g->sides.count) {
+        *out = g->on_cut;
+        g->on_cut = NULL;
+        goto done;
+    }
 
     const domain_list body = {m->space->geometry->patch_count, m->domains};
     iso_integrand integrand = integrand_on(model, on_sides ? g->sides : body, spec->text);
@@ -121,7 +134,8 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
     if (spec->on_field) status = aim_at_field(model, g, &integrand, err);
     if (status == ISO_OK) status = iso_integrator_create(&integrand, &g->integrator, err);
     if (status != ISO_OK) goto done;
-    g->base.depends_on_time = iso_integrator_depends_on_time(g->integrator);
+    g->base.depends_on_time =
+        iso_integrator_depends_on_time(g->integrator) || (g->on_cut && g->on_cut->depends_on_time);
     *out = &g->base;
     g = NULL;
 done:

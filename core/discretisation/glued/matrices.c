@@ -1,6 +1,7 @@
 /* A model's operators: K and M patch by patch, and what is derived from them. */
 #include "core/base/bands.h"
 #include "core/discretisation/glued/assembly/assembly.h"
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/glued.h"
 #include "core/discretisation/glued/slivers.h"
 
@@ -144,6 +145,7 @@ iso_status iso_glued_assemble(iso_glued *m, bool separate, iso_error *err)
     if (status == ISO_OK) status = require_scale(m, m->base.mass, "mass", err);
     if (status == ISO_OK) status = require_scale(m, m->base.stiffness, "stiffness", err);
     if (status == ISO_OK) status = steady_slivers(m, err);
+    if (status == ISO_OK) status = iso_glued_hold_cuts(m, err);
     if (status == ISO_OK) iso_machine_judge_step(&m->base.machine, iso_operator_cost(m->base.stiffness));
     if (status == ISO_OK) status = iso_patchwise_prepare(m->stiffness, err);
     if (status == ISO_OK) status = iso_patchwise_prepare(m->mass, err);

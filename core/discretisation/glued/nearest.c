@@ -1,4 +1,5 @@
 /* The point of the patches that is nearest to another. */
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/glued.h"
 #include "core/geometry/trim/region.h"
 
@@ -88,7 +89,7 @@ done:
 
 static unsigned held_at(const iso_glued *m, size_t patch, const double *u)
 {
-    unsigned held = 0;
+    unsigned held = iso_glued_held_on_cut(m, patch, u);
     for (int side = 0; side < 2 * m->base.dim; side++) {
         const iso_patch *map = &m->space->geometry->patches[patch];
         const double end = iso_patch_parameter(map, side / 2, side % 2);

@@ -1,4 +1,5 @@
 /* Decides what becomes of every function, and numbers the unknowns: component by component, in the space's order. */
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/glued.h"
 
 #include <stdlib.h>
@@ -46,8 +47,6 @@ static iso_status find_active(iso_glued *m, size_t p, iso_error *err)
     if (domain->cut) {
         if (!(patch->active = calloc(count, 1))) return iso_no_memory(err, "the numbering");
         patch->box = mark_support(domain, patch->active);
-        if (!iso_volume(patch->box.size))
-            return iso_refuse(err, "/geometry/trim", "trimming leaves nothing of patch %zu", p);
     }
     for (int c = 0; c < m->base.components; c++)
         for (size_t i = 0; i < count; i++)
@@ -142,8 +141,9 @@ static iso_status require_sides_left(const iso_glued *m, size_t index, iso_error
         free(marks);
         if (status != ISO_OK || left) return status;
     }
+    if (iso_condition_names_cut(&m->base.conditions[index])) return ISO_OK;
     iso_error_set(err, "/on",
-                  "trimming leaves nothing of the sides named here, and a cut edge cannot be fixed or loaded");
+                  "trimming leaves nothing of the sides named here; to fix or load a cut edge, name it as \"cut\"");
     return iso_within(err, ISO_EINPUT, "/boundary/%zu", index);
 }
 
@@ -159,6 +159,24 @@ static void give_numbers(iso_glued *m)
                                                             : ISO_ABSENT;
 }
 
+static iso_status drop_empty_patches(iso_glued *m, iso_error *err)
+{
+    const size_t patches = m->space->geometry->patch_count;
+    size_t count = 0, first = 0;
+    for (size_t p = 0; p < patches; p++)
+        if (!iso_volume(m->patches[p].box.size) && count++ == 0) first = p;
+    if (count == patches)
+        return iso_refuse(err, "/geometry/trim", "trimming leaves nothing of patch 0%s",
+                          count > 1 ? ", or of any other" : "");
+    if (count == 1)
+        return iso_warn(&m->base.warnings, err, "patch-trimmed-away",
+                        "trimming leaves nothing of patch %zu, so it is dropped", first);
+    return count
+               ? iso_warn(&m->base.warnings, err, "patch-trimmed-away",
+                          "trimming leaves nothing of patch %zu and of %zu more, so they are dropped", first, count - 1)
+               : ISO_OK;
+}
+
 /* moves[k] says whether condition k prescribes a motion. */
 static iso_status sort_functions(iso_glued *m, bool *moves, iso_error *err)
 {
@@ -166,6 +184,7 @@ static iso_status sort_functions(iso_glued *m, bool *moves, iso_error *err)
     iso_status status;
     for (size_t p = 0; p < patches; p++)
         if ((status = find_active(m, p, err)) != ISO_OK) return status;
+    if ((status = drop_empty_patches(m, err)) != ISO_OK) return status;
     for (size_t k = 0; k < m->base.condition_count; k++) {
         moves[k] = !iso_load_is_zero(&m->base.conditions[k].value);
         if ((status = require_sides_left(m, k, err)) != ISO_OK) return status;
@@ -187,7 +206,9 @@ iso_status iso_glued_number(iso_glued *m, iso_error *err)
     status = moves && m->base.unknown ? sort_functions(m, moves, err) : iso_no_memory(err, "the numbering");
     if (status != ISO_OK) goto done;
     give_numbers(m);
-    if (!m->base.dofs)
+    if (m->base.dofs)
+        status = iso_glued_find_cuts(m, err);
+    else
         status = iso_refuse(err, "/discretization",
                             "the fixed sides leave no unknown; use more subdivisions or a higher degree");
 done:

@@ -1,6 +1,7 @@
 /* Payloads: masses that are spread over sides. They join the mass matrices of their patches, and are lumped with them.
  */
 #include "core/discretisation/glued/assembly/assembly.h"
+#include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/glued.h"
 
 #include <stdlib.h>
@@ -60,6 +61,7 @@ static iso_status add_payload(iso_glued *m, size_t condition, iso_error *err)
             if (patch->patch == side->patch && !patch->borrowed)
                 add_block(side, m->base.conditions[condition].mass / area, patch);
     }
+    if (selection->cut) status = iso_glued_load_cut(m, selection->cut, m->base.conditions[condition].mass / area, err);
 done:
     iso_operator_free((iso_operator *)sides);
     return status;

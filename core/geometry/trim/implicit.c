@@ -3,8 +3,6 @@
  * halving gives a graph, so after a few the sweep searches each of its lines for every root instead. */
 #include "core/geometry/trim/implicit.h"
 
-#include "core/geometry/trim/sweep.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -17,6 +15,7 @@ typedef struct {
     const iso_scalar *f;
     const int *gauss;
     iso_rule_builder *builder;
+    const iso_root_visitor *roots;
     int splits;
 } subdivision;
 
@@ -78,10 +77,9 @@ static iso_slopes face_slopes(const iso_sweep *sweep, int height)
     return worst;
 }
 
-/* Orders the directions, and returns whether every integral but the outermost runs under a graph. */
+/* Orders the directions before the last, and returns whether every integral but the outermost runs under a graph. */
 static bool plan(iso_sweep *sweep)
 {
-    put_best_last(&sweep->slopes, sweep->axis, sweep->dim);
     const int height = sweep->axis[sweep->dim - 1];
     if (sweep->dim == 1) return true;
     sweep->monotone[height] = sweep->slopes.monotone[height];
@@ -93,11 +91,32 @@ static bool plan(iso_sweep *sweep)
     return sweep->monotone[height] && sweep->monotone[middle];
 }
 
+/* Lines along one direction miss what runs nearly along them, as one face at a crease may. Each direction k then takes
+ * the share n_k^2 of the zero set, and the shares add up to 1. */
+static void sweep_zero_set(const iso_sweep *planned, iso_rule_builder *builder)
+{
+    static const double STEEP = 0.1; /* a direction's share of the gradient */
+    const int last = planned->dim - 1, height = planned->axis[last];
+    if (last == 0 || (planned->monotone[height] && planned->slopes.share[height] > STEEP)) {
+        iso_sweep_add(planned, builder);
+        return;
+    }
+    for (int k = 0; k <= last; k++) {
+        iso_sweep sweep = *planned;
+        sweep.shared = true;
+        sweep.axis[last] = planned->axis[k];
+        sweep.axis[k] = height;
+        memset(sweep.monotone, 0, sizeof sweep.monotone);
+        plan(&sweep);
+        iso_sweep_add(&sweep, builder);
+    }
+}
+
 static iso_cell_state add_box(subdivision *s, const iso_bounds *box, int depth, int halvings);
 
 static iso_cell_state add_uniform(subdivision *s, const iso_bounds *box, bool negative)
 {
-    if (negative) iso_rule_add_box(s->builder, box, s->gauss);
+    if (negative && !s->roots) iso_rule_add_box(s->builder, box, s->gauss);
     return negative ? ISO_CELL_INSIDE : ISO_CELL_OUTSIDE;
 }
 
@@ -126,13 +145,14 @@ static iso_cell_state add_halves(subdivision *s, const iso_sweep *sweep, int dep
 
 static iso_cell_state add_box(subdivision *s, const iso_bounds *box, int depth, int halvings)
 {
-    iso_sweep sweep = {.f = s->f, .box = *box};
+    iso_sweep sweep = {.f = s->f, .box = *box, .roots = s->roots};
     sweep.dim = iso_bounds_axes(box, sweep.axis);
     const iso_survey survey = iso_scalar_survey(s->f, box);
     if (survey.clear || sweep.dim == 0) return add_uniform(s, box, survey.negative);
 
     memcpy(sweep.gauss, s->gauss, sizeof sweep.gauss);
     sweep.slopes = iso_scalar_slopes(s->f, box);
+    put_best_last(&sweep.slopes, sweep.axis, sweep.dim);
     const bool graph = plan(&sweep), may_split = !graph && depth < DEEPEST && s->splits < MOST_SPLITS;
     if (!changes_sign(s->f, box, &survey)) {
         /* The search follows one dip, and there may be another. */
@@ -144,12 +164,19 @@ static iso_cell_state add_box(subdivision *s, const iso_bounds *box, int depth, 
         if (halvings < (sweep.dim == 3 ? SOLID_HALVINGS : SURFACE_HALVINGS))
             return add_halves(s, &sweep, depth, halvings + 1);
     }
-    iso_sweep_add(&sweep, s->builder);
+    (s->roots ? sweep_zero_set : iso_sweep_add)(&sweep, s->builder);
     return ISO_CELL_CUT;
 }
 
 void iso_implicit_add(const iso_scalar *f, const iso_bounds *box, const int gauss[3], iso_rule_builder *builder)
 {
     subdivision s = {.f = f, .gauss = gauss, .builder = builder};
+    add_box(&s, box, 0, 0);
+}
+
+void iso_implicit_visit(const iso_scalar *f, const iso_bounds *box, const int gauss[3], iso_rule_builder *builder,
+                        const iso_root_visitor *roots)
+{
+    subdivision s = {.f = f, .gauss = gauss, .builder = builder, .roots = roots};
     add_box(&s, box, 0, 0);
 }

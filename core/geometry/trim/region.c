@@ -10,7 +10,7 @@
 /* By dimension: the fewest samples of a level set across a patch, however coarse the mesh. */
 static const int least_samples[] = {0, 1024, 128, 32};
 
-static void position(const iso_region *region, const double *u, double x[3])
+void iso_region_position(const iso_region *region, const double *u, double x[3])
 {
     if (!region->affine) {
         iso_patch_point point;
@@ -30,7 +30,7 @@ static double level_at(void *context, const double *u)
     iso_region *region = context;
     if (region->status != ISO_OK) return 1;
     double x[3], largest = -DBL_MAX;
-    position(region, u, x);
+    iso_region_position(region, u, x);
     for (int c = 0; c < 3; c++)
         x[c] /= region->unit;
     for (size_t i = 0; i < region->trim->level_count; i++) {
@@ -74,7 +74,7 @@ static double examine_map(iso_region *region)
         size_t rest = i;
         for (int a = 0; a < 3; rest /= patch->basis[a++].count)
             u[a] = greville(&patch->basis[a], (int)(rest % patch->basis[a].count));
-        position(region, u, x);
+        iso_region_position(region, u, x);
         for (int c = 0; c < 3; c++) {
             const double coordinate = patch->points[i][c] / patch->points[i][3];
             magnitude = fmax(magnitude, fabs(coordinate));

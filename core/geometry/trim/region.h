@@ -36,6 +36,7 @@ typedef struct {
 
 /* The patch may be untrimmed. Release the region even after a failure. */
 iso_status iso_region_init(iso_region *region, const iso_geometry *geometry, size_t patch, iso_error *err);
+void iso_region_position(const iso_region *region, const double *u, double x[3]);
 /* Fails if an evaluation has. */
 iso_status iso_region_status(const iso_region *region, iso_error *err);
 /* Whether the trims keep the point with parameters u. One on the cut may go either way. */

@@ -117,11 +117,13 @@ iso_slopes iso_scalar_slopes(const iso_scalar *f, const iso_bounds *box)
     sample(f, box, &grid);
     double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
     double least_share[3] = {1, 1, 1}, mean[3] = {0}, largest = 0;
+    bool flat = false;
     int index[3] = {0};
     for (int i = 0; i < grid.total; i++, advance(&grid, index)) {
         double gradient[2][3];
         gradients(f, &grid, i, index, gradient);
         const double length = fabs(gradient[0][0]) + fabs(gradient[0][1]) + fabs(gradient[0][2]);
+        flat = flat || length == 0;
         for (int a = 0; a < 3; a++) {
             const int steeper = gradient[1][a] > gradient[0][a];
             if (gradient[!steeper][a] < low[a]) low[a] = gradient[!steeper][a];
@@ -138,6 +140,7 @@ iso_slopes iso_scalar_slopes(const iso_scalar *f, const iso_bounds *box)
         slopes.monotone[a] = low[a] >= -noise || high[a] <= noise;
         slopes.constant[a] = low[a] >= -noise && high[a] <= noise;
         slopes.merit[a] = slopes.constant[a] ? 0 : least_share[a] + 0.1 * mean[a] / largest;
+        slopes.share[a] = flat ? 0 : least_share[a];
         slopes.affine = slopes.affine && high[a] - low[a] <= 100 * noise;
     }
     return slopes;

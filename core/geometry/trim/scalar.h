@@ -26,6 +26,7 @@ iso_survey iso_scalar_search(const iso_scalar *f, const iso_bounds *box);
 typedef struct {
     bool monotone[3], constant[3];
     double merit[3]; /* grows with the direction's least share of the gradient */
+    double share[3]; /* that least share itself; 0 if the function is flat somewhere */
     bool affine;
 } iso_slopes;
 

@@ -115,11 +115,50 @@ static double inner_integral(integration *run, int level, double from, double to
     double *position = &run->u[run->sweep->axis[level]];
     *position = from + ISO_OFF_CENTRE * (to - from);
     if (f->at(f->context, run->u) >= 0) return 0;
-    for (int i = 0; weight > 0 && i < rule->count; i++) {
+    for (int i = 0; weight > 0 && !run->sweep->roots && i < rule->count; i++) {
         *position = from + (to - from) * rule->points[i];
         iso_rule_add(run->builder, run->u, weight * (to - from) * rule->weights[i]);
     }
     return to - from;
+}
+
+/* The slope along `across` of the zero set's height, in units of the box's widths. It comes from the next root, and not
+ * from the gradient, which a function that jumps does not have. Infinite where it is steeper than STEEPEST. */
+static double height_slope(const iso_sweep *sweep, const double *u, int height, int across)
+{
+    static const double STEP = 1e-7, STEEPEST = 300;
+    const iso_bounds *box = &sweep->box;
+    const double share = fmax(STEP, 1e5 * sweep->f->snap[height] / iso_bounds_width(box, height));
+    const double step = 2 * u[across] < box->low[across] + box->high[across] ? share : -share;
+    const double reach = STEEPEST * share * iso_bounds_width(box, height);
+    iso_bounds line = {{u[0], u[1], u[2]}, {u[0], u[1], u[2]}};
+    line.low[across] = line.high[across] = u[across] + step * iso_bounds_width(box, across);
+    line.low[height] = fmax(u[height] - reach, box->low[height]);
+    line.high[height] = fmin(u[height] + reach, box->high[height]);
+    double roots[ISO_MAX_ROOTS];
+    if (!iso_scalar_roots(sweep->f, &line, height, true, roots)) return INFINITY;
+    return (roots[0] - u[height]) / iso_bounds_width(box, height) / step;
+}
+
+/* The zero set is a graph u_k = h, whose normal times its measure is (-grad h, 1) times the measure below it.
+ * `weight` is that measure, and negative where the negative part lies above. */
+static void visit_root(integration *run, double root, double weight)
+{
+    const iso_sweep *sweep = run->sweep;
+    const int height = sweep->axis[sweep->dim - 1];
+    double u[] = {run->u[0], run->u[1], run->u[2]}, area[3] = {0}, square = 1;
+    u[height] = root;
+    area[height] = weight;
+    for (int k = 0; weight != 0 && k < sweep->dim - 1; k++) {
+        const int a = sweep->axis[k];
+        const double slope = height_slope(sweep, u, height, a);
+        square += slope * slope;
+        if (isfinite(slope))
+            area[a] = -weight * slope * iso_bounds_width(&sweep->box, height) / iso_bounds_width(&sweep->box, a);
+    }
+    for (int a = 0; sweep->shared && a < 3; a++)
+        area[a] /= square;
+    sweep->roots->visit(sweep->roots->context, u, area);
 }
 
 /* The measure of the negative part with the directions before `level` fixed at run->u. */
@@ -140,9 +179,13 @@ static double slice(integration *run, int level, double weight)
         roots += iso_scalar_roots(sweep->f, &edge, axis, sweep->monotone[axis], ends + roots);
     }
     const size_t intervals = iso_divide(ends, roots, section.low[axis], section.high[axis], sweep->f->snap[axis]);
-    double measure = 0;
-    for (size_t i = 0; i < intervals; i++)
-        measure += (inner ? outer_integral : inner_integral)(run, level, ends[i], ends[i + 1], weight);
+    double measure = 0, before = 0;
+    for (size_t i = 0; i < intervals; i++) {
+        const double part = (inner ? outer_integral : inner_integral)(run, level, ends[i], ends[i + 1], weight);
+        if (sweep->roots && !inner && i > 0 && (part > 0) != (before > 0))
+            visit_root(run, ends[i], before > 0 ? weight : -weight);
+        measure += before = part;
+    }
     return measure;
 }
 

@@ -62,13 +62,14 @@ typedef enum {
     ISO_ON_WHERE,
     ISO_ON_NUMBER,
     ISO_ON_FACE,
-    ISO_ON_NEAR
+    ISO_ON_NEAR,
+    ISO_ON_CUT /* the boundary that trimming makes */
 } iso_selector_kind;
 
 typedef struct {
     iso_selector_kind kind;
     iso_side side;     /* ISO_ON_SIDE; ISO_ON_NAME reads side.side alone */
-    const char *where; /* ISO_ON_WHERE */
+    const char *where; /* ISO_ON_WHERE; for ISO_ON_CUT, the points to take, or NULL for all */
     int number;        /* ISO_ON_NUMBER, and ISO_ON_FACE of a part */
     double point[3];   /* ISO_ON_NEAR: selects the nearest face of a part */
 } iso_selector;

@@ -138,6 +138,9 @@ static iso_status apply(selection *s, const iso_selector *selector, iso_error *e
                                                                       : ISO_EINPUT;
     case ISO_ON_SIDE: return select_side(s, selector->side, err);
     case ISO_ON_WHERE: return select_where(s, selector->where, err);
+    case ISO_ON_CUT: /* it is no side, and is found once the patches are cut */
+        return s->space->geometry->trims ? ISO_OK
+                                         : iso_refuse(err, "", "\"cut\" selects nothing: this model has no trim");
     case ISO_ON_NUMBER: return select_numbered(s, selector->number, err);
     case ISO_ON_FACE:
     case ISO_ON_NEAR:
