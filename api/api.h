@@ -48,8 +48,10 @@ cJSON *api_parse_own(const char *bytes, size_t size, api_problem *problem);
 char *api_print(const cJSON *document, bool indented);
 cJSON *api_problem_document(const api_problem *problem);
 
-/* Checks a job, and every run of its sweep, and returns a summary. At ISO_CHECKED this is cheap and may be called from
- * several threads; at ISO_NUMBERED it counts the unknowns exactly. A sweep's summary is that of its largest run. */
+/* Checks a job, and every run of its sweep, and returns a summary with estimates of its memory, disk and time. A
+ * sweep's summary is that of its largest run. At ISO_NUMBERED it counts the unknowns exactly. At ISO_CHECKED it is
+ * cheap and may be called from several threads, but unless `dofs_exact` is true, ISO_NUMBERED may still refuse the job.
+ */
 cJSON *api_validate(const cJSON *job, const api_options *options, iso_stage stage, api_problem *problem);
 /* The summary of a geometry file alone. */
 cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *problem);

@@ -122,7 +122,7 @@ static bool check_against_model(api_job *job)
     api_reader *r = &job->reader;
     iso_error err;
     const size_t dofs = iso_model_describe(job->model).dofs;
-    const bool counted = job->model_spec.stage != ISO_CHECKED || job->mass;
+    const bool counted = iso_model_describe(job->model).stage != ISO_CHECKED;
     if (job->spectrum.full && counted && dofs > ISO_MAX_FULL_SPECTRUM)
         api_refuse(r, api_get(api_get(r->root, "spectrum"), "full"),
                    "a full spectrum is for up to %d unknowns, and there are %zu; ask for \"lowest\" and \"highest\"",

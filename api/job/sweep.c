@@ -1,6 +1,6 @@
 #include "api/job/sweep.h"
 
-#include "api/job/job.h"
+#include "api/job/reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -156,31 +156,15 @@ void api_sweep_blame(const cJSON *job, size_t index, api_problem *problem)
     free(settings);
 }
 
-/* Returns the run's memory, or a negative number after filling the problem. */
-static double check_run(const cJSON *job, size_t index, const api_options *options, api_problem *problem)
-{
-    cJSON *document = api_sweep_run(job, index, NULL, problem);
-    if (!document) return -1;
-    api_job run;
-    const bool valid = api_job_open(&run, document, options, ISO_CHECKED, problem);
-    const double memory = valid ? iso_model_describe(run.model).memory : -1;
-    if (!valid) api_sweep_blame(job, index, problem);
-    api_job_free(&run);
-    cJSON_Delete(document);
-    return memory;
-}
-
-bool api_sweep_check(const cJSON *job, const api_options *options, size_t *largest, api_problem *problem)
+bool api_sweep_each(const cJSON *job, api_run_visitor *visit, void *context, api_problem *problem)
 {
     const size_t count = count_runs(job, problem);
-    double most = 0;
-    *largest = 0;
-    for (size_t i = 0; i < count; i++) {
-        const double memory = check_run(job, i, options, problem);
-        if (memory < 0) return false;
-        if (memory <= most) continue;
-        most = memory;
-        *largest = i;
+    bool valid = count > 0;
+    for (size_t i = 0; valid && i < count; i++) {
+        cJSON *run = api_sweep_run(job, i, NULL, problem);
+        valid = run && visit(context, run, problem);
+        if (run && !valid) api_sweep_blame(job, i, problem);
+        cJSON_Delete(run);
     }
-    return count > 0;
+    return valid;
 }

@@ -4,7 +4,8 @@
 
 #include "api/api.h"
 
-/* Checks the sweep's form and each of its runs, at ISO_CHECKED. *largest receives the run that needs most memory. */
-bool api_sweep_check(const cJSON *job, const api_options *options, size_t *largest, api_problem *problem);
+typedef bool api_run_visitor(void *context, const cJSON *run, api_problem *problem);
+/* Checks the sweep's form, and visits each run as a job of its own until one fails. */
+bool api_sweep_each(const cJSON *job, api_run_visitor *visit, void *context, api_problem *problem);
 
 #endif

@@ -1,11 +1,12 @@
 /* fields.json: modes and snapshots sampled for a browser. The mesh coarsens as the fields grow in number, so that the
  * file stays near 30 MB at most. */
 #include "api/run/run.h"
+#include "api/run/sizes.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_VALUES = 3000000, FEWEST_POINTS = 400, USUAL_POINTS = 2500, MOST_POINTS = 20000, VALUE_DIGITS = 5 };
+enum { VALUE_DIGITS = 5 };
 
 bool api_fields_begin(api_runner *run, size_t count)
 {
@@ -13,13 +14,12 @@ bool api_fields_begin(api_runner *run, size_t count)
     api_reader *r = &run->job.reader;
     const iso_model_info info = iso_model_describe(run->job.model);
     const double per_point = (double)count * info.components;
-    const double useful = fmin(fmax(16.0 * (double)info.elements, USUAL_POINTS), MOST_POINTS);
-    const iso_mesh_spec spec = {(size_t)fmax(fmin(useful, MOST_VALUES / per_point), FEWEST_POINTS), true};
+    const iso_mesh_spec spec = {api_field_points(&info, per_point), true};
     iso_error err;
     if (!api_accept(r, iso_mesh_create(run->job.model, &spec, &output->field_mesh, &err), "", &err)) return false;
 
     const size_t points = iso_mesh_describe(output->field_mesh).point_count;
-    output->thinning = (size_t)fmax(1, round(per_point * (double)points / MOST_VALUES));
+    output->thinning = (size_t)fmax(1, round(per_point * (double)points / API_MOST_FIELD_VALUES));
     if (output->thinning > 1)
         api_put_warning(&run->builder, run->warnings, NULL, "fields-thinned",
                         "fields.json holds one in %zu of the %zu modes and snapshots; \"export\": [\"vtk\"] writes all",

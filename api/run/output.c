@@ -1,5 +1,6 @@
 /* The files that a run writes. */
 #include "api/run/run.h"
+#include "api/run/sizes.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -10,7 +11,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { NAME_SIZE = 160, FEWEST_VTK_POINTS = 10000, MOST_VTK_POINTS = 1000000 };
+enum { NAME_SIZE = 160 };
 
 typedef struct {
     char name[NAME_SIZE], path[PATH_MAX + NAME_SIZE];
@@ -67,8 +68,8 @@ static size_t count_fields(const api_job *job)
 /* With no field to show, the bare mesh is written. */
 static bool begin_vtk(api_runner *run, size_t field_count)
 {
-    const double points = 10.0 * (double)iso_model_describe(run->job.model).elements;
-    const iso_mesh_spec spec = {.max_points = (size_t)fmin(fmax(points, FEWEST_VTK_POINTS), MOST_VTK_POINTS)};
+    const iso_model_info model = iso_model_describe(run->job.model);
+    const iso_mesh_spec spec = {.max_points = api_vtk_points(&model)};
     output_file file;
     iso_error err;
     if (!written(run, iso_mesh_create(run->job.model, &spec, &run->output.vtk_mesh, &err), &err)) return false;

@@ -38,11 +38,18 @@ static void add_run(api_builder *b, cJSON *runs, const cJSON *job, sweep_place *
     cJSON_Delete(document);
 }
 
+static bool check_run(void *options, const cJSON *document, api_problem *problem)
+{
+    api_job run;
+    const bool valid = api_job_open(&run, document, options, ISO_CHECKED, problem);
+    api_job_free(&run);
+    return valid;
+}
+
 cJSON *api_run(const cJSON *job, const api_options *options, api_problem *problem)
 {
     if (!api_get(job, "sweep")) return api_run_single(job, options, problem);
-    size_t largest;
-    if (!api_sweep_check(job, options, &largest, problem)) return NULL;
+    if (!api_sweep_each(job, check_run, (void *)options, problem)) return NULL;
 
     api_builder b = {0};
     cJSON *result = cJSON_CreateObject(), *runs = api_put_array(&b, result, "runs");

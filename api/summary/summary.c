@@ -2,6 +2,7 @@
 #include "api/job/job.h"
 #include "api/job/sweep.h"
 #include "api/run/describe.h"
+#include "api/summary/estimate.h"
 #include "api/summary/part.h"
 
 enum { PREVIEW_POINTS = 8000, PART_PREVIEW_POINTS = 60000 }; /* a part's small faces must be there to pick */
@@ -85,8 +86,8 @@ static cJSON *summarize(const api_job *job, const iso_mesh *mesh, size_t runs)
     if (runs) api_put_number(&b, summary, "runs", (double)runs);
     if (!job->provisional) {
         api_put_number(&b, summary, "dofs", (double)info.dofs);
-        api_put_bool(&b, summary, "dofs_exact", job->model_spec.stage != ISO_CHECKED || !job->geometry);
-        api_put_number(&b, summary, "memory", info.memory);
+        api_put_bool(&b, summary, "dofs_exact", info.stage != ISO_CHECKED);
+        if (!job->method_count) api_put_number(&b, summary, "memory", info.memory); /* of the model alone */
     }
     api_put_number(&b, summary, "dimension", info.dim);
     api_put_number(&b, summary, "components", info.components);
@@ -104,25 +105,54 @@ static cJSON *summarize(const api_job *job, const iso_mesh *mesh, size_t runs)
     return api_built(&b, summary, job->reader.problem);
 }
 
-static cJSON *validate_run(const cJSON *document, const api_options *options, iso_stage stage, size_t runs,
-                           api_problem *problem)
+/* Counting a trimmed model's unknowns costs a part of its assembly. Once a sweep's runs add up to this many seconds of
+ * that, the rest are counted only where a bound on them would refuse the job. */
+static const double most_counting = 60;
+
+typedef struct {
+    const api_options *options;
+    iso_stage stage;
+    size_t runs;
+    api_estimate total;
+    cJSON *summary; /* of the run that needs most memory */
+} validation;
+
+static bool validate_at(validation *v, const cJSON *document, iso_stage stage, api_problem *problem)
 {
     api_job job;
-    cJSON *summary = api_job_open(&job, document, options, stage, problem) ? summarize(&job, NULL, runs) : NULL;
+    api_estimate estimate;
+    bool valid = api_job_open(&job, document, v->options, stage, problem), count_first = false;
+    if (valid) {
+        const bool fits = api_estimate_job(&job, &estimate, problem);
+        const bool may_count = stage == ISO_CHECKED && iso_model_describe(job.model).stage == ISO_CHECKED;
+        count_first = may_count && v->stage != ISO_CHECKED && (!fits || job.spectrum.full);
+        valid = fits || may_count;
+    }
+    if (valid && !count_first && (!v->summary || estimate.memory > v->total.memory)) {
+        cJSON_Delete(v->summary);
+        valid = (v->summary = summarize(&job, NULL, v->runs)) != NULL;
+    }
+    if (valid && !count_first) api_estimate_add(&v->total, &estimate);
     api_job_free(&job);
-    return summary;
+    return count_first ? validate_at(v, document, ISO_NUMBERED, problem) : valid;
+}
+
+static bool validate_run(void *context, const cJSON *document, api_problem *problem)
+{
+    validation *v = context;
+    return validate_at(v, document, v->total.assembly_seconds < most_counting ? v->stage : ISO_CHECKED, problem);
 }
 
 cJSON *api_validate(const cJSON *job, const api_options *options, iso_stage stage, api_problem *problem)
 {
-    if (!api_get(job, "sweep")) return validate_run(job, options, stage, 0, problem);
-    size_t largest;
-    cJSON *run = api_sweep_check(job, options, &largest, problem) ? api_sweep_run(job, largest, NULL, problem) : NULL;
-    if (!run) return NULL;
-    cJSON *summary = validate_run(run, options, stage, api_sweep_size(job), problem);
-    if (!summary) api_sweep_blame(job, largest, problem);
-    cJSON_Delete(run);
-    return summary;
+    validation v = {.options = options, .stage = stage, .runs = api_sweep_size(job)};
+    api_builder b = {0};
+    if (api_get(job, "sweep") ? api_sweep_each(job, validate_run, &v, problem) : validate_run(&v, job, problem)) {
+        api_put_estimate(&b, v.summary, &v.total);
+        return api_built(&b, v.summary, problem);
+    }
+    cJSON_Delete(v.summary);
+    return NULL;
 }
 
 cJSON *api_describe_geometry(const char *bytes, size_t size, api_problem *problem)

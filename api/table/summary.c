@@ -141,13 +141,32 @@ static void print_geometry(api_text *out, const cJSON *summary)
     print_groups(out, summary, "conditions");
 }
 
-static void print_size(api_text *out, const cJSON *summary)
+static void print_bytes(api_text *out, const char *what, double bytes)
 {
     static const char *const units[] = {"kB", "MB", "GB", "TB"};
-    double memory = api_figure(summary, "memory") / 1000;
     size_t unit = 0;
-    for (; memory >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
-        memory /= 1000;
+    for (bytes /= 1000; bytes >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
+        bytes /= 1000;
+    if (!isnan(bytes)) api_print_line(out, "estimated %s: %.3g %s", what, bytes, units[unit]);
+}
+
+static void print_time(api_text *out, double seconds)
+{
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
+    size_t unit = 0;
+    while (unit + 1 < sizeof units / sizeof *units && seconds < 2 * units[unit].seconds)
+        unit++;
+    if (seconds < 2) api_print_line(out, "estimated time on one core: about a second or less");
+    if (seconds >= 2)
+        api_print_line(out, "estimated time on one core: roughly %.0f %s", seconds / units[unit].seconds,
+                       units[unit].name);
+}
+
+static void print_size(api_text *out, const cJSON *summary)
+{
     const double runs = api_figure(summary, "runs");
     if (!isnan(runs)) api_print_line(out, "runs: %.0f, of which this is the largest", runs);
     api_print_line(out, "unknowns: %s%.0f",
@@ -155,7 +174,9 @@ static void print_size(api_text *out, const cJSON *summary)
                    : api_get(summary, "part")                   ? "about "
                                                                 : "at most ",
                    api_figure(summary, "dofs"));
-    api_print_line(out, "estimated memory: %.3g %s", memory, units[unit]);
+    print_bytes(out, "memory", api_figure(summary, "memory"));
+    print_bytes(out, "disk on a server", api_figure(summary, "disk"));
+    print_time(out, api_figure(summary, "seconds"));
 }
 
 char *api_summary_table(const cJSON *summary)

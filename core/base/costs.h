@@ -29,6 +29,12 @@ static const double ISO_NS_TIE = 2;           /* per line */
 static const double ISO_CUBIC_CELL_RATIO = 4; /* any cubic cell over a cut quadratic one */
 static const double ISO_GRID_FILL = 3;        /* entries in a row of the factor, over the root of a separator's size */
 
+/* Assembly, for forecasts alone. */
+static const double ISO_NS_ASSEMBLED_ROW = 100;     /* per unknown of a patch */
+static const double ISO_NS_ASSEMBLED_ENTRY = 8;     /* per entry of its stencil */
+static const double ISO_NS_CUT_CELL_ASSEMBLY = 5e4; /* per cut cell of a part */
+static const double ISO_NS_CLIPPED_TRIANGLE = 5e3;  /* per triangle of its surface */
+
 /* Solves. */
 static const double ISO_NS_DIAGONAL_ROW = 0.2;
 static const double ISO_NS_TENSOR_ROW = 0.6;  /* per row of a Kronecker product, and ISO_NS_KRONECKER_REACH */

@@ -12,6 +12,7 @@
 
 #include "isodyn/base.h"
 #include "isodyn/dynamics.h"
+#include "isodyn/forecast.h"
 #include "isodyn/geometry.h"
 #include "isodyn/loop.h"
 #include "isodyn/matrix.h"

@@ -14,8 +14,9 @@ static const double GRACE = 5; /* after the time limit, which a child that is no
 
 static bool inspect_here(request *r, const char *kind, spool *output)
 {
-    const inspection what = {kind, r->service->data, {.threads = 1, .memory_limit = r->service->limits.memory}};
-    return inspection_write(&what, r->body->bytes, r->body->size, output->stream, &r->problem);
+    const inspection what = {kind, r->service->data, {.threads = 1, .memory_limit = r->service->limits.memory}, true};
+    return inspection_write(&what, r->body->bytes, r->body->size, output->stream, &r->problem) &&
+           spool_flush(output, &r->problem);
 }
 
 /* A child that refuses the body leaves the problem document alone in its output. */
@@ -56,11 +57,10 @@ static bool inspect_in_child(request *r, const char *kind, spool *output)
     return status == 0 || explain_failure(r, output, status);
 }
 
-spool *inspect_body(request *r, const char *kind)
+static spool *inspect_at(request *r, const char *kind, gate way)
 {
-    const bool admitting = strcmp(kind, "admit") == 0;
-    const bool light = admitting && r->body->bytes && inspection_is_light(r->body->bytes, r->body->size);
-    sem_t *way_in = &r->service->gates[light ? GATE_LIGHT : admitting ? GATE_ADMISSION : GATE_EXPLORATION];
+    const bool light = way == GATE_LIGHT;
+    sem_t *way_in = &r->service->gates[way];
     const struct timespec deadline = clock_deadline(WAIT_SECONDS);
     if (sem_clockwait(way_in, CLOCK_MONOTONIC, &deadline) != 0) {
         fail(&r->problem, 503, "the server is busy checking other requests; try again shortly");
@@ -72,4 +72,15 @@ spool *inspect_body(request *r, const char *kind)
     if (ok) return output;
     spool_free(output);
     return NULL;
+}
+
+spool *inspect_body(request *r, const char *kind)
+{
+    if (strcmp(kind, "admit") != 0) return inspect_at(r, kind, GATE_EXPLORATION);
+    if (r->body->bytes && inspection_is_light(r->body->bytes, r->body->size)) {
+        spool *output = inspect_at(r, kind, GATE_LIGHT);
+        if (!output || output->size > 0) return output;
+        spool_free(output);
+    }
+    return inspect_at(r, kind, GATE_ADMISSION);
 }

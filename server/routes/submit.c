@@ -2,6 +2,7 @@
 #include "routes.h"
 
 #include "inspector.h"
+#include "server/base/json.h"
 #include "server/base/text.h"
 
 #include <inttypes.h>
@@ -40,11 +41,23 @@ static void look_ahead(request *r, database *db, submission *s)
     }
 }
 
+/* Opens what an inspection of a job wrote, past its first line, if the disk has room for the job. */
+static FILE *open_if_it_fits(request *r, spool *inspected)
+{
+    FILE *in = inspected ? spool_open(inspected, &r->problem) : NULL;
+    if (!in) return NULL;
+    cJSON *bytes = json_read_line(in);
+    const bool fits =
+        bytes ? store_has_room(r->service->data, bytes->valuedouble, &r->problem) : fail_memory(&r->problem);
+    cJSON_Delete(bytes);
+    if (!fits) fclose(in);
+    return fits ? in : NULL;
+}
+
 static bool add_job(request *r, submission *s)
 {
-    if (!store_has_room(r->service->data, (double)r->body->size, &r->problem)) return false;
     spool *inspected = inspect_body(r, "admit");
-    FILE *admission = inspected ? spool_open(inspected, &r->problem) : NULL;
+    FILE *admission = open_if_it_fits(r, inspected);
     bool ok = admission;
     if (admission) {
         database *db = store_write(r->service->data);
@@ -74,22 +87,22 @@ bool route_submit(request *r)
     return true;
 }
 
-static bool reply_with_inspection(request *r, const char *kind)
+bool route_validate(request *r)
 {
-    spool *inspected = inspect_body(r, kind);
+    spool *inspected = inspect_body(r, "validate");
+    FILE *summary = open_if_it_fits(r, inspected);
+    const bool ok = summary && (stream_copy(summary, r->out) || fail_errno(&r->problem, "cannot copy the summary"));
+    if (summary) fclose(summary);
+    spool_free(inspected);
+    return ok;
+}
+
+bool route_preview(request *r)
+{
+    spool *inspected = inspect_body(r, "preview");
     if (!inspected) return false;
     spool_free(r->reply);
     r->reply = inspected;
     r->out = inspected->stream;
     return true;
-}
-
-bool route_validate(request *r)
-{
-    return reply_with_inspection(r, "validate");
-}
-
-bool route_preview(request *r)
-{
-    return reply_with_inspection(r, "preview");
 }

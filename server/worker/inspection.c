@@ -14,6 +14,7 @@ typedef struct {
     api_problem *problem;
     bool surveying, as_base64;
     int replaced;
+    size_t bytes; /* that the library has added */
 } resolver;
 
 static bool set_contents(resolver *r, cJSON *id, const char *kept, bool binary)
@@ -23,6 +24,7 @@ static bool set_contents(resolver *r, cJSON *id, const char *kept, bool binary)
     const bool ok = (encoded || !encode) && cJSON_SetValuestring(id, encode ? encoded : kept);
     free(encoded);
     r->replaced++;
+    r->bytes += strlen(id->valuestring);
     return ok || fail_memory(r->problem);
 }
 
@@ -121,7 +123,7 @@ static bool write_admission(const cJSON *sent, const cJSON *resolved, FILE *out,
     return ok;
 }
 
-static bool inspect_job(const inspection *what, const cJSON *sent, FILE *out, api_problem *problem)
+static bool inspect_job(const inspection *what, const cJSON *sent, size_t size, FILE *out, api_problem *problem)
 {
     const api_options options = {.resources = what->resources};
     const bool admit = strcmp(what->kind, "admit") == 0, preview = strcmp(what->kind, "preview") == 0;
@@ -130,10 +132,13 @@ static bool inspect_job(const inspection *what, const cJSON *sent, FILE *out, ap
     bool ok = (job || fail_memory(problem)) && resolve_job(&r, job);
     if (ok) {
         summary = preview ? api_preview(job, &options, problem)
-                          : api_validate(job, &options, admit ? ISO_CHECKED : ISO_NUMBERED, problem);
+                          : api_validate(job, &options, what->is_light ? ISO_CHECKED : ISO_NUMBERED, problem);
         ok = summary && (preview || jobs_check_labels(sent, problem));
     }
-    if (ok && admit) ok = write_admission(sent, r.replaced ? job : NULL, out, problem);
+    const bool decided = ok && (!what->is_light || cJSON_IsTrue(json_get(summary, "dofs_exact")));
+    /* The job itself is written to the log, to the database and to its worker's folder. */
+    if (decided && !preview) fprintf(out, "%.0f\n", json_number(summary, "disk", 0) + 3.0 * (double)(size + r.bytes));
+    if (decided && admit) ok = write_admission(sent, r.replaced ? job : NULL, out, problem);
     if (ok && !admit) ok = json_write_line(out, summary) || fail_memory(problem);
     cJSON_Delete(summary);
     cJSON_Delete(job);
@@ -165,7 +170,7 @@ bool inspection_write(const inspection *what, const char *bytes, size_t size, FI
     /* The job is held twice: as sent, and with the library's geometries. */
     const api_job_limits limits = {MOST_TAGS, what->resources.memory_limit / 2};
     cJSON *sent = api_parse_job(bytes, size, &limits, problem);
-    const bool ok = sent && inspect_job(what, sent, out, problem);
+    const bool ok = sent && inspect_job(what, sent, size, out, problem);
     cJSON_Delete(sent);
     return ok;
 }

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from support import jobs
-from support.daemon import isodyn
+from support.daemon import isodyn, run_directly
 
 
 def refusal(daemon, job):
@@ -14,6 +14,65 @@ def refusal(daemon, job):
     assert problems[0] == problems[1] and checked["pointer"] == problems[0]["pointer"]
     assert checked["detail"].split(", and")[0] == problems[0]["detail"].split(", and")[0]
     return problems[0]
+
+
+def mesh(subdivisions, degree=2):
+    return {"degree": degree, "subdivisions": subdivisions}
+
+
+DISK = {"builtin": "square", "trim": [{"level_set": "(x - 0.5)^2 + (y - 0.5)^2 - 0.01"}]}
+
+
+@pytest.mark.parametrize("changes, pointer, words", [
+    ({"discretization": mesh(102), "spectrum": {"full": True}}, "/spectrum/full", "there are 10404"),
+    ({"discretization": mesh(250), "spectrum": {"full": True}, "geometry": {"builtin": "square"}}, "/spectrum/full",
+     "there are 62500"),
+    ({"spectrum": {"full": True}, "sweep": {"/discretization/subdivisions": [4, 102, 4]}}, "/spectrum/full", "(run 1"),
+    ({"discretization": mesh(102), "sweep": {"/spectrum/full": [False, True]}}, "/sweep/~1spectrum~1full/1", "10404"),
+    ({"discretization": mesh(400), "spectrum": {"lowest": 100_000}}, "/spectrum/lowest", "so many eigenvectors"),
+    ({"discretization": mesh(400), "spectrum": {"highest": 50_000}}, "/spectrum/highest", "so many eigenvectors"),
+    ({"discretization": mesh(400), "methods": [{"mass": "row-sum"}, {"mass": "row-sum", "deflation": {"rank": 50_000}}]},
+     "/methods/1/deflation/rank", "deflating"),
+    ({"geometry": {"builtin": "square", "trim": [{"level_set": "1"}]}, "boundary": []}, "/geometry/trim", "")])
+def test_submission_validation_and_check_give_one_verdict(daemon, changes, pointer, words):
+    problem = refusal(daemon, jobs.square(**changes))
+    assert problem["pointer"].startswith(pointer) and words in problem["detail"]
+
+
+def test_a_trimmed_model_is_judged_by_the_unknowns_that_it_keeps(daemon):
+    job = jobs.square(geometry=DISK, boundary=[], discretization=mesh(100), spectrum={"full": True})
+    assert daemon.request("POST", "validate", job, 200).json["dofs"] < 1000
+    daemon.wait(daemon.submit(job))
+
+
+def test_histories_and_snapshots_count_as_memory(serve):
+    daemon = serve("--job-memory", "100M")
+    for job, field in [(jobs.vibrating(3e4, samples=1_000_000, methods=[{"mass": "consistent"}] * 8), "samples"),
+                       (jobs.square(discretization=mesh(100), dynamics={"end_time": 100, "snapshots": 5000}), "snapshots")]:
+        assert daemon.request("POST", "jobs", job, 422).json["pointer"] == f"/dynamics/{field}"
+    daemon.wait(daemon.submit(jobs.vibrating(1, samples=1_000_000)))  # which has too few steps for so many
+
+
+@pytest.mark.parametrize("job", [
+    jobs.vibrating(500, samples=20_000),
+    jobs.square(discretization=mesh(30, 3), export=["matrices"]),
+    jobs.square(discretization=mesh(20), export=["vtk"],
+                dynamics={"end_time": 1, "initial_velocity": "sin(5*x*y)", "snapshots": 6})], ids=["history", "matrices", "vtk"])
+def test_the_estimate_of_the_disk_is_within_a_factor_of_two(daemon, tmp_path, job):
+    text = len(json.dumps(run_directly(job, "--out", tmp_path), separators=",:"))
+    used = 4 * text + sum(file.stat().st_size for file in tmp_path.iterdir())  # twice each in the record and the database
+    assert used / 2 < daemon.request("POST", "validate", job, 200).json["disk"] < 2 * used
+
+
+def test_a_sweep_needs_the_memory_of_its_largest_run_and_the_disk_and_time_of_all(daemon):
+    def estimate(**changes):
+        return daemon.request("POST", "validate", jobs.square(export=["matrices"], **changes), 200).json
+
+    runs = [estimate(discretization=mesh(size)) for size in (20, 40, 30)]
+    sweep = estimate(sweep={"/discretization/subdivisions": [20, 40, 30]})
+    assert (sweep["memory"], sweep["dofs"]) == (runs[1]["memory"], runs[1]["dofs"])
+    for key in ("disk", "seconds"):
+        assert sweep[key] == pytest.approx(sum(run[key] for run in runs), rel=1e-3)
 
 
 @pytest.mark.parametrize("changes, pointer", [

@@ -109,6 +109,15 @@ def test_a_disk_that_another_program_keeps_full_is_served_and_emptied(disk, star
     disk.assert_whole(tmp_path / "copy")
 
 
+def test_a_job_that_cannot_fit_is_refused_at_the_door(start):
+    daemon = start()
+    exporting = jobs.square(discretization={"degree": 3, "subdivisions": 30}, export=["matrices"])
+    for job in (recording(150_000), {**exporting, "sweep": {"/name": list("abcdefghij")}}):
+        for route in ("validate", "jobs"):
+            assert "this needs about" in daemon.request("POST", route, job, 507).json["detail"]
+    daemon.wait(daemon.submit(exporting))
+
+
 def test_queued_jobs_wait_for_room_and_say_so(disk, start):
     daemon = start("--workers", 1)
     blocker, waiting = daemon.submit(jobs.endless()), daemon.submit(jobs.bar())

@@ -70,9 +70,14 @@ def test_a_job_has_a_memory_limit_by_estimate_and_in_fact(serve):
     large = jobs.square(discretization={"degree": 3, "subdivisions": 3000})
     assert "memory" in daemon.request("POST", "jobs", large, 422).json["detail"]
     daemon.wait(daemon.submit(jobs.bar()))
-    # The estimate made on submission is that of the model, and leaves out the results.
-    job = jobs.vibrating(3e4, samples=1_000_000, methods=[{"mass": "consistent"}] * 8)
-    assert "memory" in daemon.wait(daemon.submit(job), "failed")["error"]["detail"]
+    daemon.stop()
+    # A job that was admitted under a higher limit is held to the one in force.
+    daemon = serve("--workers", 1)
+    blocker, job_id = daemon.submit(jobs.endless()), daemon.submit(jobs.vibrating(3e4, 1_000_000, methods=[{"mass": "consistent"}] * 8))
+    daemon.stop()
+    daemon = serve("--job-memory", "100M" if SANITIZED else "20M")
+    daemon.request("DELETE", f"jobs/{blocker}", status=204)
+    assert "memory" in daemon.wait(job_id, "failed")["error"]["detail"]
 
 
 def test_a_fine_mesh_is_checked_outside_the_daemon(serve):

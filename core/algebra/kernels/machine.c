@@ -55,6 +55,7 @@ iso_status iso_machine_init(iso_machine *machine, const iso_resources *resources
     machine->threads = iso_min(iso_min(wanted, ISO_MAX_THREADS), iso_min(omp_get_thread_limit(), omp_get_num_procs()));
     machine->memory = installed_memory();
     if (resources->memory_limit > 0) machine->memory = fmin(machine->memory, resources->memory_limit);
+    machine->memory_limit = machine->memory;
     return ISO_OK;
 }
 

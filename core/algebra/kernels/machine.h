@@ -19,6 +19,7 @@ typedef struct {
     int threads;
     bool shares_steps; /* whether a time step is long enough for the threads */
     bool eager;
+    double memory_limit;
     double memory; /* bytes that are not yet spoken for */
     iso_pace pace;
 } iso_machine;

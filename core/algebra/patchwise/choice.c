@@ -18,33 +18,37 @@ typedef struct {
     double reach;     /* their geometric mean */
 } coupling;
 
-static coupling couple(const iso_block *block)
+static coupling couple_box(const int *size, const int *reach)
 {
-    const int *reach = iso_block_reach(block);
     coupling c = {.rows = 1, .reach = 1};
     double longest = 1; /* in reaches */
     for (int a = 0; a < ISO_MAX_DIM; a++) {
         if (reach[a] == 0) continue;
         c.count++;
         c.width += reach[a] * c.rows;
-        c.rows *= block->box.size[a];
+        c.rows *= size[a];
         c.reach *= reach[a];
-        longest = fmax(longest, (double)block->box.size[a] / reach[a]);
+        longest = fmax(longest, (double)size[a] / reach[a]);
     }
     c.reach = c.count ? pow(c.reach, 1.0 / c.count) : 0;
     c.separator = c.rows / longest;
     return c;
 }
 
+static coupling couple(const iso_block *block)
+{
+    return couple_box(block->box.size, iso_block_reach(block));
+}
+
 /* Entries in a row of the factor under nested dissection: p^2 log(m / p) on an m x m grid of reach p, and p^2 m on a
  * cube. A slender piece does no worse than its band. */
-static double factor_row(const iso_block *block, double pieces)
+double iso_patchwise_factor_row(const int *size, const int *reach, double pieces)
 {
-    const coupling c = couple(block);
-    if (c.count < 2) return iso_block_components(block) * (c.reach + 1);
+    const coupling c = couple_box(size, reach);
+    if (c.count < 2) return c.reach + 1;
     const double across = pow(c.separator / c.reach, 1.0 / (c.count - 1)), side = across * pow(pieces, 0.5 / c.count);
     const double dissected = c.reach * c.reach * (c.count == 2 ? 4.5 * log2(2 + side / c.reach) : 6 * side);
-    return iso_block_components(block) * fmin(dissected, (c.separator + c.reach * across) * sqrt(pieces));
+    return fmin(dissected, (c.separator + c.reach * across) * sqrt(pieces));
 }
 
 static double patch_count(const iso_patchwise *a)
@@ -62,7 +66,8 @@ iso_effort iso_patchwise_cholesky_effort(const iso_operator *self)
     double factor = 0, rows = 0;
     for (const iso_block *block = a->blocks; block < a->blocks + a->block_count; block++) {
         const double count = (double)iso_volume(block->box.size) * iso_block_components(block);
-        factor += count * factor_row(block, patches);
+        factor += count * iso_block_components(block) *
+                  iso_patchwise_factor_row(block->box.size, iso_block_reach(block), patches);
         rows += count;
     }
     if (rows > n) factor *= n / rows;

@@ -63,4 +63,7 @@ static inline const int *iso_block_reach(const iso_block *block)
 iso_status iso_fold_block(const iso_block *block, iso_box window, const int *bands, const double *weights,
                           iso_block *out, iso_error *err);
 
+/* The entries in a row of the Cholesky factor of a scalar stencil on one of `pieces` patches. */
+double iso_patchwise_factor_row(const int *size, const int *reach, double pieces);
+
 #endif

@@ -83,7 +83,7 @@ iso_status iso_eigen_dense(iso_pencil *p, double *values, double **vectors, iso_
     const size_t n = p->n;
     double *kept = NULL;
     if (vectors) *vectors = NULL;
-    iso_status status = iso_machine_afford(p->machine, (vectors ? 40.0 : 17.0) * (double)n * (double)n,
+    iso_status status = iso_machine_afford(p->machine, iso_dense_memory((double)n, vectors),
                                            "so large a part of the spectrum", "", err);
     if (status != ISO_OK) return status;
     dense_pencil d = {p, n, iso_doubles(n * n), iso_doubles(n * n), iso_doubles(n)};
@@ -119,9 +119,14 @@ done:
     return status;
 }
 
+bool iso_eigen_size_is_small(double n, double count)
+{
+    return n <= ALWAYS_DENSE || n < 3 * count + 50;
+}
+
 bool iso_eigen_is_small(const iso_pencil *p, int count)
 {
-    return p->n <= ALWAYS_DENSE || p->n < 3 * (size_t)count + 50;
+    return iso_eigen_size_is_small((double)p->n, count);
 }
 
 bool iso_eigen_falls_back(const iso_pencil *p, iso_status status)

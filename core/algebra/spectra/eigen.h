@@ -20,9 +20,15 @@ double iso_eigen_lowest_cost(const iso_pencil *p, int count, double bound);
 
 /* All the eigenvalues, ascending. If `vectors` is not NULL it receives the n eigenvectors, which the caller frees. */
 iso_status iso_eigen_dense(iso_pencil *p, double *values, double **vectors, iso_error *err);
+/* The bytes that this takes. */
+static inline double iso_dense_memory(double n, bool vectors)
+{
+    return (vectors ? 40 : 17) * n * n;
+}
 
 /* Whether LAPACK is the better way to so many pairs, and filling `modes` by it from one end. */
 bool iso_eigen_is_small(const iso_pencil *p, int count);
+bool iso_eigen_size_is_small(double n, double count);
 iso_status iso_eigen_dense_modes(iso_pencil *p, int count, bool highest, iso_modes *modes, iso_error *err);
 /* Whether LAPACK should take over from a search that ended so, as one that reaches into a null space does. */
 bool iso_eigen_falls_back(const iso_pencil *p, iso_status status);

@@ -26,9 +26,8 @@ static bool enlarge(double **array, size_t kept, size_t size)
 iso_status iso_modes_reserve(iso_modes *m, int capacity, iso_error *err)
 {
     if (capacity <= m->capacity) return ISO_OK;
-    /* The Lanczos basis that finds them is as large again. */
     const iso_status status =
-        iso_machine_afford(m->machine, 32.0 * (double)m->n * (capacity + 10), "so many eigenvectors", "", err);
+        iso_machine_afford(m->machine, iso_modes_memory((double)m->n, capacity), "so many eigenvectors", "", err);
     if (status != ISO_OK) return status;
     m->pitch = iso_pitch(m->n);
     if (!enlarge(&m->values, m->count, capacity) || !enlarge(&m->u, m->count * m->pitch, capacity * m->pitch) ||

@@ -36,4 +36,10 @@ static inline void iso_modes_remove_dual(const iso_modes *m, double *f)
     iso_modes_update(m, m->v, NULL, m->u, f, f);
 }
 
+/* The bytes of so many pairs, and of the Lanczos basis that finds them, which is as large again. */
+static inline double iso_modes_memory(double n, double count)
+{
+    return 32 * n * (count + 10);
+}
+
 #endif

@@ -163,6 +163,7 @@ static iso_status draw(const iso_model *model, const iso_mesh_spec *spec, iso_me
 }
 
 static const iso_model_kind GLUED = {.describe = describe,
+                                     .sketch = iso_glued_sketch,
                                      .release = release,
                                      .lump = lump,
                                      .widest_band = widest_band,

@@ -58,6 +58,7 @@ iso_status iso_glued_fold(const iso_glued *m, const iso_patchwise *from, const i
                           iso_error *err);
 
 /* The entries of the kind's table. */
+iso_sketch iso_glued_sketch(const iso_model *model);
 iso_status iso_glued_locate(const iso_model *model, const double x[3], iso_probe *out, iso_error *err);
 iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *spec, iso_integral **out,
                               iso_error *err);

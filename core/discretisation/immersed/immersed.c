@@ -180,6 +180,7 @@ static iso_status draw(const iso_model *model, const iso_mesh_spec *spec, iso_me
 }
 
 static const iso_model_kind IMMERSED = {.describe = describe,
+                                        .sketch = iso_immersed_sketch,
                                         .release = release,
                                         .lump = iso_immersed_lump,
                                         .widest_band = widest_band,

@@ -61,6 +61,7 @@ void iso_immersed_add_ties(const iso_immersed *model, iso_grid_form *stiffness);
 double iso_immersed_spring(const iso_immersed *model, int piece);
 double iso_immersed_ballast(const iso_immersed *model, int piece);
 
+iso_sketch iso_immersed_sketch(const iso_model *model);
 iso_status iso_immersed_lump(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
 iso_status iso_immersed_locate(const iso_model *model, const double x[3], iso_probe *out, iso_error *err);
 iso_status iso_immersed_nearest(const iso_model *model, const double x[3], double reach, iso_foot *out, iso_error *err);

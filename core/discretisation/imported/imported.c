@@ -102,6 +102,25 @@ static void describe(const iso_model *model, iso_model_info *info)
     info->storage = "sparse";
 }
 
+/* For linear elements, K_ii / M_ii is three times the crossing rate. */
+static iso_sketch sketch(const iso_model *m)
+{
+    iso_sketch out = {.stiffness_entries = iso_operator_entry_count(m->stiffness),
+                      .mass_entries = iso_operator_entry_count(m->mass),
+                      .stiffness_product = iso_operator_cost(m->stiffness),
+                      .mass_product = iso_operator_cost(m->mass),
+                      .factor = iso_cholesky_effort(m->stiffness),
+                      .mass_solver = iso_cholesky_effort(m->mass),
+                      .degree = 1};
+    out.assembly = out.factor.setup + out.mass_solver.setup; /* which check their signs */
+    double *k = iso_operator_diagonal(m->stiffness), *mass = iso_operator_diagonal(m->mass);
+    for (size_t i = 0; k && mass && i < m->dofs; i++)
+        if (mass[i] > 0) out.crossing_rate = fmax(out.crossing_rate, k[i] / mass[i] / 3);
+    free(k);
+    free(mass);
+    return out;
+}
+
 static iso_status lump(const iso_model *m, const int *bands, iso_operator **out, iso_error *err)
 {
     int padded[ISO_MAX_DIM] = {1, 1, 1};
@@ -173,8 +192,13 @@ static iso_status draw(const iso_model *model, const iso_mesh_spec *spec, iso_me
     return iso_refuse(err, "/matrices", "a model made of matrices has no shape to draw");
 }
 
-static const iso_model_kind IMPORTED = {
-    .describe = describe, .lump = lump, .widest_band = widest_band, .locate = locate, .gauge = gauge, .draw = draw};
+static const iso_model_kind IMPORTED = {.describe = describe,
+                                        .sketch = sketch,
+                                        .lump = lump,
+                                        .widest_band = widest_band,
+                                        .locate = locate,
+                                        .gauge = gauge,
+                                        .draw = draw};
 
 static iso_status build(iso_model *m, const iso_matrix *stiffness, const iso_matrix *mass, const size_t *shape, int dim,
                         iso_error *err)

@@ -69,6 +69,7 @@ iso_model_info iso_model_describe(const iso_model *m)
                            .space_dim = m->space_dim,
                            .components = m->components,
                            .dofs = m->dofs,
+                           .stage = m->stage,
                            .measure = m->measure,
                            .memory = m->memory,
                            .assembly = m->assembly_seconds,

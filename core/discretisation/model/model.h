@@ -10,6 +10,7 @@
 #include "core/base/numbers.h"
 #include "core/discretisation/model/probe.h"
 #include "core/discretisation/model/site.h"
+#include "core/discretisation/model/sketch.h"
 #include "isodyn/mesh.h"
 
 enum { ISO_ABSENT = -1 };
@@ -84,6 +85,8 @@ typedef struct {
 typedef struct {
     /* Adds what the kind knows to what iso_model_describe has filled in. */
     void (*describe)(const iso_model *model, iso_model_info *info);
+    /* At any stage. */
+    iso_sketch (*sketch)(const iso_model *model);
     /* Frees what the kind has added to the model. */
     void (*release)(iso_model *model);
 

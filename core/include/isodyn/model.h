@@ -136,6 +136,7 @@ typedef struct {
     int threads;
     double cell_size;       /* of a part, whose elements are its cells; else 0 */
     size_t split_functions; /* of a part: the B-splines that a gap in it divides */
+    iso_stage stage;        /* that it has reached, which may be more than was asked */
 } iso_model_info;
 
 iso_status iso_model_create(const iso_geometry *geometry, const iso_model_spec *spec, iso_model **out, iso_error *err);
