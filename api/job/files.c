@@ -16,6 +16,7 @@ static const char *read_descriptor(api_reader *r, int descriptor, char **bytes, 
     struct stat status;
     if (descriptor < 0 || fstat(descriptor, &status) != 0) return strerror(errno);
     if (!S_ISREG(status.st_mode)) return "it is not a regular file";
+    if (status.st_size > ISO_MAX_UNPACKED) return "it is larger than 1 GB";
     const size_t length = (size_t)status.st_size;
     *bytes = api_allocate(r, length + 1, 1);
     while (*bytes && *size < length) {

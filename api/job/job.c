@@ -134,6 +134,20 @@ static bool check_against_model(api_job *job)
     return !r->failed;
 }
 
+/* The search for a part's grid is most of a run, so the job is first checked against the grid that is expected. */
+static bool create_chosen_model(api_job *job, const api_options *options, iso_stage stage)
+{
+    api_reader *r = &job->reader;
+    iso_error err;
+    job->model_spec.stage = ISO_CHECKED;
+    if (r->failed || !api_accept(r, api_choose_grid(job, options, &err), "", &err)) return false;
+    if (stage != ISO_ASSEMBLED) return true;
+    if (!check_against_model(job)) return false;
+    iso_model_free(job->model);
+    job->model_spec.stage = ISO_ASSEMBLED;
+    return api_accept(r, api_choose_grid(job, options, &err), "", &err);
+}
+
 bool api_job_open(api_job *job, const cJSON *document, const api_options *options, iso_stage stage,
                   api_problem *problem)
 {
@@ -145,7 +159,8 @@ bool api_job_open(api_job *job, const cJSON *document, const api_options *option
     api_read_dynamics(job, api_get(document, "dynamics"));
     api_read_methods(job, api_get(document, "methods"));
     read_outputs(job, document);
-    return create_model(job, stage) && check_against_model(job);
+    const bool created = job->part.accuracy > 0 ? create_chosen_model(job, options, stage) : create_model(job, stage);
+    return created && check_against_model(job);
 }
 
 bool api_job_open_model(api_job *job, const cJSON *document, const api_options *options, iso_stage stage,

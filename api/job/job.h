@@ -5,6 +5,7 @@
 #include "api/job/reader.h"
 
 enum { API_MAX_COUNT = 1000000000, API_NO_REFERENCE = -1 };
+#define API_MODEL_SHARE 0.05 /* of a run's progress, for building its model */
 
 typedef struct {
     const char *label; /* NULL if the job gives none */
@@ -25,7 +26,8 @@ typedef struct {
     double faceting, gap; /* as in cad_reply */
     size_t loose_faces;
     double accuracy; /* 0 if the grid is given */
-    bool *selected;  /* [condition][face] */
+    iso_grid_report grid;
+    bool *selected; /* [condition][face] */
 } api_part;
 
 typedef struct {

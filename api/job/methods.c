@@ -17,7 +17,8 @@ static void read_mass(api_job *job, const cJSON *entry, api_method *method)
     const cJSON *mass = api_string_or(r, entry, "mass", "auto");
     method->spec.auto_mass = api_is_word(mass, "auto");
     if (method->spec.auto_mass) {
-        method->spec.accuracy = api_read_fraction(r, api_number_or(r, entry, "accuracy", 0.01));
+        const double usual = job->part.accuracy > 0 && job->part.accuracy < 0.01 ? job->part.accuracy : 0.01;
+        method->spec.accuracy = api_read_fraction(r, api_number_or(r, entry, "accuracy", usual));
         return;
     }
     if (cJSON_IsObject(mass)) {

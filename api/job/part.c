@@ -174,3 +174,23 @@ void api_select_faces(api_job *job)
                    &err);
     }
 }
+
+static void report_progress(void *context, double fraction)
+{
+    const api_options *options = context;
+    options->progress(options->context, API_MODEL_SHARE * fraction, "choosing the grid");
+}
+
+iso_status api_choose_grid(api_job *job, const api_options *options, iso_error *err)
+{
+    iso_method_spec methods[API_MAX_METHODS];
+    for (size_t i = 0; i < job->method_count; i++)
+        methods[i] = job->methods[i].spec;
+    const iso_grid_spec grid = {.accuracy = job->part.accuracy,
+                                .lowest = job->spectrum.lowest,
+                                .shape_error = job->part.faceting,
+                                .method_count = job->method_count,
+                                .methods = methods,
+                                .progress = {options->progress ? report_progress : NULL, (void *)options}};
+    return iso_part_model(job->geometry, &job->model_spec, &grid, &job->model, &job->part.grid, err);
+}

@@ -20,6 +20,8 @@ void api_read_methods(api_job *job, const cJSON *methods);
 void api_read_geometry_file(api_job *job, const cJSON *geometry, const char *bytes, size_t size, const char *pointer);
 void api_read_part_grid(api_job *job, const cJSON *discretization);
 void api_check_part_physics(api_job *job, const cJSON *document);
+/* The model on a grid that is chosen for part.accuracy. */
+iso_status api_choose_grid(api_job *job, const api_options *options, iso_error *err);
 /* Fills part.selected, once the boundary is read. */
 void api_select_faces(api_job *job);
 

@@ -60,4 +60,14 @@ void api_put_grid(api_builder *b, cJSON *document, const api_job *job)
     api_put_number(b, grid, "cells", (double)info.elements);
     api_put_number(b, grid, "cut_cells", (double)info.cut_elements);
     api_put_number(b, grid, "split_functions", (double)info.split_functions);
+    const iso_grid_report *report = &job->part.grid;
+    if (!report->trial_count) return;
+    api_put_number(b, grid, "error_estimate", report->error_estimate);
+    cJSON *tried = api_put_array(b, grid, "tried");
+    for (const iso_grid_trial *t = report->trials; t < report->trials + report->trial_count; t++) {
+        cJSON *trial = api_put_object(b, tried, NULL);
+        api_put_number(b, trial, "cell_size", t->cell_size);
+        api_put_number(b, trial, "dofs", (double)t->dofs);
+        api_put_numbers(b, trial, "frequencies", t->frequencies, ISO_GRID_MODES);
+    }
 }

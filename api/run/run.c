@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-static const double assembly_share = 0.05;
+static const double assembly_share = API_MODEL_SHARE;
 
 static double now(void)
 {

@@ -14,6 +14,7 @@
 #include "isodyn/dynamics.h"
 #include "isodyn/forecast.h"
 #include "isodyn/geometry.h"
+#include "isodyn/grid.h"
 #include "isodyn/loop.h"
 #include "isodyn/matrix.h"
 #include "isodyn/mesh.h"

@@ -59,7 +59,11 @@ char *file_read(const char *name, size_t *size, api_problem *problem)
 {
     if (strcmp(name, "-") == 0) return stream_read(stdin, size, problem);
     struct stat about;
-    const bool is_folder = stat(name, &about) == 0 && S_ISDIR(about.st_mode);
+    const bool exists = stat(name, &about) == 0, is_folder = exists && S_ISDIR(about.st_mode);
+    if (exists && about.st_size > LARGEST_FILE) {
+        fail(problem, 413, "%s is larger than 1 GB", name);
+        return NULL;
+    }
     FILE *in = is_folder ? NULL : fopen(name, "rbe");
     if (!in) {
         fail(problem, 400, "cannot read %s: %s", name, strerror(is_folder ? EISDIR : errno));

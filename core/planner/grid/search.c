@@ -1,0 +1,192 @@
+/* Chooses a part's grid. Each grid that is solved improves the estimate of the error, and with it the aim for the next.
+ * Nothing here reads a clock, so a job always gets the same grid. */
+#include "core/discretisation/immersed/immersed.h"
+#include "core/geometry/patches/geometry.h"
+#include "core/planner/grid/trial.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double USUAL_ACCURACY = 0.03;
+/* The first grid has about this many functions, and at least this many for each mode. */
+static const double FIRST_FUNCTIONS = 500, FUNCTIONS_PER_MODE = 15;
+/* A real part typically needs this many functions for the usual accuracy, and their number goes as this power. */
+static const double USUAL_FUNCTIONS = 15000, FUNCTIONS_POWER = -2.2;
+/* From one cell size to the next. The second grid must differ enough from the first to be compared with it. */
+static const double LEAST_STEP = 1.12, LEAST_SECOND_STEP = 1.42, LARGEST_STEP = 2.1;
+/* On real parts the error falls about as this power of the cell size. */
+static const double ORDER = 1.25;
+/* The next grid aims at this share of the accuracy, since a near miss costs a whole grid more. */
+static const double AIM = 0.87;
+
+typedef struct {
+    const iso_geometry *part;
+    iso_model_spec spec;
+    iso_grid_spec goal;
+    double memory; /* bytes, for two grids at once */
+    iso_model *model;
+    size_t count;
+    iso_trial trials[ISO_MAX_GRIDS];
+    const char *limit; /* what has stopped the refinement, if anything has */
+} search;
+
+static iso_status create(const search *s, double cell_size, iso_stage stage, iso_model **out, iso_error *err)
+{
+    iso_model_spec spec = s->spec;
+    spec.discretization.cell_size = cell_size;
+    spec.stage = stage;
+    spec.resources.memory_limit = fmax(s->memory - (s->model ? s->model->memory : 0), 1);
+    return iso_model_create(s->part, &spec, out, err);
+}
+
+/* The functions that a grid is expected to have; infinite if it is refused, as one that needs too much memory is. */
+static double functions_at(const search *s, double cell_size, const char **limit)
+{
+    iso_model *model = NULL;
+    iso_error ignored;
+    const bool fits = create(s, cell_size, ISO_CHECKED, &model, &ignored) == ISO_OK;
+    const bool allowed = fits && model->dofs <= ISO_MAX_CHOSEN_DOFS;
+    const double functions = allowed ? (double)model->dofs / model->components : INFINITY;
+    if (!allowed) *limit = fits ? "the limit on the unknowns of a chosen grid" : "the memory";
+    iso_model_free(model);
+    return functions;
+}
+
+/* The finest cell size between these that fits and has at most so many functions, by bisection; `coarse` if none. */
+static double finest_within(const search *s, double fine, double coarse, double functions, const char **limit)
+{
+    while (coarse > 1.03 * fine) {
+        const double middle = sqrt(fine * coarse), own = functions_at(s, middle, limit);
+        *(isfinite(own) && own <= functions ? &coarse : &fine) = middle;
+    }
+    return coarse;
+}
+
+static double cell_size_for(const search *s, double functions)
+{
+    const char *ignored;
+    return finest_within(s, 1e-5 * s->part->size, s->part->size / 2, functions, &ignored);
+}
+
+/* The grid's error raises a frequency, and lumping lowers it. */
+static double error_of(const search *s)
+{
+    return fmax(iso_grid_error(s->trials, s->count), s->trials[s->count - 1].lumping) + s->goal.shape_error;
+}
+
+static bool is_finished(const search *s)
+{
+    if (s->limit || s->count == ISO_MAX_GRIDS) return true;
+    return s->count > 1 && error_of(s) <= s->goal.accuracy && s->trials[s->count - 1].crowding <= 1;
+}
+
+/* The way that is left is divided into equal steps, so that the last is neither too short nor too long. */
+static double next_step(const search *s)
+{
+    const iso_trial *last = &s->trials[s->count - 1];
+    const double aim = AIM * fmax(s->goal.accuracy - s->goal.shape_error, s->goal.accuracy / 2);
+    const double by_error = pow(iso_grid_error(s->trials, s->count) / aim, 1 / ORDER);
+    const double way = fmin(fmax(fmax(by_error, sqrt(last->lumping / aim)), last->crowding / AIM), 1e3);
+    const double least = s->count == 1 ? LEAST_SECOND_STEP : LEAST_STEP;
+    return way <= least ? least : pow(way, 1 / ceil(log(way) / log(LARGEST_STEP)));
+}
+
+/* Sets s->limit and returns 0 if no grid is left that is worth solving. */
+static double next_cell_size(search *s)
+{
+    const double last = s->trials[s->count - 1].cell_size, wanted = last / next_step(s);
+    const char *limit = NULL;
+    if (isfinite(functions_at(s, wanted, &limit))) return wanted;
+    const double possible = finest_within(s, wanted, last, INFINITY, &limit);
+    if (possible * LEAST_STEP <= last) return possible;
+    s->limit = limit;
+    return 0;
+}
+
+/* A solver may find that the memory is short only as it takes it. The grid before then stands. */
+static iso_status try_grid(search *s, double cell_size, iso_error *err)
+{
+    iso_model *model = NULL;
+    iso_trial *trial = &s->trials[s->count];
+    iso_status status = create(s, cell_size, ISO_ASSEMBLED, &model, err);
+    if (status == ISO_OK)
+        status = iso_trial_solve(model, s->model, s->count ? trial[-1].rigid : 0, &s->goal, trial, err);
+    if (status == ISO_OK) {
+        model->machine.memory += s->model ? s->model->memory : 0;
+        iso_model_free(s->model);
+        s->model = model;
+        s->count++;
+        return ISO_OK;
+    }
+    iso_model_free(model);
+    if (s->count < 2 || (status != ISO_ENOMEM && !strstr(err->message, "memory"))) return status;
+    s->limit = "the memory";
+    return ISO_OK;
+}
+
+/* Most of the work is the last grid's, so the share that is done goes as the inverse square of the error. */
+static void report_progress(const search *s)
+{
+    const double share = pow(fmin(s->goal.accuracy / error_of(s), 1), 2) * (double)s->count / (s->count + 1.0);
+    if (s->goal.progress.report) s->goal.progress.report(s->goal.progress.context, share);
+}
+
+static iso_status refine(search *s, iso_error *err)
+{
+    const double first = fmax(FIRST_FUNCTIONS, FUNCTIONS_PER_MODE * (double)s->goal.lowest);
+    iso_status status = try_grid(s, cell_size_for(s, first), err);
+    while (status == ISO_OK && !is_finished(s)) {
+        report_progress(s);
+        const double cell_size = next_cell_size(s);
+        if (!s->limit) status = try_grid(s, cell_size, err);
+    }
+    if (status != ISO_OK || s->count > 1) return status;
+    return iso_refuse(err, "/discretization/accuracy",
+                      "%s does not allow the two grids that an estimate of the error needs; give \"cell_size\"",
+                      s->limit);
+}
+
+static iso_status conclude(search *s, iso_grid_report *report, iso_error *err)
+{
+    report->error_estimate = error_of(s);
+    report->trial_count = s->count;
+    for (size_t i = 0; i < s->count; i++) {
+        report->trials[i] = (iso_grid_trial){.cell_size = s->trials[i].cell_size, .dofs = s->trials[i].dofs};
+        for (int k = 0; k < iso_min(s->trials[i].count, ISO_GRID_MODES); k++)
+            report->trials[i].frequencies[k] = s->trials[i].omega[k] / (2 * M_PI);
+    }
+    if (report->error_estimate <= s->goal.accuracy) return ISO_OK;
+    return iso_warn(&s->model->warnings, err, "accuracy-not-met",
+                    "%s stopped the refinement of the grid at %zu unknowns. The frequencies are estimated to be "
+                    "within %.2g%% of the true ones, and %.2g%% was asked for. They are most likely too high.",
+                    s->limit ? s->limit : "the limit on the number of grids", s->model->dofs,
+                    100 * report->error_estimate, 100 * s->goal.accuracy);
+}
+
+static iso_status expect(search *s, iso_error *err)
+{
+    const double usual = USUAL_FUNCTIONS * pow(s->goal.accuracy / USUAL_ACCURACY, FUNCTIONS_POWER);
+    const double least = 3 * fmax(FIRST_FUNCTIONS, FUNCTIONS_PER_MODE * (double)s->goal.lowest);
+    return create(s, cell_size_for(s, fmax(usual, least)), ISO_CHECKED, &s->model, err);
+}
+
+iso_status iso_part_model(const iso_geometry *part, const iso_model_spec *spec, const iso_grid_spec *grid,
+                          iso_model **out, iso_grid_report *report, iso_error *err)
+{
+    search s = {.part = part, .spec = *spec, .goal = *grid};
+    iso_machine machine;
+    *out = NULL;
+    *report = (iso_grid_report){.error_estimate = NAN};
+    if (s.goal.accuracy == 0) s.goal.accuracy = USUAL_ACCURACY;
+    if (!part->solid) return iso_refuse(err, "/discretization/accuracy", "only the grid of a part can be chosen");
+    if (!(s.goal.accuracy > 0 && s.goal.accuracy < 1))
+        return iso_refuse(err, "/discretization/accuracy", "the accuracy is %g; it must lie between 0 and 1",
+                          s.goal.accuracy);
+    iso_status status = iso_machine_init(&machine, &spec->resources, err);
+    s.memory = machine.memory;
+    if (status == ISO_OK) status = spec->stage == ISO_ASSEMBLED ? refine(&s, err) : expect(&s, err);
+    if (status == ISO_OK && s.count) status = conclude(&s, report, err);
+    for (size_t i = 0; i < ISO_MAX_GRIDS; i++)
+        free(s.trials[i].omega);
+    return iso_model_hand_over(s.model, status, out);
+}

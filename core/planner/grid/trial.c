@@ -1,0 +1,127 @@
+#include "core/planner/grid/trial.h"
+
+#include "core/discretisation/immersed/traction.h"
+
+#include <stdlib.h>
+
+enum { MOST_RIGID = 6 };
+static const double RESIDUAL = 3e-3;     /* the eigenvalues are then good to about its square */
+static const double NEARLY_RIGID = 1e-8; /* of the last eigenvalue computed */
+/* With k corrections, false modes start at omega = 0.18 sqrt(k + 1) c / h. The tenth mode is seldom over 1.5 times the
+ * sixth. */
+static const double FALSE_MODES_START = 0.18, TENTH_OVER_SIXTH = 1.5;
+
+static int expected_rigid(const iso_model *model)
+{
+    for (size_t k = 0; k < model->condition_count; k++)
+        if (model->conditions[k].type == ISO_DIRICHLET) return 0;
+    return model->components == 1 ? 1 : MOST_RIGID;
+}
+
+static int count_rigid(const iso_modes *modes)
+{
+    int rigid = 0;
+    while (rigid < modes->count && modes->values[rigid] <= NEARLY_RIGID * modes->values[modes->count - 1])
+        rigid++;
+    return rigid;
+}
+
+static iso_status consistent_modes(iso_model *model, const iso_model *before, int count, iso_low_modes *low,
+                                   iso_error *err)
+{
+    iso_method *method = NULL;
+    (void)before;
+    iso_status status = iso_method_begin(model, &(iso_method_spec){0}, &(iso_mass){0}, &method, err);
+    if (status == ISO_OK) status = iso_low_modes_find(method, count, RESIDUAL, low, err);
+    iso_method_free(method);
+    return status;
+}
+
+/* A support on some components leaves rigid modes, whose number shows only as they are computed. */
+static iso_status find_modes(iso_model *model, const iso_model *before, size_t lowest, iso_trial *trial,
+                             iso_low_modes *low, iso_error *err)
+{
+    iso_status status = ISO_OK;
+    for (int count = 0; status == ISO_OK && count < trial->rigid + ISO_GRID_MODES && count < (int)model->dofs;) {
+        count = (int)fmin(fmax((double)lowest, trial->rigid + ISO_GRID_MODES), (double)model->dofs);
+        iso_low_modes_release(low);
+        status = consistent_modes(model, before, count, low, err);
+        if (status == ISO_OK) trial->rigid = count_rigid(&low->modes);
+    }
+    trial->count = low->modes.count - trial->rigid;
+    return status;
+}
+
+static double slowest_wave(const iso_immersed *m)
+{
+    double least = INFINITY;
+    for (size_t piece = 0; piece < m->basis.pieces.count; piece++)
+        least = fmin(least, iso_fastest_modulus(&m->base.physics, &m->substances[piece]) / m->substances[piece].rho);
+    return sqrt(least);
+}
+
+/* To first order, a mass P lowers the frequency of a mode u by the factor sqrt(u'Mu / u'Pu). */
+static iso_status weigh_lumping(iso_model *model, const iso_mass *mass, const iso_modes *modes, iso_trial *trial,
+                                iso_error *err)
+{
+    iso_operator *lumped = NULL, *stiffness = NULL;
+    double *image = iso_doubles(model->dofs);
+    const iso_status status =
+        image ? iso_mass_make(model, mass, &lumped, &stiffness, err) : iso_no_memory(err, "a mode");
+    for (int k = trial->rigid; status == ISO_OK && k < modes->count; k++) {
+        const double *u = modes->u + k * modes->pitch;
+        iso_operator_apply(lumped, u, image);
+        trial->lumping = fmax(trial->lumping, 1 - 1 / sqrt(iso_dot(model->dofs, u, image)));
+    }
+    iso_operator_free(lumped);
+    free(image);
+    return status;
+}
+
+/* The planner holds an automatic mass to its own accuracy, and needs only a grid on which one correction can pass. */
+static iso_status weigh_methods(iso_model *model, const iso_grid_spec *goal, const iso_modes *modes, iso_trial *trial,
+                                iso_error *err)
+{
+    const double sixth = trial->omega[iso_min(trial->count, ISO_GRID_MODES) - 1];
+    const double highest = fmax(TENTH_OVER_SIXTH * sixth, trial->omega[trial->count - 1]);
+    const double reach = FALSE_MODES_START * slowest_wave(iso_immersed_of(model)) / trial->cell_size;
+    iso_status status = ISO_OK;
+    for (size_t i = 0; status == ISO_OK && i < goal->method_count; i++) {
+        const iso_method_spec *method = &goal->methods[i];
+        const iso_mass mass = iso_mass_of(method, model->dim);
+        if (method->auto_mass ? !(method->horizon.end_time > 0) : iso_mass_is_consistent(&mass)) continue;
+        trial->crowding = fmax(trial->crowding, highest / (reach * sqrt(method->auto_mass ? 2 : mass.corrections + 1)));
+        if (!method->auto_mass) status = weigh_lumping(model, &mass, modes, trial, err);
+        if (status == ISO_EINPUT) iso_error_prefix(err, "/methods/%zu/mass", i);
+    }
+    return status;
+}
+
+static iso_status measure(iso_model *model, const iso_modes *modes, iso_trial *trial, iso_error *err)
+{
+    if (trial->count < 1) return iso_fail(err, ISO_ENUMERIC, "", "every mode that was computed is rigid");
+    if (!(trial->omega = iso_doubles(2 * (size_t)trial->count))) return iso_no_memory(err, "the frequencies");
+    trial->traction = trial->omega + trial->count;
+    iso_immersed_stray_traction(iso_immersed_of(model), trial->count, modes->u + trial->rigid * modes->pitch,
+                                modes->pitch, trial->traction);
+    for (int k = 0; k < trial->count; k++) {
+        const double value = modes->values[trial->rigid + k];
+        trial->omega[k] = sqrt(value);
+        trial->traction[k] *= trial->cell_size / value;
+    }
+    return ISO_OK;
+}
+
+iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid, const iso_grid_spec *goal,
+                           iso_trial *out, iso_error *err)
+{
+    iso_low_modes low = {0};
+    *out = (iso_trial){.cell_size = iso_immersed_of(model)->grid.size,
+                       .dofs = model->dofs,
+                       .rigid = before ? rigid : expected_rigid(model)};
+    iso_status status = find_modes(model, before, goal->lowest, out, &low, err);
+    if (status == ISO_OK) status = measure(model, &low.modes, out, err);
+    if (status == ISO_OK) status = weigh_methods(model, goal, &low.modes, out, err);
+    iso_low_modes_release(&low);
+    return status;
+}
