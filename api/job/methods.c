@@ -78,6 +78,9 @@ static api_method read_method(api_job *job, const cJSON *entry, size_t index)
     const cJSON *deflation = api_get(entry, "deflation");
     api_enter(r, "/methods/%zu/deflation", index);
     if (deflation || method.spec.auto_mass) method.spec.deflation = read_deflation(r, deflation);
+    /* The critical step of a part costs more than its modes, and is of no use to a job that asks for those alone. */
+    method.spec.unstepped = job->part.format && method.spec.auto_mass && !job->has_dynamics && job->spectrum.lowest &&
+                            !job->spectrum.highest && !job->spectrum.full && !api_get(r->root, "solves");
     return method;
 }
 

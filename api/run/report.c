@@ -191,7 +191,7 @@ bool api_report_method(api_runner *run, const api_outcome *outcome)
     api_put_string(b, method, "label", api_label(run, outcome));
     api_put_string(b, method, "mass", asked->mass ? asked->mass : info.mass);
     api_put(b, method, "bands", cJSON_CreateIntArray(info.bands, run->job.dim ? run->job.dim : 1));
-    api_put_string(b, method, "solver", info.solver);
+    if (info.solver) api_put_string(b, method, "solver", info.solver);
     api_put_number(b, method, "lambda_max", info.lambda_max);
     api_put_number(b, method, "critical_time_step", info.critical_time_step);
     put_plan(b, method, &info);

@@ -8,32 +8,6 @@ static const double ROUGHLY = 1e-2;        /* the tolerance that is enough to ju
 static const double LONGEST_CHECK = 120e9; /* model nanoseconds spent unasked */
 static const double LONGEST_ADVICE = 1e9;  /* and on each mass that might be a safe one */
 
-iso_status iso_low_modes_find(iso_method *m, int count, double tolerance, iso_low_modes *out, iso_error *err)
-{
-    const size_t n = m->pencil.n;
-    *out = (iso_low_modes){{.machine = m->pencil.machine, .n = n}, iso_doubles(count)};
-    double *image = iso_doubles(n);
-    const iso_status status = image && out->fidelity
-                                  ? iso_eigen_lowest(&m->pencil, count, tolerance, m->info.lambda_max, &out->modes, err)
-                                  : iso_no_memory(err, "a spectrum");
-    if (status != ISO_OK) goto done;
-    for (int k = 0; k < count; k++) { /* u'Pu is 1 */
-        const double *u = out->modes.u + k * out->modes.pitch;
-        iso_operator_apply(m->model->mass, u, image);
-        out->fidelity[k] = iso_dot(n, u, image);
-    }
-done:
-    free(image);
-    return status;
-}
-
-void iso_low_modes_release(iso_low_modes *low)
-{
-    iso_modes_release(&low->modes);
-    free(low->fidelity);
-    low->fidelity = NULL;
-}
-
 /* Further up, and in the upper part of a tiny spectrum, true modes lose fidelity too. */
 static int judged_count(size_t n)
 {

@@ -11,6 +11,7 @@ iso_status iso_method_write_mass(const iso_method *method, const char *path, iso
 iso_status iso_method_solve(iso_method *method, const double *b, double *x, iso_error *err)
 {
     iso_solver *solver = method->pencil.solver;
+    if (!solver) return iso_refuse(err, "", "this method was made for low modes alone, and has no solver");
     if (!solver->solve(solver, b, x)) return iso_fail(err, ISO_ENUMERIC, "", "an iterative solve does not converge");
     return ISO_OK;
 }

@@ -41,6 +41,7 @@ iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const
     iso_mass_name(mass, model->dim, m->info.mass);
     iso_status status = iso_mass_make(model, mass, &m->mass, &m->stiffness, err);
     if (status == ISO_OK) status = iso_pencil_init(&m->pencil, m->stiffness, m->mass, model->dim, err);
+    iso_method_equip_pencil(m);
     m->info.lumping_seconds = iso_now() - start;
     if (status == ISO_OK) return ISO_OK;
     status = blame_mass(m, status, err);
@@ -120,6 +121,7 @@ iso_status iso_method_deflate(iso_method *m, iso_error *err)
         iso_modes_release(&run->outliers);
         return ISO_OK;
     }
+    m->known.count = 0;
     const iso_status status = run->spec.scope == ISO_SCOPE_GLOBAL ? iso_deflate_globally(&m->pencil, run, err)
                               : run->spec.scope == ISO_SCOPE_PATCH
                                   ? iso_deflate_by_patch(m->model, &m->pencil, run, err)
@@ -130,7 +132,7 @@ iso_status iso_method_deflate(iso_method *m, iso_error *err)
 iso_method_info iso_method_describe(const iso_method *m)
 {
     iso_method_info info = m->info;
-    info.solver = m->pencil.solver->name;
+    info.solver = m->pencil.solver ? m->pencil.solver->name : NULL;
     info.critical_time_step = 2 / sqrt(info.lambda_max);
     info.target = m->spec.deflation.target;
     info.iterations = m->deflation.iterations;
@@ -147,6 +149,7 @@ void iso_method_free(iso_method *m)
     if (!m) return;
     iso_pencil_release(&m->pencil);
     iso_modes_release(&m->deflation.outliers);
+    iso_modes_release(&m->known.modes);
     iso_operator_free(m->mass);
     free(m->outliers);
     free(m->warnings.items);

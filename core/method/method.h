@@ -16,7 +16,8 @@ struct iso_method {
     iso_pencil pencil;
     iso_deflation_run deflation;
     iso_method_info info;
-    bool bounded; /* info.lambda_max is final, and the deflation in place */
+    bool bounded;          /* info.lambda_max is final, and the deflation in place */
+    iso_known_modes known; /* of the pencil as it is now, or with a `count` of 0, before its deflation */
     double *outliers;
     iso_candidate candidates[ISO_MAX_LADDER];
     char reason[320];
@@ -41,7 +42,20 @@ bool iso_has_warning(const iso_warnings *list, const char *code);
 /* The number of steps; with no end time, those in a unit of time. */
 double iso_steps(const iso_horizon *horizon, double lambda_max);
 
-/* The lowest modes, and the fidelity u'Mu / u'Pu of each. Release them even after a failure. */
+/* Lets a new method's pencil use the model's multigrid cycle and known modes. */
+void iso_method_equip_pencil(iso_method *m);
+/* At least the `count` lowest modes, ascending. The method keeps them, until the next call; rough ones may follow. */
+iso_status iso_method_low_modes(iso_method *m, int count, double tolerance, const iso_modes **out, iso_error *err);
+/* The same for the consistent mass, kept by the model, so that every method starts from them. `start_from` is NULL, or
+ * another model of the same geometry and physics that has some. */
+iso_status iso_model_low_modes(iso_model *model, const iso_model *start_from, int count, double tolerance,
+                               const iso_modes **out, iso_error *err);
+/* Solves K x = f among the motions that are orthogonal to some modes, which must hold all the rigid ones. The tolerance
+ * is of the error in the energy norm. */
+iso_status iso_method_static_solve(iso_method *m, const iso_modes *without, const double *f, double tolerance,
+                                   double *x, iso_error *err);
+
+/* A copy of the lowest modes, and the fidelity u'Mu / u'Pu of each. Release them even after a failure. */
 typedef struct {
     iso_modes modes;
     double *fidelity;

@@ -3,6 +3,7 @@
 #include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double NEARLY_RIGID = 1e-8; /* relative to the last eigenvalue computed */
 
@@ -19,6 +20,28 @@ static iso_frequencies skip_rigid(const double *values, int count, int rigid)
     return f;
 }
 
+static iso_shifted *factor_for(iso_yardstick *y, const iso_method *m)
+{
+    return &y->shifted[m->stiffness != m->model->stiffness];
+}
+
+/* Lends a method the factor and the best modes so far. Returns what it started from before. */
+static iso_start lend(iso_yardstick *y, iso_method *m)
+{
+    const iso_start own = m->pencil.start;
+    m->pencil.shifted = *factor_for(y, m);
+    if (!m->known.modes.count && y->modes.modes.count) m->pencil.start = (iso_start){&y->modes.modes, false};
+    return own;
+}
+
+static void take_back(iso_yardstick *y, iso_method *m, iso_start own)
+{
+    m->pencil.shifted.foreign = m->pencil.shifted.factor != NULL;
+    *factor_for(y, m) = m->pencil.shifted;
+    m->pencil.shifted = (iso_shifted){0};
+    if (!m->known.modes.count) m->pencil.start = own;
+}
+
 /* How many modes are rigid shows only as they are computed: a model may fall into parts. */
 static iso_status find_moving(iso_yardstick *y, iso_method *m, iso_low_modes *low, iso_frequencies *out, iso_error *err)
 {
@@ -27,9 +50,9 @@ static iso_status find_moving(iso_yardstick *y, iso_method *m, iso_low_modes *lo
     int rigid = known.count ? known.rigid : m->model->condition_count ? 0 : components * (components + 1) / 2;
     for (;;) {
         const int count = iso_min(rigid + ISO_CHECKED_MODES, n);
-        m->pencil.shared = &y->shifted;
+        const iso_start own = lend(y, m);
         const iso_status status = iso_low_modes_find(m, count, tolerance_for(m), low, err);
-        m->pencil.shared = NULL;
+        take_back(y, m, own);
         if (status != ISO_OK) return status;
         const double *values = low->modes.values;
         rigid = known.count ? known.rigid : 0;
@@ -48,15 +71,20 @@ static iso_status ritz_values(iso_operator *stiffness, iso_operator *mass, const
                               iso_frequencies *out, iso_error *err)
 {
     const size_t count = modes->count;
-    double *image = iso_doubles(modes->n), *k = iso_doubles(2 * count * count + count);
+    const bool moves = mass->implicit; /* then vectors near the modes serve, whose products are cheap */
+    double *image = iso_doubles((moves ? 2 : 1) * count * modes->pitch), *k = iso_doubles(2 * count * count + count);
     const iso_status status = image && k ? ISO_OK : iso_no_memory(err, "the planner");
     if (status == ISO_OK) {
         double *m = k + count * count, *values = m + count * count;
-        const iso_rows u = {modes->u, (ptrdiff_t)modes->pitch, modes->count};
-        for (size_t j = 0; j < 2 * count; j++) {
-            iso_operator_apply(j < count ? stiffness : mass, modes->u + j % count * modes->pitch, image);
-            modes->machine->kernels->dots(u, image, modes->n, k + j * count);
-        }
+        const size_t size = count * modes->pitch;
+        double *vectors = moves ? memcpy(image + size, modes->u, size * sizeof *image) : modes->u;
+        const iso_rows u = {vectors, (ptrdiff_t)modes->pitch, modes->count};
+        iso_pencil_masses(&(iso_pencil){.mass = mass}, modes->count, false, vectors, image, modes->pitch);
+        for (size_t j = 0; j < count; j++)
+            modes->machine->kernels->dots(u, image + j * modes->pitch, modes->n, m + j * count);
+        iso_operator_apply_many(stiffness, modes->count, vectors, image, modes->pitch);
+        for (size_t j = 0; j < count; j++)
+            modes->machine->kernels->dots(u, image + j * modes->pitch, modes->n, k + j * count);
         const bool solved = !LAPACKE_dsygv(LAPACK_COL_MAJOR, 1, 'N', 'L', u.count, k, u.count, m, u.count, values);
         for (size_t j = 0; !solved && j < count; j++)
             values[j] = INFINITY;
@@ -77,17 +105,22 @@ iso_status iso_yardstick_solve(iso_yardstick *y, iso_method *consistent, iso_err
     return status;
 }
 
-void iso_yardstick_release(iso_yardstick *y)
+void iso_yardstick_release(iso_yardstick *y, iso_method *heir)
 {
+    if (heir && !heir->pencil.shifted.factor) {
+        heir->pencil.shifted = *factor_for(y, heir);
+        factor_for(y, heir)->factor = NULL;
+    }
     iso_low_modes_release(&y->modes);
-    iso_solver_free(y->shifted.factor);
+    iso_solver_free(y->shifted[0].factor);
+    iso_solver_free(y->shifted[1].factor);
 }
 
 double iso_examination_cost(iso_yardstick *y, iso_method *m)
 {
-    m->pencil.shared = &y->shifted;
+    const iso_start own = lend(y, m);
     const double cost = iso_eigen_lowest_cost(&m->pencil, ISO_CHECKED_MODES, m->info.lambda_max);
-    m->pencil.shared = NULL;
+    take_back(y, m, own);
     return cost;
 }
 

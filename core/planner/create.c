@@ -1,6 +1,9 @@
 /* Builds a method, and has the planner choose what its specification leaves open. */
 #include "core/planner/planner.h"
 
+#include <math.h>
+#include <stdio.h>
+
 iso_status iso_plan_deflation(iso_method *m, iso_error *err)
 {
     if (m->bounded) return ISO_OK;
@@ -36,6 +39,20 @@ static iso_method_spec with_defaults(iso_method_spec spec)
     return spec;
 }
 
+/* The consistent mass is exact, and needs no solver while nothing is stepped. */
+static iso_status leave_unstepped(iso_model *model, const iso_method_spec *spec, iso_method **out, iso_error *err)
+{
+    const iso_mass mass = spec->auto_mass ? (iso_mass){0} : iso_mass_of(spec, model->dim);
+    const iso_status status = iso_method_begin(model, spec, &mass, out, err);
+    if (status != ISO_OK) return status;
+    iso_method_info *info = &(*out)->info;
+    info->lambda_max = info->undeflated_lambda_max = info->cutoff = info->iteration_ratio = info->break_even_time = NAN;
+    info->step_gain = 1;
+    (*out)->bounded = true;
+    if (spec->auto_mass) snprintf((*out)->reason, sizeof(*out)->reason, "consistent is exact, and nothing is stepped");
+    return ISO_OK;
+}
+
 iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso_method **out, iso_error *err)
 {
     *out = NULL;
@@ -45,7 +62,9 @@ iso_status iso_method_create(iso_model *model, const iso_method_spec *given, iso
     iso_method *m = NULL;
     iso_status status = iso_method_check(model, given, err);
     if (status == ISO_OK)
-        status = spec.auto_mass ? iso_plan(model, &spec, &m, err) : iso_method_begin(model, &spec, &named, &m, err);
+        status = spec.unstepped && spec.deflation.rank <= 0 ? leave_unstepped(model, &spec, &m, err)
+                 : spec.auto_mass                           ? iso_plan(model, &spec, &m, err)
+                                                            : iso_method_begin(model, &spec, &named, &m, err);
     if (status == ISO_OK) status = iso_plan_deflation(m, err);
     if (status == ISO_OK) status = warn_of_slivers(m, err);
     if (status == ISO_OK && !spec.auto_mass) status = iso_guard_low_modes(m, err);

@@ -19,6 +19,8 @@ typedef struct {
     iso_method *method; /* NULL once it is out of the running */
     stage stage;
     iso_effort effort;
+    double least_cost; /* on a cut model, from the diagonals, which show the outliers of slivers */
+    bool screened;
     iso_forecast forecast;
     iso_frequencies frequencies;
     iso_candidate report;
@@ -52,7 +54,7 @@ static double cost_of(const planner *p, const rung *r)
     for (const rung *other = p->rungs; other < p->rungs + p->count; other++)
         if (iso_lumps_more(&other->mass, &r->mass)) lambda = fmax(lambda, other->forecast.lambda_max);
     const double step = iso_step_cost(r->method->pencil.stiffness, r->effort.solve);
-    return (has_run(p) ? r->effort.setup : 0) + iso_run_cost(&p->spec->horizon, lambda, step);
+    return (has_run(p) ? r->effort.setup : 0) + fmax(iso_run_cost(&p->spec->horizon, lambda, step), r->least_cost);
 }
 
 /* A lumping that these matrices do not admit is passed over; any other failure ends the search. */
@@ -93,36 +95,48 @@ static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
         if (status != ISO_OK) return status;
         if (!r->method) continue;
         r->effort = iso_solver_effort(r->method->mass, iso_method_solves(r->method));
+        if (model->cut && !r->method->mass->implicit)
+            r->least_cost = iso_least_cost(r->method, iso_step_cost(r->method->stiffness, r->effort.solve));
         memory -= 8 * iso_operator_entry_count(r->method->mass);
         if (memory < 0 && r != p->consistent) close_rung(r, "unchecked");
     }
     return ISO_OK;
 }
 
-/* Rejects the masses that the yardstick's modes already show to be inaccurate. */
+/* Rejects a mass that the yardstick's modes already show to be inaccurate. */
+static iso_status screen_rung(planner *p, rung *r, iso_error *err)
+{
+    const iso_status status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
+    r->screened = r->report.error_is_lower_bound = true;
+    r->report.cost = cost_of(p, r);
+    if (status == ISO_OK && r->report.error > p->spec->accuracy * (p->yardstick.exact ? 1 : 1.1))
+        close_rung(r, "inaccurate");
+    return status;
+}
+
+static bool can_screen(const planner *p, const rung *r)
+{
+    return p->yardstick.modes.modes.count && r->stage < PROVED && r != p->consistent;
+}
+
+/* A corrected mass is dear to screen, and waits until it is the cheapest. */
 static iso_status screen(planner *p, iso_error *err)
 {
-    const double limit = p->spec->accuracy * (p->yardstick.exact ? 1 : 1.1);
-    if (!p->yardstick.modes.modes.count) return ISO_OK;
     for (rung *r = p->rungs; r < p->consistent; r++) {
-        if (r->stage >= PROVED) continue;
-        const iso_status status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
+        const iso_status status = can_screen(p, r) && !r->method->mass->implicit ? screen_rung(p, r, err) : ISO_OK;
         if (status != ISO_OK) return status;
-        r->report.error_is_lower_bound = true;
-        r->report.cost = cost_of(p, r);
-        if (r->report.error > limit) close_rung(r, "inaccurate");
     }
     return ISO_OK;
 }
 
-/* The consistent problem is solved outright if that is cheap beside the run. It also has to be for another code's
- * matrices, whose lumped mass need not be the larger. */
+/* The consistent problem is solved outright if that is cheap beside the run, or the model knows most of the answer. It
+ * also has to be for another code's matrices, whose lumped mass need not be the larger. */
 static iso_status solve_consistent(planner *p, iso_error *err)
 {
     iso_method *consistent = p->consistent->method;
     if (!consistent) return ISO_OK;
     const double run = has_run(p) ? cost_of(p, p->rungs->method ? p->rungs : p->consistent) : 0;
-    if (consistent->model->lumps_upward &&
+    if (consistent->model->lumps_upward && !consistent->model->known.count &&
         iso_examination_cost(&p->yardstick, consistent) > fmax(FREE_CHECK, 0.05 * run))
         return ISO_OK;
     const iso_status status = iso_yardstick_solve(&p->yardstick, consistent, err);
@@ -201,7 +215,8 @@ static iso_status search(planner *p, rung **winner, iso_error *err)
             return ISO_OK;
         }
         best = first_to_try(p, best);
-        const iso_status status = (best->stage == LUMPED ? estimate : check)(p, best, err);
+        const bool screens = can_screen(p, best) && !best->screened;
+        const iso_status status = (screens ? screen_rung : best->stage == LUMPED ? estimate : check)(p, best, err);
         if (status != ISO_OK) return status;
     }
 }
@@ -271,7 +286,7 @@ iso_status iso_plan(iso_model *model, const iso_method_spec *spec, iso_method **
     if (status == ISO_OK) status = iso_plan_deflation(winner->method, err);
     if (status == ISO_OK && winner == p.consistent && spec->deflation.rank > 0)
         status = check_last_resort(&p, winner, err);
-    iso_yardstick_release(&p.yardstick);
+    iso_yardstick_release(&p.yardstick, winner ? winner->method : NULL);
     *out = winner ? winner->method : NULL;
     if (status != ISO_OK) return status;
     report(&p, winner);

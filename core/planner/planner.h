@@ -15,6 +15,8 @@ double iso_run_cost(const iso_horizon *horizon, double lambda_max, double step_c
 /* The rank that the specification fixes, or the one that promises the least cost, without computing an eigenpair.
  * lambda_max, of the undeflated pencil, may be rough. */
 iso_forecast iso_forecast_rank(const iso_method *m, double lambda_max, double step_cost);
+/* The cost of the run if the eigenvalues were the ratios K_ii / P_ii, the largest of which is below lambda_max. */
+double iso_least_cost(const iso_method *m, double step_cost);
 /* Computes eigenpairs while that promises to pay, and sets m->deflation.spec.rank. */
 iso_status iso_choose_rank(iso_method *m, iso_error *err);
 

@@ -81,6 +81,13 @@ iso_forecast iso_forecast_rank(const iso_method *m, double lambda_max, double st
     return ahead.cost < plain.cost ? ahead : plain;
 }
 
+double iso_least_cost(const iso_method *m, double step_cost)
+{
+    outlook o;
+    look_out(&o, m, step_cost);
+    return iso_forecast_rank(m, o.ratios[0], step_cost).cost;
+}
+
 /* How far to compute next; no further than `known` if nothing promises to pay. */
 static int next_rank(const outlook *o, int known, double lambda, const iso_forecast *best)
 {

@@ -30,6 +30,9 @@ typedef struct {
     void (*release)(iso_operator *self);
     /* May be NULL. `apply` for several vectors, `pitch` apart, where that is faster than one by one. */
     void (*apply_many)(iso_operator *self, int count, const double *x, double *y, size_t pitch);
+    /* Of an implicit operator: moves x by a few percent, to where y = A x costs `rough_cost`, far less than `apply`. */
+    void (*apply_roughly)(iso_operator *self, double *x, double *y);
+    double (*rough_cost)(const iso_operator *self);
 } iso_operator_kind;
 
 /* Each kind of operator starts with one of these. */

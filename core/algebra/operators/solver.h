@@ -12,7 +12,18 @@ struct iso_solver {
     /* x = A^-1 b, which must not overlap; false if an iteration does not converge. */
     bool (*solve)(iso_solver *self, const double *b, double *x);
     void (*release)(iso_solver *self);
+    /* May be NULL. The same for several vectors, `pitch` apart, where that is faster than one by one. */
+    bool (*solve_many)(iso_solver *self, int count, const double *b, double *x, size_t pitch);
 };
+
+static inline bool iso_solver_solve_many(iso_solver *solver, int count, const double *b, double *x, size_t pitch)
+{
+    if (solver->solve_many) return solver->solve_many(solver, count, b, x, pitch);
+    bool solved = true;
+    for (int k = 0; k < count; k++)
+        solved = solver->solve(solver, b + k * pitch, x + k * pitch) && solved;
+    return solved;
+}
 
 static inline void iso_solver_free(iso_solver *solver)
 {

@@ -203,7 +203,7 @@ iso_status iso_iterative_solver(iso_patchwise *a, double limit, iso_solver **out
         if (iso_volume(block->box.size) > largest) largest = iso_volume(block->box.size);
     }
     const bool plain = iso_patchwise_is_plain(a);
-    *s = (iterative_solver){.base = {"pcg", 0, solve, release},
+    *s = (iterative_solver){.base = {.name = "pcg", .solve = solve, .release = release},
                             .a = a,
                             .plain = plain,
                             .parts = iso_vector_parts(a->base.machine, a->base.n),

@@ -164,7 +164,7 @@ iso_status iso_kronecker_solver(const iso_patchwise *a, iso_solver **out, iso_er
 {
     kronecker_solver *s = calloc(1, sizeof *s + a->block_count * sizeof *s->inverses);
     if (!s) return iso_no_memory(err, "a solver");
-    s->base = (iso_solver){"kronecker", 0, solve, release};
+    s->base = (iso_solver){.name = "kronecker", .solve = solve, .release = release};
     iso_status status = ISO_OK;
     while (s->count < a->block_count) {
         const iso_kronecker *k = a->blocks[s->count].kronecker;

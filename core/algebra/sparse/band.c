@@ -212,7 +212,7 @@ iso_status iso_band_solver(const iso_machine *machine, const iso_matrix *a, cons
 {
     band_solver *s = calloc(1, sizeof *s);
     if (!s) return iso_no_memory(err, "a solver");
-    *s = (band_solver){.base = {"band", 0, solve, release}, .machine = machine, .n = a->n};
+    *s = (band_solver){.base = {.name = "band", .solve = solve, .release = release}, .machine = machine, .n = a->n};
     iso_entries complement = {0};
     iso_status status = iso_batches_plan(a, shared, &s->batches, err);
     if (status == ISO_OK) status = split(s, a, &complement, err);

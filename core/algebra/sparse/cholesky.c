@@ -29,6 +29,21 @@ static bool solve(iso_solver *self, const double *b, double *x)
     return true;
 }
 
+/* The factor is read once for all the vectors. */
+static bool solve_many(iso_solver *self, int count, const double *b, double *x, size_t pitch)
+{
+    cholesky_solver *s = (cholesky_solver *)self;
+    const size_t n = s->factor->n;
+    cholmod_dense right = {
+        .nrow = n, .ncol = count, .nzmax = count * pitch, .d = pitch, .x = (double *)b, .xtype = CHOLMOD_REAL};
+    cholmod_dense *solution = count ? cholmod_l_solve(CHOLMOD_A, s->factor, &right, &s->common) : NULL;
+    for (size_t k = 0; solution && k < (size_t)count; k++)
+        memcpy(x + k * pitch, (double *)solution->x + k * solution->d, n * sizeof *x);
+    const bool solved = solution || !count;
+    cholmod_l_free_dense(&solution, &s->common);
+    return solved;
+}
+
 static void release(iso_solver *self)
 {
     cholesky_solver *s = (cholesky_solver *)self;
@@ -68,7 +83,8 @@ iso_status iso_cholesky_solver(const iso_machine *machine, const iso_matrix *a, 
     *out = NULL;
     cholesky_solver *s = calloc(1, sizeof *s);
     if (!s) return iso_no_memory(err, "a solver");
-    s->base = (iso_solver){"cholmod", 0, solve, release};
+    s->base = (iso_solver){.name = "cholmod", .solve = solve, .release = release};
+    s->base.solve_many = solve_many;
     cholmod_l_start(&s->common);
     s->common.print = 0;
     /* METIS ends the process if memory runs out. So CHOLMOD first tries to allocate this many times its usual upper

@@ -43,7 +43,8 @@ iso_status iso_diagonal_solver(const iso_operator *a, iso_solver **out, iso_erro
 {
     diagonal_solver *s = calloc(1, sizeof *s);
     if (!s) return iso_no_memory(err, "a solver");
-    s->base = (iso_solver){"diagonal", ISO_NS_DIAGONAL_ROW * (double)a->n, solve, release};
+    s->base = (iso_solver){
+        .name = "diagonal", .cost = ISO_NS_DIAGONAL_ROW * (double)a->n, .solve = solve, .release = release};
     s->machine = a->machine;
     s->n = a->n;
     s->parts = iso_vector_parts(a->machine, a->n);

@@ -15,7 +15,14 @@ iso_status iso_eigen_highest(iso_pencil *p, int count, double tolerance, bool fr
 /* Fills the empty `modes` with the `count` lowest pairs, ascending. With a bound on the largest eigenvalue (0 if there
  * is none) of a factorised pencil, a large solid may do without a factorisation of K. */
 iso_status iso_eigen_lowest(iso_pencil *p, int count, double tolerance, double bound, iso_modes *modes, iso_error *err);
-/* Model nanoseconds for that; infinite if there is not enough memory. */
+/* The same, but a few rough pairs may follow them, which make a later search from these faster. */
+iso_status iso_eigen_lowest_and_guards(iso_pencil *p, int count, double tolerance, double bound, iso_modes *modes,
+                                       iso_error *err);
+/* A solver that resembles (K + shift P)^-1: the one that a search for so many modes uses. It stays the pencil's. */
+iso_status iso_eigen_inverse(iso_pencil *p, int count, iso_solver **inverse, iso_error *err);
+/* That shift: well below the first non-zero eigenvalue of a compact body. */
+double iso_eigen_shift(const iso_pencil *p);
+/* Model nanoseconds for the lowest pairs; infinite if there is not enough memory. */
 double iso_eigen_lowest_cost(const iso_pencil *p, int count, double bound);
 
 /* All the eigenvalues, ascending. If `vectors` is not NULL it receives the n eigenvectors, which the caller frees. */

@@ -47,6 +47,17 @@ void iso_modes_release(iso_modes *m)
     *m = (iso_modes){.machine = m->machine, .n = m->n};
 }
 
+iso_status iso_modes_copy(const iso_modes *from, int count, iso_modes *to, iso_error *err)
+{
+    const iso_status status = iso_modes_reserve(to, count, err);
+    if (status != ISO_OK || count == 0) return status;
+    memcpy(to->values, from->values, count * sizeof *to->values);
+    memcpy(to->u, from->u, count * to->pitch * sizeof *to->u);
+    memcpy(to->v, from->v, count * to->pitch * sizeof *to->v);
+    to->count = count;
+    return ISO_OK;
+}
+
 static void swap(double *a, double *b, size_t count)
 {
     for (size_t i = 0; i < count; i++) {

@@ -16,6 +16,8 @@ typedef struct {
 
 iso_status iso_modes_reserve(iso_modes *m, int capacity, iso_error *err);
 void iso_modes_release(iso_modes *m);
+/* Fills the empty `to` with the first `count` pairs. */
+iso_status iso_modes_copy(const iso_modes *from, int count, iso_modes *to, iso_error *err);
 /* Moves the pair at `from` up to `to`, and those between down by one. */
 void iso_modes_promote(iso_modes *m, int from, int to);
 

@@ -48,6 +48,7 @@ void iso_pencil_release(iso_pencil *p)
 {
     iso_pencil_correct(p, NULL);
     iso_solver_free(p->solver);
+    iso_solver_free(p->shifted.factor);
     free(p->stiffness_diagonal);
     free(p->mass_diagonal);
     *p = (iso_pencil){0};
@@ -65,6 +66,25 @@ void iso_pencil_mass(iso_pencil *p, const double *x, double *y)
 {
     iso_operator_apply(p->mass, x, y);
     if (p->correction && p->correction->add_mass) p->correction->add_mass(p->correction, x, y);
+}
+
+void iso_pencil_stiffnesses(iso_pencil *p, int count, const double *x, double *y, size_t pitch)
+{
+    const bool plain = !p->correction || !p->correction->stiffness;
+    if (plain) iso_operator_apply_many(p->stiffness, count, x, y, pitch);
+    for (int k = 0; !plain && k < count; k++)
+        iso_pencil_stiffness(p, x + k * pitch, y + k * pitch);
+}
+
+void iso_pencil_masses(iso_pencil *p, int count, bool exactly, double *x, double *y, size_t pitch)
+{
+    const bool rough = p->mass->implicit && !exactly;
+    if (!rough) iso_operator_apply_many(p->mass, count, x, y, pitch);
+    for (int k = 0; k < count; k++) {
+        if (rough) p->mass->kind->apply_roughly(p->mass, x + k * pitch, y + k * pitch);
+        if (p->correction && p->correction->add_mass)
+            p->correction->add_mass(p->correction, x + k * pitch, y + k * pitch);
+    }
 }
 
 void iso_pencil_solve(iso_pencil *p, const double *b, double *x)
@@ -99,6 +119,11 @@ double iso_step_cost(const iso_operator *stiffness, double solve)
 double iso_pencil_step_cost(const iso_pencil *p)
 {
     return iso_step_cost(p->stiffness, p->solver->cost) + (p->correction ? p->correction->cost : 0);
+}
+
+double iso_pencil_rough_cost(const iso_pencil *p)
+{
+    return p->mass->implicit ? p->mass->kind->rough_cost(p->mass) : iso_operator_cost(p->mass);
 }
 
 double iso_pencil_inner_cost(const iso_pencil *p)

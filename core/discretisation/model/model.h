@@ -7,6 +7,8 @@
 #define ISO_MODEL_H
 
 #include "core/algebra/operators/operator.h"
+#include "core/algebra/spectra/modes.h"
+#include "core/base/csr.h"
 #include "core/base/numbers.h"
 #include "core/discretisation/model/probe.h"
 #include "core/discretisation/model/site.h"
@@ -123,7 +125,18 @@ typedef struct {
     bool (*holds)(const iso_model *model, size_t condition);
     /* Of a cut model whose K lacks them: the ties that come with a corrected mass. It may raise the row sums. */
     iso_status (*tie)(const iso_model *model, double *sums, iso_entries *ties, iso_error *err);
+    /* A symmetric positive definite solver that resembles (K + shift M)^-1 and costs a few products. */
+    iso_status (*preconditioner)(iso_model *model, double shift, iso_solver **out, iso_error *err);
+    /* From the vectors of another model of the same geometry and physics to this one's. Release it even on failure. */
+    iso_status (*transfer)(const iso_model *from, const iso_model *to, iso_csr *out, iso_error *err);
 } iso_model_kind;
+
+/* The lowest modes of a pencil. The first `count` have converged to `tolerance`, and rough ones may follow. */
+typedef struct {
+    iso_modes modes;
+    int count;
+    double tolerance;
+} iso_known_modes;
 
 /* Each kind of model starts with one of these. */
 struct iso_model {
@@ -155,6 +168,8 @@ struct iso_model {
     double *function_masses;  /* likewise for iso_model_masses */
     double *sums, *tied_sums; /* for iso_model_row_sums and iso_model_tie, likewise */
     iso_operator *tied_stiffness;
+    iso_solver *cycle;     /* the kind's preconditioner, likewise */
+    iso_known_modes known; /* those of the consistent mass, if they were sought before any method was made */
 };
 
 /* Zeros of `size` bytes, which start with a model of this kind; NULL if there is no memory. */

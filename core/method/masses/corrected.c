@@ -72,8 +72,8 @@ static void apply_lumped(const corrected *p, const double *x, double *y)
     if (p->ballast) iso_local_add(p->ballast, x, y);
 }
 
-/* Solves P^-1 y = x by conjugate gradients, preconditioned by D. */
-static void iterate(const corrected *p, const double *x, double *y)
+/* Solves P^-1 y = x by conjugate gradients, preconditioned by D. The residual x - P^-1 y is left in p->work. */
+static void iterate(const corrected *p, const double *x, double *y, int most)
 {
     const size_t n = p->base.n, pitch = iso_pitch(n);
     double *r = memcpy(p->work, x, n * sizeof *x), *z = r + pitch, *direction = z + pitch, *image = direction + pitch;
@@ -81,7 +81,7 @@ static void iterate(const corrected *p, const double *x, double *y)
     apply_lumped(p, r, direction);
     double size = iso_dot(n, r, direction);
     const double goal = TOLERANCE * TOLERANCE * size;
-    for (int iteration = 0; size > goal && iteration < MOST_ITERATIONS; iteration++) {
+    for (int iteration = 0; size > goal && iteration < most; iteration++) {
         invert(p, direction, image);
         const double step = size / iso_dot(n, direction, image), before = size;
         iso_add(n, step, direction, y);
@@ -95,7 +95,23 @@ static void iterate(const corrected *p, const double *x, double *y)
 
 static void apply(iso_operator *self, const double *x, double *y)
 {
-    (self->implicit ? iterate : apply_lumped)((corrected *)self, x, y);
+    if (self->implicit)
+        iterate((corrected *)self, x, y, MOST_ITERATIONS);
+    else
+        apply_lumped((corrected *)self, x, y);
+}
+
+/* Enough to gain a factor of about 20. */
+static int rough_iterations(const corrected *p)
+{
+    return 2 + p->corrections / 2;
+}
+
+static void apply_roughly(iso_operator *self, double *x, double *y)
+{
+    const corrected *p = (corrected *)self;
+    iterate(p, x, y, rough_iterations(p));
+    iso_add(self->n, -1, p->work, x);
 }
 
 static void add_diagonal(const iso_operator *self, double *diagonal)
@@ -143,6 +159,11 @@ static double cost(const iso_operator *self)
     return self->implicit ? turns * (solver_effort(self, 1).solve + lumped + ISO_NS_CG_ROW * n) : lumped;
 }
 
+static double rough_cost(const iso_operator *self)
+{
+    return rough_iterations((const corrected *)self) * (solver_effort(self, 1).solve + ISO_NS_CG_ROW * (double)self->n);
+}
+
 typedef struct {
     iso_solver base;
     const corrected *p;
@@ -163,7 +184,7 @@ static iso_status solver(iso_operator *self, double solves, iso_solver **out, is
     const corrected *p = (corrected *)self;
     const char *name = p->corrections ? "corrected" : p->block ? "diagonal+cholmod" : "diagonal";
     corrected_solver *s = malloc(sizeof *s);
-    if (s) *s = (corrected_solver){{name, solver_effort(self, solves).solve, solve, release_solver}, p};
+    if (s) *s = (corrected_solver){{name, solver_effort(self, solves).solve, solve, release_solver, NULL}, p};
     *out = (iso_solver *)s;
     return s ? ISO_OK : iso_no_memory(err, "a solver");
 }
@@ -186,7 +207,9 @@ static const iso_operator_kind CORRECTED = {.apply = apply,
                                             .cholesky_effort = cholesky_effort,
                                             .solver = solver,
                                             .solver_effort = solver_effort,
-                                            .release = release};
+                                            .release = release,
+                                            .apply_roughly = apply_roughly,
+                                            .rough_cost = rough_cost};
 
 static iso_status prepare(corrected *p, iso_error *err)
 {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 enum { MOST_RIGID = 6 };
-static const double RESIDUAL = 3e-3;     /* the eigenvalues are then good to about its square */
+static const double TOLERANCE = 2e-3;    /* of the eigenvalues, which are then usually ten times as good */
 static const double NEARLY_RIGID = 1e-8; /* of the last eigenvalue computed */
 /* With k corrections, false modes start at omega = 0.18 sqrt(k + 1) c / h. The tenth mode is seldom over 1.5 times the
  * sixth. */
@@ -26,29 +26,27 @@ static int count_rigid(const iso_modes *modes)
     return rigid;
 }
 
-static iso_status consistent_modes(iso_model *model, const iso_model *before, int count, iso_low_modes *low,
-                                   iso_error *err)
+/* `out` becomes a view of the model's own modes. */
+static iso_status consistent_modes(iso_model *model, const iso_model *before, int count, iso_modes *out, iso_error *err)
 {
-    iso_method *method = NULL;
-    (void)before;
-    iso_status status = iso_method_begin(model, &(iso_method_spec){0}, &(iso_mass){0}, &method, err);
-    if (status == ISO_OK) status = iso_low_modes_find(method, count, RESIDUAL, low, err);
-    iso_method_free(method);
+    const iso_modes *known;
+    const iso_status status = iso_model_low_modes(model, before, count, TOLERANCE, &known, err);
+    *out = *known;
+    out->count = iso_min(out->count, count);
     return status;
 }
 
 /* A support on some components leaves rigid modes, whose number shows only as they are computed. */
 static iso_status find_modes(iso_model *model, const iso_model *before, size_t lowest, iso_trial *trial,
-                             iso_low_modes *low, iso_error *err)
+                             iso_modes *modes, iso_error *err)
 {
     iso_status status = ISO_OK;
     for (int count = 0; status == ISO_OK && count < trial->rigid + ISO_GRID_MODES && count < (int)model->dofs;) {
         count = (int)fmin(fmax((double)lowest, trial->rigid + ISO_GRID_MODES), (double)model->dofs);
-        iso_low_modes_release(low);
-        status = consistent_modes(model, before, count, low, err);
-        if (status == ISO_OK) trial->rigid = count_rigid(&low->modes);
+        status = consistent_modes(model, before, count, modes, err);
+        if (status == ISO_OK) trial->rigid = count_rigid(modes);
     }
-    trial->count = low->modes.count - trial->rigid;
+    trial->count = modes->count - trial->rigid;
     return status;
 }
 
@@ -115,13 +113,12 @@ static iso_status measure(iso_model *model, const iso_modes *modes, iso_trial *t
 iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid, const iso_grid_spec *goal,
                            iso_trial *out, iso_error *err)
 {
-    iso_low_modes low = {0};
+    iso_modes modes = {0};
     *out = (iso_trial){.cell_size = iso_immersed_of(model)->grid.size,
                        .dofs = model->dofs,
                        .rigid = before ? rigid : expected_rigid(model)};
-    iso_status status = find_modes(model, before, goal->lowest, out, &low, err);
-    if (status == ISO_OK) status = measure(model, &low.modes, out, err);
-    if (status == ISO_OK) status = weigh_methods(model, goal, &low.modes, out, err);
-    iso_low_modes_release(&low);
+    iso_status status = find_modes(model, before, goal->lowest, out, &modes, err);
+    if (status == ISO_OK) status = measure(model, &modes, out, err);
+    if (status == ISO_OK) status = weigh_methods(model, goal, &modes, out, err);
     return status;
 }

@@ -186,7 +186,7 @@ static iso_status solver(iso_operator *self, double solves, iso_solver **out, is
     component_solver *s = calloc(1, sizeof *s);
     (void)solves;
     if (!s) return iso_no_memory(err, "a solver");
-    *s = (component_solver){{"cholmod", 0, solve_components, release_components},
+    *s = (component_solver){{"cholmod", 0, solve_components, release_components, NULL},
                             NULL,
                             form->basis->count,
                             form->components,
