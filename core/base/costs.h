@@ -22,12 +22,12 @@ static const double ISO_NS_STEP_ROW = 0.4;         /* per unknown: its update of
 static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass costs whose data is in another cache */
 
 /* Products on the grid of a part, per quadratic elastic cell: a general one, a prism and a whole one. */
-static const double ISO_NS_CELL_STIFFNESS[] = {260, 130, 55};
-static const double ISO_NS_CELL_MASS[] = {170, 85, 40};
+static const double ISO_NS_CELL_STIFFNESS[] = {300, 160, 65};
+static const double ISO_NS_CELL_MASS[] = {200, 110, 40};
 static const double ISO_SCALAR_CELL_RATIO = 0.45;
 static const double ISO_NS_TIE = 2;           /* per line */
 static const double ISO_CUBIC_CELL_RATIO = 4; /* any cubic cell over a cut quadratic one */
-static const double ISO_GRID_FILL = 3;        /* entries in a row of the factor, over the root of a separator's size */
+static const double ISO_GRID_FILL = 1.4;      /* entries in a row of the factor, over components p^2 sqrt(cells) */
 
 /* Assembly, for forecasts alone. */
 static const double ISO_NS_ASSEMBLED_ROW = 100;     /* per unknown of a patch */
@@ -52,6 +52,12 @@ static const double ISO_NS_GATHERED_SCALING = 3.5; /* and where its patches shar
 static const double ISO_TURNS_ONE_PATCH = 5;       /* of conjugate gradients on a mass */
 static const double ISO_TURNS_FEW_PATCHES = 12;    /* under eight */
 static const double ISO_TURNS_MANY_PATCHES = 18;
+
+/* Multigrid. */
+static const double ISO_NS_SPREAD_ENTRY = 0.8;  /* per entry of a matrix that acts on three components */
+static const double ISO_TURNS_OF_CYCLES = 60;   /* in a search for the lowest ten modes of a stout part */
+static const double ISO_TURNS_PER_THINNESS = 1; /* their growth, per squared ratio of the cell to the wall */
+static const double ISO_COARSEST_SHARE = 0.5;   /* of their cost, that one level fewer saves at most */
 
 /* Setting solves up. */
 static const double ISO_NS_DIAGONAL_SETUP = 10;     /* per row */
@@ -84,7 +90,6 @@ static const double ISO_TURNS_OF_BLOCK = 12;          /* for each vector, from r
 static const double ISO_TURNS_OF_WARM_BLOCK = 5;      /* and from the modes of another mass or grid */
 static const double ISO_NS_BLOCK_ENTRY = 3;           /* per turn, unknown and squared width: its dense products */
 static const double ISO_BLOCK_SOLVE_GAIN = 3;         /* of a solve with a sparse factor for a block, over one by one */
-static const double ISO_PRODUCTS_PER_CYCLE = 7;       /* with K, that a multigrid cycle costs, */
 static const double ISO_PRODUCTS_PER_HIERARCHY = 150; /* and that its levels cost to make */
 
 /* Model nanoseconds on one thread, and bytes. */

@@ -171,6 +171,69 @@ static void a_nested_grid_holds_every_field_and_any_grid_the_linear_ones(void **
     }
 }
 
+/* The turns of conjugate gradients in which the preconditioned residual falls a million times. */
+static int turns_to_solve(iso_operator *k, iso_solver *cycle, double *r)
+{
+    double *z = zeros(k->n), *direction = zeros(k->n), first = 0, size = 1;
+    int turn = 0;
+    for (; turn < 100 && size > 1e-12 * first; turn++) {
+        assert_true(cycle->solve(cycle, r, z));
+        const double before = size;
+        size = iso_dot(k->n, r, z);
+        assert_true(size > 0);
+        if (!turn) first = size;
+        iso_scale(k->n, size / before, direction);
+        iso_add(k->n, 1, z, direction);
+        iso_operator_apply(k, direction, z);
+        iso_add(k->n, -size / iso_dot(k->n, direction, z), z, r);
+    }
+    free(z);
+    free(direction);
+    return turn;
+}
+
+static void expect_symmetric(iso_solver *solver, size_t n, uint64_t *seed, iso_operator *weight)
+{
+    double *noise = random_vector(seed, 2 * n), *b = zeros(2 * n), *x = zeros(2 * n);
+    for (size_t k = 0; k <= n; k += n) {
+        iso_operator_apply(weight, noise + k, b + k);
+        assert_true(solver->solve(solver, b + k, x + k));
+    }
+    expect_close((iso_dot(n, b, x + n) - iso_dot(n, b + n, x)) / iso_dot(n, b, x), 0, 1e-9);
+    free(noise);
+    free(b);
+    free(x);
+}
+
+static void the_multigrid_cycle_needs_few_turns_on_any_grid(void **state)
+{
+    (void)state;
+    uint64_t seed = 7;
+    const iso_selector faces[] = {{.kind = ISO_ON_FACE}, {.kind = ISO_ON_FACE, .number = 1}};
+    const iso_condition held[] = {{.type = ISO_DIRICHLET, .selector_count = 1, .on = faces},
+                                  {ISO_DIRICHLET, 1, faces + 1, .components = 2}};
+    for (int trial = 0; trial < 4; trial++) {
+        const placement where = random_placement(&seed, 1);
+        iso_geometry *part = carved_part(&FORK, &where);
+        iso_model_spec spec = grid_spec(trial % 2 ? 0.2 : 0.35, 2, trial == 3 ? WAVE : STEEL, held);
+        spec.condition_count += trial == 2;
+        iso_model *model = part_model(part, spec);
+        iso_solver *cycle;
+        iso_error err;
+        expect_ok(model->kind->preconditioner(model, 0, &cycle, &err), &err);
+        assert_string_equal(cycle->name, "multigrid");
+        expect_symmetric(cycle, model->dofs, &seed, model->mass);
+        double *noise = random_vector(&seed, model->dofs), *load = zeros(model->dofs);
+        iso_operator_apply(model->mass, noise, load);
+        assert_in_range(turns_to_solve(model->stiffness, cycle, load), 2, 25);
+        free(noise);
+        free(load);
+        iso_solver_free(cycle);
+        iso_model_free(model);
+        iso_geometry_free(part);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -178,6 +241,7 @@ int main(void)
         cmocka_unit_test(rigid_modes_hold_however_the_solid_is_placed),
         cmocka_unit_test(a_uniform_strain_has_its_energy),
         cmocka_unit_test(a_nested_grid_holds_every_field_and_any_grid_the_linear_ones),
+        cmocka_unit_test(the_multigrid_cycle_needs_few_turns_on_any_grid),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,6 +5,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Bytes, measured on parts with 30,000 to a million unknowns. An unknown's are mostly the vectors of the eigensolver.
  */
@@ -128,7 +129,7 @@ static iso_status build(iso_immersed *m, const iso_geometry *geometry, const iso
     if (status != ISO_OK || spec->stage == ISO_NUMBERED) return status;
 
     base->stage = ISO_ASSEMBLED;
-    status = iso_immersed_assemble(m, err);
+    status = iso_immersed_assemble(m, true, err);
     base->assembly_seconds = iso_now() - start;
     return status;
 }
@@ -190,7 +191,9 @@ static const iso_model_kind IMMERSED = {.describe = describe,
                                         .draw = draw,
                                         .nearest = iso_immersed_nearest,
                                         .sites = iso_immersed_sites,
-                                        .holds = holds};
+                                        .holds = holds,
+                                        .preconditioner = iso_immersed_preconditioner,
+                                        .transfer = iso_immersed_transfer};
 
 const iso_immersed *iso_immersed_of(const iso_model *model)
 {
@@ -203,4 +206,32 @@ iso_status iso_immersed_create(const iso_geometry *geometry, const iso_model_spe
     iso_immersed *m = iso_model_allocate(&IMMERSED, sizeof *m);
     const iso_status status = m ? build(m, geometry, spec, err) : iso_no_memory(err, "a model");
     return iso_model_hand_over((iso_model *)m, status, out);
+}
+
+static iso_status build_coarser(iso_immersed *m, const iso_immersed *fine, iso_error *err)
+{
+    iso_model *base = &m->base;
+    const size_t acting = fine->base.condition_count * fine->solid->face_count + 1;
+    m->solid = fine->solid;
+    m->degree = fine->degree;
+    m->grid = fine->grid;
+    m->grid.size *= 2;
+    base->machine = fine->base.machine;
+    base->dim = base->space_dim = 3;
+    base->condition_count = fine->base.condition_count;
+    base->conditions = fine->base.conditions;
+    if (!(m->acting = malloc(acting))) return iso_no_memory(err, "a coarser grid");
+    memcpy(m->acting, fine->acting, acting);
+    iso_status status = iso_model_keep_physics(base, &fine->base.physics, err);
+    if (status == ISO_OK) status = number(m, err);
+    return status == ISO_OK ? iso_immersed_assemble(m, false, err) : status;
+}
+
+iso_status iso_immersed_coarsen(const iso_immersed *fine, iso_immersed **out, iso_error *err)
+{
+    iso_immersed *m = iso_model_allocate(&IMMERSED, sizeof *m);
+    const iso_status status = m ? build_coarser(m, fine, err) : iso_no_memory(err, "a coarser grid");
+    if (status != ISO_OK) iso_model_free((iso_model *)m);
+    *out = status == ISO_OK ? m : NULL;
+    return status;
 }

@@ -54,7 +54,10 @@ void iso_immersed_evaluate(const iso_immersed *model, int piece, const double x[
 iso_status iso_immersed_read_conditions(iso_immersed *model, iso_error *err);
 iso_status iso_immersed_find_surfaces(iso_immersed *model, iso_error *err);
 void iso_immersed_release_surfaces(iso_immersed *model);
-iso_status iso_immersed_assemble(iso_immersed *model, iso_error *err);
+/* A grid that only serves a multigrid cycle needs no masses but `lumped`. */
+iso_status iso_immersed_assemble(iso_immersed *model, bool with_masses, iso_error *err);
+/* Such a grid, with twice the cell size. */
+iso_status iso_immersed_coarsen(const iso_immersed *fine, iso_immersed **out, iso_error *err);
 void iso_immersed_add_ties(const iso_immersed *model, iso_grid_form *stiffness);
 
 /* For each unit of a held piece's area: the stiffness of the springs that hold it, and the mass that goes with them. */
@@ -63,6 +66,8 @@ double iso_immersed_ballast(const iso_immersed *model, int piece);
 
 iso_sketch iso_immersed_sketch(const iso_model *model);
 iso_status iso_immersed_lump(const iso_model *model, const int *bands, iso_operator **out, iso_error *err);
+iso_status iso_immersed_preconditioner(iso_model *model, double shift, iso_solver **out, iso_error *err);
+iso_status iso_immersed_transfer(const iso_model *from, const iso_model *to, iso_csr *out, iso_error *err);
 iso_status iso_immersed_locate(const iso_model *model, const double x[3], iso_probe *out, iso_error *err);
 iso_status iso_immersed_nearest(const iso_model *model, const double x[3], double reach, iso_foot *out, iso_error *err);
 iso_status iso_immersed_sites(const iso_model *model, iso_site_visitor *visit, void *context, iso_error *err);

@@ -115,7 +115,7 @@ static iso_status set_ballast(iso_immersed *m, iso_error *err)
     return iso_model_set_ballast(&m->base, &entries, err);
 }
 
-iso_status iso_immersed_assemble(iso_immersed *m, iso_error *err)
+iso_status iso_immersed_assemble(iso_immersed *m, bool with_masses, iso_error *err)
 {
     iso_model *base = &m->base;
     iso_grid_form mass = empty_form(m), stiffness = empty_form(m);
@@ -125,8 +125,8 @@ iso_status iso_immersed_assemble(iso_immersed *m, iso_error *err)
     assemble_stiffness(m, &stiffness);
     iso_machine_judge_step(&base->machine, iso_form_cost(&stiffness));
     status = iso_form_operator(&stiffness, &base->machine, &base->stiffness, err);
-    if (status == ISO_OK) status = iso_form_operator(&mass, &base->machine, &base->mass, err);
-    if (status == ISO_OK) status = set_ballast(m, err);
+    if (status == ISO_OK && with_masses) status = iso_form_operator(&mass, &base->machine, &base->mass, err);
+    if (status == ISO_OK && with_masses) status = set_ballast(m, err);
 done:
     iso_form_release(&mass);
     iso_form_release(&stiffness);

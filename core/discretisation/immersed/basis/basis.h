@@ -16,6 +16,7 @@ typedef struct {
     int degree, along, in_cell; /* p, p + 1 and (p + 1)^3 */
     size_t count;
     int *functions;     /* [piece][z][y][x]; numbered in the order in which the pieces first use them */
+    int (*places)[3];   /* of each function in the grid: the last cell of its support */
     size_t split_count; /* B-splines with several copies */
     double section;     /* the usual number of functions in a grid plane, across the axis where it is least */
 } iso_grid_basis;

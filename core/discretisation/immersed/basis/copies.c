@@ -27,12 +27,7 @@ static int compare_keys(const void *a, const void *b)
     return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
 }
 
-static int place_in_key(int64_t key, int axis)
-{
-    return (int)(key / iso_cell_stride(axis) % iso_cell_stride(1));
-}
-
-static bool measure_section(iso_grid_basis *basis, const int64_t *keys)
+static bool measure_section(iso_grid_basis *basis)
 {
     basis->section = INFINITY;
     for (int axis = 0; axis < 3; axis++) {
@@ -40,32 +35,37 @@ static bool measure_section(iso_grid_basis *basis, const int64_t *keys)
         if (!in_plane) return false;
         double squares = 0;
         for (size_t f = 0; f < basis->count; f++)
-            squares += 2 * in_plane[place_in_key(keys[f], axis)]++ + 1;
+            squares += 2 * in_plane[basis->places[f][axis] + 1]++ + 1;
         basis->section = fmin(basis->section, squares / (double)basis->count);
         free(in_plane);
     }
     return true;
 }
 
-/* From the place in the grid of each function's B-spline. */
-static bool take_census(iso_grid_basis *basis)
+static bool find_places(iso_grid_basis *basis)
 {
-    int64_t *keys = calloc(basis->count + 1, sizeof *keys);
-    if (!keys) return false;
+    if (!(basis->places = calloc(basis->count + 1, sizeof *basis->places))) return false;
     for (size_t p = 0, next = 0; p < basis->pieces.count; p++)
         for (int k = 0; k < basis->in_cell; k++) {
             if (iso_piece_functions(basis, p)[k] != (int)next) continue;
-            keys[next] = iso_cell_key(basis->pieces.items[p].cell);
             for (int axis = 0; axis < 3; axis++)
-                keys[next] += iso_local_index(basis, k, axis) * iso_cell_stride(axis);
+                basis->places[next][axis] = basis->pieces.items[p].cell[axis] + iso_local_index(basis, k, axis);
             next++;
         }
+    return true;
+}
+
+static bool count_splits(iso_grid_basis *basis)
+{
+    int64_t *keys = calloc(basis->count + 1, sizeof *keys);
+    if (!keys) return false;
+    for (size_t f = 0; f < basis->count; f++)
+        keys[f] = iso_cell_key(basis->places[f]);
     qsort(keys, basis->count, sizeof *keys, compare_keys);
     for (size_t f = 1; f < basis->count; f++)
         basis->split_count += keys[f] == keys[f - 1] && (f == 1 || keys[f] != keys[f - 2]);
-    const bool measured = measure_section(basis, keys);
     free(keys);
-    return measured;
+    return true;
 }
 
 iso_status iso_grid_basis_create(const iso_solid *solid, const iso_grid *grid, int degree, iso_grid_basis *out,
@@ -83,11 +83,13 @@ iso_status iso_grid_basis_create(const iso_solid *solid, const iso_grid *grid, i
     join_across_links(out);
     for (size_t k = 0; k < places; k++) /* a parent comes before its child, and has its number by now */
         f[k] = f[k] == (int)k ? (int)out->count++ : f[f[k]];
-    return take_census(out) ? ISO_OK : iso_no_memory(err, "the functions of the grid");
+    const bool described = find_places(out) && count_splits(out) && measure_section(out);
+    return described ? ISO_OK : iso_no_memory(err, "the functions of the grid");
 }
 
 void iso_grid_basis_release(iso_grid_basis *basis)
 {
     iso_pieces_release(&basis->pieces);
     free(basis->functions);
+    free(basis->places);
 }

@@ -101,12 +101,13 @@ static double entry_count(const iso_operator *self)
                                (double)form->tie_count * line * (line + 1) / 2 + (double)form->basis->count);
 }
 
-/* Nested dissection cuts the body by layers of functions, p thick. */
+/* A row of the factor grows with the body's size, and is never longer than a band of p planes of functions. */
 static iso_effort factor_effort(const iso_grid_basis *basis, int components)
 {
     const double n = (double)basis->count * components, entries = pair_count(basis) * components * components;
-    const double row = ISO_GRID_FILL * basis->degree * components * sqrt(basis->section * basis->degree);
-    return iso_factor_effort(n, entries, fmin(entries + n * row, n * (n + 1) / 2));
+    const double dissected = ISO_GRID_FILL * basis->degree * basis->degree * sqrt((double)basis->pieces.count);
+    const double row = components * fmin(dissected, (basis->degree + 1) * basis->section);
+    return iso_factor_effort(n, entries, n * fmin(row, (n + 1) / 2));
 }
 
 static iso_effort cholesky_effort(const iso_operator *self)
@@ -164,17 +165,22 @@ void iso_form_collect(const iso_grid_form *form, iso_entries *entries)
     if (!form->failed) iso_form_visit(form, collect, entries);
 }
 
+iso_status iso_form_matrix(const iso_grid_form *form, iso_matrix **out, iso_error *err)
+{
+    iso_entries entries = {0};
+    iso_form_collect(form, &entries);
+    return iso_matrix_from_entries(form->basis->count * form->components, &entries, out, err);
+}
+
 static iso_status factorise_scalar(const iso_operator *self, iso_solver **out, iso_error *err)
 {
     iso_grid_form scalar = *iso_form_of(self);
-    iso_entries entries = {0};
     iso_matrix *matrix = NULL;
     scalar.components = 1;
     iso_status status = iso_machine_afford(self->machine, factor_effort(scalar.basis, 1).memory,
                                            "a factorisation of the consistent mass", "", err);
     if (status != ISO_OK) return status;
-    iso_form_collect(&scalar, &entries);
-    status = iso_matrix_from_entries(scalar.basis->count, &entries, &matrix, err);
+    status = iso_form_matrix(&scalar, &matrix, err);
     if (status == ISO_OK) status = iso_cholesky_solver(self->machine, matrix, out, err);
     iso_matrix_free(matrix);
     return status;
@@ -186,7 +192,7 @@ static iso_status solver(iso_operator *self, double solves, iso_solver **out, is
     component_solver *s = calloc(1, sizeof *s);
     (void)solves;
     if (!s) return iso_no_memory(err, "a solver");
-    *s = (component_solver){{"cholmod", 0, solve_components, release_components, NULL},
+    *s = (component_solver){{.name = "cholmod", .solve = solve_components, .release = release_components},
                             NULL,
                             form->basis->count,
                             form->components,

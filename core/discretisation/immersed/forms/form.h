@@ -58,6 +58,10 @@ void iso_form_add_diagonal(const iso_grid_form *form, double *diagonal);
 void iso_form_add_row_sums(const iso_grid_form *form, double *sums);
 /* Adds what a visit brings to a list. */
 void iso_form_collect(const iso_grid_form *form, iso_entries *entries);
+iso_status iso_form_matrix(const iso_grid_form *form, iso_matrix **out, iso_error *err);
+
+/* A multigrid smoother for the operator of a stiffness, with a number added to its diagonal for each function. */
+iso_status iso_form_smoother(const iso_operator *stiffness, double *diagonal, iso_solver **out, iso_error *err);
 
 /* The form, arranged for the kernels and the threads of a machine. */
 typedef struct iso_form_product iso_form_product;
