@@ -107,6 +107,10 @@ void iso_integrate_products(int order, const double *moments, const iso_polynomi
     const iso_polynomials *const along[] = {x, y, z};
     if (order == 5 && x->count == 3)
         integrate(5, 3, moments, along, out);
+    else if (order == 5 && x->count == 5)
+        integrate(5, 5, moments, along, out);
+    else if (order == 5 && x->count == 9)
+        integrate(5, 9, moments, along, out);
     else if (order == 5)
         integrate(5, x->count, moments, along, out);
     else

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_PAIRS = ISO_MAX_IN_CELL * ISO_MAX_IN_CELL, BLOCK = 9, EMPTY = -1 };
+enum { MOST_PAIRS = ISO_MAX_IN_CELL * ISO_MAX_IN_CELL, MOST_IN_BLOCK = 9, EMPTY = -1 };
 
 /* The integrals of the products of two functions of a cell, or of their derivatives a <= b. The pair of the functions
  * (i, j, k) and (i', j', k') has the place [k k'][j j'][i i']. */
@@ -25,24 +25,32 @@ typedef struct {
     void *context;
     iso_polynomials products[2][2]; /* by whether each of the two is differentiated */
     int rows, slots;                /* slots: the places that a function's later neighbours have in the grid */
-    int *owner, *neighbour;         /* [row] and [row][slot] */
-    double (*blocks)[BLOCK];
+    int in_pairs[ISO_MAX_IN_CELL], in_slots[ISO_MAX_IN_CELL]; /* what each function of a cell adds to those places */
+    size_t row_length;
+    int *owner, *neighbour; /* [row] and [row][slot] */
+    double *blocks;         /* [row][slot][component][component] */
 } collector;
 
-static void visit_block(const collector *c, int f, int g, const double *block)
+#define INLINE static inline __attribute__((always_inline)) /* so that the number of components is a constant */
+
+INLINE void visit_block(const collector *c, int n, int f, int g, const double *block)
 {
-    const int n = c->form->components;
     for (int i = 0; i < n; i++)
         for (int j = f == g ? i : 0; j < n; j++)
-            if (block[3 * i + j] != 0) c->visit(c->context, n * g + j, n * f + i, block[3 * i + j]);
+            if (block[n * i + j] != 0) c->visit(c->context, n * g + j, n * f + i, block[n * i + j]);
 }
 
 static void empty_row(const collector *c, int row)
 {
     for (size_t k = (size_t)row * c->slots; k < (size_t)(row + 1) * c->slots; k++) {
-        if (c->neighbour[k] != EMPTY) visit_block(c, c->owner[row], c->neighbour[k], c->blocks[k]);
+        if (c->neighbour[k] == EMPTY) continue;
+        if (c->form->components == 1)
+            visit_block(c, 1, c->owner[row], c->neighbour[k], c->blocks + k);
+        else
+            visit_block(c, 3, c->owner[row], c->neighbour[k], c->blocks + 9 * k);
         c->neighbour[k] = EMPTY;
     }
+    memset(c->blocks + (size_t)row * c->row_length, 0, c->row_length * sizeof *c->blocks);
 }
 
 /* Where the slots of a function's row start. */
@@ -53,19 +61,6 @@ static size_t claim_row(const collector *c, int f)
     if (c->owner[row] != f) empty_row(c, row);
     c->owner[row] = f;
     return (size_t)row * c->slots;
-}
-
-static void add_block(const collector *c, size_t slot, int f, int g, const double *block)
-{
-    if (c->rows && c->neighbour[slot] == g) {
-        for (int k = 0; k < BLOCK; k++)
-            c->blocks[slot][k] += block[k];
-    } else if (c->rows && c->neighbour[slot] == EMPTY) {
-        c->neighbour[slot] = g;
-        memcpy(c->blocks[slot], block, sizeof *c->blocks);
-    } else {
-        visit_block(c, f, g, block);
-    }
 }
 
 static void integrate(const collector *c, const iso_cell_term *term, cell_integrals *out)
@@ -81,58 +76,76 @@ static void integrate(const collector *c, const iso_cell_term *term, cell_integr
     }
 }
 
-/* For v along a and u along b, the elastic form is lambda v,a u,b + mu v,b u,a + [a = b] mu grad v . grad u. */
-static void block_of(const iso_cell_term *term, int components, const cell_integrals *integrals, int pair, int reverse,
-                     double *block)
+/* Adds the block of one pair. For v along a and u along b, the elastic form is
+ *     lambda v,a u,b + mu v,b u,a + [a = b] mu grad v . grad u. */
+INLINE void add_pair(const iso_cell_term *restrict term, int n, const cell_integrals *restrict integrals, int pair,
+                     int reverse, double *restrict block)
 {
     const double(*of)[MOST_PAIRS] = integrals->of;
     const double mu = term->scale[0], lambda = term->scale[1];
-    const double laplace = term->gradients ? mu * (of[0][pair] + of[1][pair] + of[2][pair]) : 0;
-    memset(block, 0, BLOCK * sizeof *block);
-    for (int a = 0; a < components; a++)
-        block[4 * a] = term->gradients ? laplace : term->scale[a] * of[0][pair];
-    if (!term->gradients || components == 1) return;
+    if (!term->gradients) {
+        for (int a = 0; a < n; a++)
+            block[4 * a] += term->scale[a] * of[0][pair];
+        return;
+    }
+    const double laplace = mu * (of[0][pair] + of[1][pair] + of[2][pair]);
+    if (n == 1) *block += laplace;
 #pragma GCC unroll 3
-    for (int k = 3; k < 6; k++) {
+    for (int k = 3; k < 6 && n > 1; k++) {
         const int a = DERIVATIVES[k][0], b = DERIVATIVES[k][1];
-        block[4 * (k - 3)] += (lambda + mu) * of[k - 3][pair];
-        block[3 * a + b] = lambda * of[k][pair] + mu * of[k][reverse];
-        block[3 * b + a] = lambda * of[k][reverse] + mu * of[k][pair];
+        block[4 * (k - 3)] += laplace + (lambda + mu) * of[k - 3][pair];
+        block[3 * a + b] += lambda * of[k][pair] + mu * of[k][reverse];
+        block[3 * b + a] += lambda * of[k][reverse] + mu * of[k][pair];
     }
 }
 
-static void add_terms(const collector *c)
+INLINE void add_term(const collector *c, int n, const iso_cell_term *term, const cell_integrals *integrals)
+{
+    const int *f = iso_piece_functions(c->form->basis, (size_t)term->piece);
+    const int count = c->form->basis->in_cell, along = c->form->basis->along;
+    for (int i = 0; i < count; i++) {
+        const size_t row = claim_row(c, f[i]) - (size_t)c->in_slots[i];
+        const int place = c->in_pairs[i];
+        for (int j = i; j < count; j++) {
+            const size_t slot = row + (size_t)c->in_slots[j];
+            const int pair = along * place + c->in_pairs[j], reverse = along * c->in_pairs[j] + place;
+            if (c->rows && (c->neighbour[slot] == f[j] || c->neighbour[slot] == EMPTY)) {
+                c->neighbour[slot] = f[j];
+                add_pair(term, n, integrals, pair, reverse, c->blocks + slot * n * n);
+                continue;
+            }
+            double block[MOST_IN_BLOCK] = {0};
+            add_pair(term, n, integrals, pair, reverse, block);
+            visit_block(c, n, f[i], f[j], block);
+        }
+    }
+}
+
+static void add_terms(collector *c)
 {
     const iso_grid_form *form = c->form;
-    const iso_grid_basis *basis = form->basis;
-    const int n = basis->along, width = 2 * basis->degree + 1;
-    int in_pairs[ISO_MAX_IN_CELL], in_slots[ISO_MAX_IN_CELL];
-    for (int k = 0; k < basis->in_cell; k++) {
+    const int n = form->basis->along, width = 2 * n - 1;
+    for (int k = 0; k < form->basis->in_cell; k++) {
         const int x = k % n, y = k / n % n, z = k / n / n;
-        in_pairs[k] = (z * n * n + y) * n * n + x;
-        in_slots[k] = (z * width + y) * width + x;
+        c->in_pairs[k] = (z * n * n + y) * n * n + x;
+        c->in_slots[k] = (z * width + y) * width + x;
     }
     cell_integrals of_cut, of_whole;
     of_cut.moments = of_whole.moments = NULL;
     for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++) {
         cell_integrals *integrals = iso_term_is_whole(form, term) ? &of_whole : &of_cut;
-        const int *f = iso_piece_functions(basis, (size_t)term->piece);
         integrate(c, term, integrals);
-        for (int i = 0; i < basis->in_cell; i++) {
-            const size_t row = claim_row(c, f[i]);
-            for (int j = i; j < basis->in_cell; j++) {
-                double block[BLOCK];
-                block_of(term, form->components, integrals, n * in_pairs[i] + in_pairs[j],
-                         n * in_pairs[j] + in_pairs[i], block);
-                add_block(c, row + (size_t)(in_slots[j] - in_slots[i]), f[i], f[j], block);
-            }
-        }
+        if (form->components == 1)
+            add_term(c, 1, term, integrals);
+        else
+            add_term(c, 3, term, integrals);
     }
 }
 
 static void visit_each_component(const collector *c, int f, int g, double value)
 {
-    visit_block(c, f, g, (const double[BLOCK]){value, 0, 0, 0, value, 0, 0, 0, value});
+    for (int n = c->form->components, k = 0; k < n; k++)
+        c->visit(c->context, n * g + k, n * f + k, value);
 }
 
 /* Rows for all the functions between the first and the last of any one piece. */
@@ -148,7 +161,8 @@ static void allocate_rows(collector *c)
     c->slots = (width * width * width + 1) / 2;
     const size_t places = (size_t)rows * c->slots;
     c->owner = malloc((places + (size_t)rows) * sizeof *c->owner);
-    c->blocks = malloc(places * sizeof *c->blocks);
+    c->row_length = (size_t)c->slots * c->form->components * c->form->components;
+    c->blocks = iso_doubles(rows * c->row_length);
     if (!c->owner || !c->blocks) return;
     c->rows = rows;
     c->neighbour = c->owner + rows;
