@@ -90,6 +90,7 @@ static const double ISO_TURNS_OF_BLOCK = 12;          /* for each vector, from r
 static const double ISO_TURNS_OF_WARM_BLOCK = 5;      /* and from the modes of another mass or grid */
 static const double ISO_NS_BLOCK_ENTRY = 3;           /* per turn, unknown and squared width: its dense products */
 static const double ISO_BLOCK_SOLVE_GAIN = 3;         /* of a solve with a sparse factor for a block, over one by one */
+static const double ISO_PRODUCTS_PER_CYCLE = 7;       /* with K, that a multigrid cycle costs, */
 static const double ISO_PRODUCTS_PER_HIERARCHY = 150; /* and that its levels cost to make */
 
 /* Model nanoseconds on one thread, and bytes. */
