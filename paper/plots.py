@@ -15,7 +15,7 @@ Axes = Any  # Debian's matplotlib has no type stubs
 
 # A mass keeps its colour throughout; a deflated one, whose label has a comma, is dashed.
 COLOURS = {"M": "#222222", "P1": "#0072b2", "P2": "#009e73", "P3": "#e69f00", "row-sum": "#d55e00",
-           "H1": "#0072b2", "H2": "#009e73", "H3": "#d55e00"}
+           "H1": "#0072b2", "H2": "#009e73", "H3": "#d55e00", "corrected-1": "#cc79a7", "corrected-2": "#56b4e9"}
 DASHES = ["--", ":", "-."]
 
 

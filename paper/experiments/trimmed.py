@@ -8,6 +8,8 @@ from ..section import Section, Table, largest_change, listing
 DEGREE = "/discretization/degree"
 RANK = 80
 LUMPED = ["row-sum", "P1", "P2"]
+CORRECTED = ["corrected-1", "corrected-2"]
+FALSE_MODE = 0.25  # a fidelity below this
 PAPER_SIZES = {2: 1244, 3: 1321}
 PAPER_ITERATIONS = {2: [486, 243, 243], 3: [891, 243, 243]}
 LOW = slice(1, 11)  # the lowest ten frequencies after the zero one
@@ -89,4 +91,33 @@ def all_angles(results: Results) -> Section:
     section.differences.append(
         "Block lumping is far more accurate than row-sum, as the paper says, but it too can make up low modes on a "
         "cut mesh, above all at degree 3. The tables count the angles at which isodyn warns of them.")
+    return section
+
+
+def corrected_masses(results: Results) -> Section:
+    section = Section("Ours, not the paper's: corrected masses on the rotated square",
+                      "The corrected masses are isodyn's own addition. They stand here beside the paper's masses, at "
+                      "the same 40 angles and without deflation. The error is the largest among the lowest ten "
+                      "non-zero frequencies, against the consistent mass.")
+    sweep = results["rotated-square-corrected"]
+    with plots.panels(section, 2) as row:
+        for axes, degree in zip(row, PAPER_SIZES):
+            runs = [run["result"] for run in sweep["runs"] if run["values"][DEGREE] == degree]
+            lowest = [spectra(run, "lowest") for run in runs]
+            errors = {label: np.array([np.abs(np.sqrt(run[label][LOW] / run["M"][LOW]) - 1).max() for run in lowest])
+                      for label in lowest[0]}
+            false = {label: sum(min(methods(run)[label]["spectrum"]["fidelity"]) < FALSE_MODE for run in runs)
+                     for label in errors}
+            angles = np.linspace(0, 360, len(runs), endpoint=False)
+            plots.curves(axes, {label: (angles, line) for label, line in errors.items() if label != "M"})
+            plots.finish(axes, f"Degree {degree}", "angle in degrees", "error of the lowest ten frequencies")
+            for label in CORRECTED:
+                section.claim(f"Degree {degree}: {label} (ours) makes up no mode among the lowest ten at any angle.",
+                              false[label] == 0 and len(runs) == 40, f"at {false[label]} of {len(runs)} it does")
+            section.tables.append(Table(
+                f"Degree {degree}, over the angles",
+                ["mass", "shortest step", "largest error", "angles with false modes"],
+                [[label + (" (ours)" if label in CORRECTED else ""),
+                  min(methods(run)[label]["critical_time_step"] for run in runs), line.max(), false[label]]
+                 for label, line in errors.items()]))
     return section

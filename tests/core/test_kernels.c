@@ -161,6 +161,16 @@ static void band_factors_and_solves(void **state)
     }
 }
 
+static void relaxation(void **state)
+{
+    trial *t = *state;
+    for (const int *length = LENGTHS; length < LENGTHS + COUNT(LENGTHS); length++) {
+        for (int k = 0; k < 4; k++)
+            t->kernels[k % 2]->relax(t->a, t->x, k / 2 ? t->a + 256 : NULL, *length, t->y[k % 2] + (k / 2 ? 256 : 0));
+        expect_agreement(t);
+    }
+}
+
 static void time_step(void **state)
 {
     trial *t = *state;
@@ -197,11 +207,14 @@ int main(void)
             continue;
         }
 #define TRIAL(test) cmocka_unit_test_prestate_setup_teardown(test, begin, end, (void *)machine.kernels)
-        const struct CMUnitTest tests[] = {
-            TRIAL(stencil_product),          TRIAL(operations_on_rows),
-            TRIAL(band_product_along_lines), TRIAL(band_products_and_solves_across_lines),
-            TRIAL(band_factors_and_solves),  TRIAL(time_step),
-            TRIAL(fields_at_sites)};
+        const struct CMUnitTest tests[] = {TRIAL(stencil_product),
+                                           TRIAL(operations_on_rows),
+                                           TRIAL(band_product_along_lines),
+                                           TRIAL(band_products_and_solves_across_lines),
+                                           TRIAL(band_factors_and_solves),
+                                           TRIAL(time_step),
+                                           TRIAL(relaxation),
+                                           TRIAL(fields_at_sites)};
         failures += cmocka_run_group_tests_name(machine.kernels->name, tests, NULL, NULL);
     }
     return failures;

@@ -12,8 +12,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double SIGMA = 0.3;  /* c^2 / h^2: above the lowest modes, and far below the highest */
-static const double LIGHT = 3e-3; /* of a whole function's row sum. From degree 3 on, every line is tied. */
+static const double SIGMA = 0.3; /* c^2 / h^2: above the lowest modes, and far below the highest */
+/* By dimension: the share of a whole function's row sum below which a function is light. It is just under what a whole
+ * element at the corner of its support gives a quadratic one. From degree 3 on, every line is tied. */
+static const double LIGHT[] = {0, 0.14, 0.024, 0.004};
 enum { LONGEST_LINE = 2 * ISO_MAX_ORDER };
 
 typedef struct {
@@ -106,7 +108,7 @@ static bool is_light(const tier *t, const iso_element *e, const int *i)
     }
     for (int c = 0; c < t->m->base.components; c++) {
         const size_t unknown = (size_t)unknown_at(t, i, c);
-        if (unknown < t->m->base.dofs && t->sums[unknown] < LIGHT * whole) return true;
+        if (unknown < t->m->base.dofs && t->sums[unknown] < LIGHT[t->domain->dim] * whole) return true;
     }
     return false;
 }
@@ -166,14 +168,14 @@ static iso_status tie_face(tier *t, const int *element, int a, iso_error *err)
 }
 
 /* A linear function on a sliver is as steep as on a whole element, but its row sum falls with the square of the
- * sliver's width. So each function gets at least an even share of any one cut element's mass, which is about half of a
- * full share. */
+ * sliver's width. So each function gets at least an even share of the mass of two such elements, as it
+ * would along a straight cut. */
 static iso_status weigh_down(tier *t, const iso_cut_cell *cell, iso_error *err)
 {
     iso_element e;
     const iso_status status = iso_element_measure(t->m, t->domain, cell->cell, &t->material, &e, err);
     if (status != ISO_OK) return status;
-    const double least = e.density * e.jacobian * e.kept / (double)iso_volume(e.functions.size);
+    const double least = 2 * e.density * e.jacobian * e.kept / (double)iso_volume(e.functions.size);
     ISO_FOR_BOX (i, e.functions) {
         for (int c = 0; c < t->m->base.components; c++) {
             const size_t unknown = (size_t)unknown_at(t, i, c);
