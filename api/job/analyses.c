@@ -4,6 +4,7 @@
 enum { MAX_SNAPSHOTS = 10000, MAX_SAMPLES = 5000000, MAX_HISTORY = 40000000 };
 enum { USUAL_SAMPLES = 100001, MEASURED_SAMPLES = 1001 };
 
+static const double probe_reach = 0.02; /* of the model's size, as for the point that selects a face */
 static const char no_geometry[] = "on matrices, which have no geometry";
 
 void api_read_spectrum(api_job *job, const cJSON *section)
@@ -37,9 +38,14 @@ static iso_horizon read_horizon(api_reader *r, const cJSON *section)
 }
 
 /* A point may have zeros for the coordinates that its space lacks, and leave out the height of a planar model. */
-static void read_point(api_job *job, const cJSON *value, double *point)
+void api_read_point(api_job *job, const cJSON *value, double *point)
 {
     api_reader *r = &job->reader;
+    if (r->failed) return;
+    if (job->mass) {
+        point[0] = api_read_int(r, value, 0, (int)iso_matrix_size(job->mass) - 1);
+        return;
+    }
     const size_t count = api_read_array(r, value, (size_t)job->space_dim, ISO_MAX_DIM);
     const iso_geometry_info geometry = iso_geometry_describe(job->geometry);
     point[2] = geometry.height;
@@ -59,12 +65,30 @@ static void read_probes(api_job *job, const cJSON *list)
     if (!point || !count) return;
     job->dynamics.probe_count = count;
     job->dynamics.probes = point;
-    for (const cJSON *probe = list->child; probe; probe = probe->next, point += ISO_MAX_DIM) {
-        if (job->mass)
-            point[0] = api_read_int(r, probe, 0, (int)iso_matrix_size(job->mass) - 1);
-        else
-            read_point(job, probe, point);
-    }
+    for (const cJSON *probe = list->child; probe; probe = probe->next, point += ISO_MAX_DIM)
+        api_read_point(job, probe, point);
+}
+
+static size_t count_methods(const api_job *job)
+{
+    const cJSON *methods = api_get(job->reader.root, "methods");
+    return cJSON_IsArray(methods) && methods->child ? (size_t)cJSON_GetArraySize(methods) : 1;
+}
+
+size_t api_series_count(const api_job *job, bool whole)
+{
+    enum { BALANCE_SERIES = 4 };
+    const size_t width = (size_t)job->components, probes = job->dynamics.probe_count;
+    size_t series = 2 + 2 * width * probes;
+    if (whole) series += BALANCE_SERIES + (width + (width > 1 ? ISO_STRESSES + 1 : 0)) * probes;
+    for (size_t k = 0; whole && k < job->model_spec.condition_count; k++)
+        series += job->model_spec.conditions[k].type == ISO_DIRICHLET ? width : 0;
+    return series;
+}
+
+size_t api_most_samples(const api_job *job, bool whole)
+{
+    return MAX_HISTORY / (count_methods(job) * api_series_count(job, whole));
 }
 
 /* The core's own choice goes up to USUAL_SAMPLES, or MEASURED_SAMPLES where each costs a norm. That can be too many for
@@ -72,13 +96,10 @@ static void read_probes(api_job *job, const cJSON *list)
 static void read_samples(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
-    const cJSON *methods = api_get(r->root, "methods");
-    const size_t method_count = cJSON_IsArray(methods) && methods->child ? (size_t)cJSON_GetArraySize(methods) : 1;
-    const size_t series = method_count * (2 + 2 * (size_t)job->components * job->dynamics.probe_count);
-    const size_t room = MAX_HISTORY / series;
+    const size_t room = api_most_samples(job, api_is_engineering(job));
     const cJSON *samples = api_string_or(r, section, "samples", "auto");
     if (api_is_word(samples, "auto")) {
-        const bool measured = api_get(section, "exact") || (api_get(section, "reference") && method_count > 1);
+        const bool measured = api_get(section, "exact") || (api_get(section, "reference") && count_methods(job) > 1);
         job->dynamics.samples = room < (measured ? MEASURED_SAMPLES : USUAL_SAMPLES) ? room : 0;
         return;
     }
@@ -94,7 +115,8 @@ void api_read_dynamics(api_job *job, const cJSON *section)
     iso_dynamics_spec *spec = &job->dynamics;
     job->has_dynamics = api_read_object(r, section,
                                         "end_time safety time_step initial_displacement initial_velocity source exact "
-                                        "probes snapshots samples reference");
+                                        "probes snapshots samples reference point_forces gravity base_acceleration "
+                                        "damping peaks");
     if (!job->has_dynamics) return;
     api_enter(r, "/dynamics");
     spec->horizon = read_horizon(r, section);
@@ -113,5 +135,8 @@ void api_read_dynamics(api_job *job, const cJSON *section)
     spec->snapshots = (size_t)api_read_int(r, api_get(section, "snapshots"), 0, MAX_SNAPSHOTS);
     if (spec->snapshots && job->mass) api_forbid(r, section, "snapshots", no_geometry);
     read_probes(job, api_get(section, "probes"));
+    spec->probe_reach = probe_reach;
+    api_read_loads(job, section);
+    api_read_wishes(job, section);
     read_samples(job, section);
 }

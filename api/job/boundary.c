@@ -107,16 +107,41 @@ static int read_components(api_job *job, const cJSON *entry, unsigned *mask)
     return count;
 }
 
+const char *api_condition_type(iso_condition_type type)
+{
+    static const char *const names[] = {"dirichlet", "neumann", "pressure", "force", "mass"};
+    return names[type];
+}
+
+static void read_value(api_job *job, const cJSON *entry, iso_condition *condition)
+{
+    api_reader *r = &job->reader;
+    if (condition->type == ISO_PAYLOAD) {
+        api_forbid(r, entry, "components", "on a mass, which moves with all of them");
+        condition->mass = api_read_positive_quantity(r, api_require(r, entry, "value"), API_MASS);
+    } else if (condition->type == ISO_PRESSURE) {
+        api_forbid(r, entry, "components", "on a pressure, which acts along the normal; use \"neumann\"");
+        condition->value = api_read_load(job, api_require(r, entry, "value"), 1, API_PRESSURE);
+    } else if (condition->type == ISO_FORCE) {
+        const int selected = read_components(job, entry, &condition->components);
+        condition->value = api_read_vector_load(job, api_require(r, entry, "value"), selected, API_FORCE, false);
+    } else {
+        const int selected = read_components(job, entry, &condition->components);
+        condition->value = api_read_load(job, api_number_or(r, entry, "value", 0), selected,
+                                         condition->type == ISO_DIRICHLET ? API_LENGTH : API_PRESSURE);
+    }
+}
+
 static iso_condition read_condition(api_job *job, const cJSON *entry)
 {
     api_reader *r = &job->reader;
     iso_condition condition = {0};
     if (!api_read_object(r, entry, "type on components value")) return condition;
-    condition.type = (iso_condition_type)api_read_choice(r, api_require(r, entry, "type"), "dirichlet neumann");
+    condition.type =
+        (iso_condition_type)api_read_choice(r, api_require(r, entry, "type"), "dirichlet neumann pressure force mass");
+    r->asks_engineering = r->asks_engineering || condition.type > ISO_NEUMANN;
     read_sides(job, api_require(r, entry, "on"), &condition);
-    const int selected = read_components(job, entry, &condition.components);
-    condition.value = api_read_load(job, api_number_or(r, entry, "value", 0), selected,
-                                    condition.type == ISO_DIRICHLET ? API_LENGTH : API_PRESSURE);
+    read_value(job, entry, &condition);
     return condition;
 }
 

@@ -91,6 +91,9 @@ static void replace_by_contents(embedding *e, cJSON *file)
 
 static bool names_a_file(const char *pointer)
 {
+    static const char curve[] = "/time/file";
+    const size_t length = strlen(pointer);
+    if (length > strlen(curve) && strcmp(pointer + length - strlen(curve), curve) == 0) return true;
     return strcmp(pointer, "/geometry/file") == 0 || strcmp(pointer, "/matrices/stiffness/file") == 0 ||
            strcmp(pointer, "/matrices/mass/file") == 0;
 }
@@ -109,10 +112,13 @@ static void rename_key(embedding *e, cJSON *member)
     member->string = key;
 }
 
-/* `object` stands at `pointer` in the job, or will in a run of its sweep. */
+/* `object` stands at `pointer` in the job, or will in a run of its sweep. No file depends on its place in an array, so
+ * the pointers leave the indices out. */
 static void embed_below(embedding *e, cJSON *object, const char *pointer)
 {
-    if (!cJSON_IsObject(object)) return;
+    for (cJSON *item = cJSON_IsArray(object) ? object->child : NULL; item; item = item->next)
+        embed_below(e, item, pointer);
+    if (!cJSON_IsObject(object) || strcmp(pointer, "/sweep") == 0) return;
     const bool has_contents = api_get(object, "text") || api_get(object, "base64");
     for (cJSON *member = object->child; member; member = member->next) {
         api_pointer below = {""};

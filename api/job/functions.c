@@ -70,23 +70,39 @@ static bool is_zero(const cJSON *value)
     return !value || (cJSON_IsNumber(value) && value->valuedouble == 0);
 }
 
-iso_term api_read_field(api_job *job, const cJSON *value, int selected, api_dimension dimension)
+typedef struct {
+    int selected;
+    api_dimension dimension;
+    bool directed, at_point;
+} field_form;
+
+static iso_term read_field(api_job *job, const cJSON *value, field_form form)
 {
     if (is_zero(value) || job->reader.failed) return (iso_term){0};
-    if (job->mass) return (iso_term){.values = read_vector(job, value, dimension)};
-    return (iso_term){.space = read_function(job, value, selected, dimension)};
+    if (job->mass && !form.at_point) return (iso_term){.values = read_vector(job, value, form.dimension)};
+    const iso_function function = read_function(job, value, form.selected, form.dimension);
+    if (form.directed && form.selected > 1 && function.count == 1)
+        api_expected(&job->reader, value,
+                     form.selected == 2 ? "a vector, with an entry for each of 2 components"
+                                        : "a vector, with an entry for each of 3 components");
+    return (iso_term){.space = function};
 }
 
-static iso_term read_product(api_job *job, const cJSON *product, int selected, api_dimension dimension)
+iso_term api_read_field(api_job *job, const cJSON *value, int selected, api_dimension dimension)
+{
+    return read_field(job, value, (field_form){.selected = selected, .dimension = dimension});
+}
+
+static iso_term read_product(api_job *job, const cJSON *product, field_form form)
 {
     api_reader *r = &job->reader;
     if (!api_read_object(r, product, "space time")) return (iso_term){0};
-    iso_term term = api_read_field(job, api_require(r, product, "space"), selected, dimension);
-    term.time = api_read_expression(r, api_get(product, "time"), "t");
+    iso_term term = read_field(job, api_require(r, product, "space"), form);
+    api_read_time(r, product, form.dimension, &term);
     return term;
 }
 
-iso_load api_read_load(api_job *job, const cJSON *value, int selected, api_dimension dimension)
+static iso_load read_load(api_job *job, const cJSON *value, field_form form)
 {
     api_reader *r = &job->reader;
     if (is_zero(value)) return (iso_load){0};
@@ -95,8 +111,18 @@ iso_load api_read_load(api_job *job, const cJSON *value, int selected, api_dimen
     const size_t count = sum ? api_read_array(r, value, 0, SIZE_MAX) : 1;
     iso_term *terms = api_allocate(r, count, sizeof *terms), *next = terms;
     if (!terms) return (iso_load){0};
-    if (!sum) *terms = api_read_field(job, value, selected, dimension);
+    if (!sum) *terms = read_field(job, value, form);
     for (const cJSON *product = sum ? value->child : NULL; product; product = product->next)
-        *next++ = read_product(job, product, selected, dimension);
+        *next++ = read_product(job, product, form);
     return (iso_load){count, terms};
+}
+
+iso_load api_read_load(api_job *job, const cJSON *value, int selected, api_dimension dimension)
+{
+    return read_load(job, value, (field_form){.selected = selected, .dimension = dimension});
+}
+
+iso_load api_read_vector_load(api_job *job, const cJSON *value, int selected, api_dimension dimension, bool at_point)
+{
+    return read_load(job, value, (field_form){selected, dimension, true, at_point});
 }

@@ -13,10 +13,11 @@ typedef struct {
     const char *base_dir;
     api_problem *problem;
     bool failed;
-    bool uses_units;     /* a material or a quantity has been read, so the job is in SI */
-    api_pointer section; /* the object whose defaults are being recorded */
-    cJSON *defaults;     /* pointer -> value */
-    api_block *blocks;   /* what api_allocate has given out */
+    bool uses_units;       /* a material or a quantity has been read, so the job is in SI */
+    bool asks_engineering; /* so has something else of what api_is_engineering lists */
+    api_pointer section;   /* the object whose defaults are being recorded */
+    cJSON *defaults;       /* pointer -> value */
+    api_block *blocks;     /* what api_allocate has given out */
 } api_reader;
 
 /* Zeroed memory that lasts until api_reader_free. NULL after any fault. */

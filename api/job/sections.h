@@ -2,7 +2,7 @@
 #ifndef API_SECTIONS_H
 #define API_SECTIONS_H
 
-#include "api/job/job.h"
+#include "api/job/loads.h"
 #include "api/job/quantities.h"
 
 void api_read_geometry(api_job *job, const cJSON *geometry);
@@ -14,6 +14,9 @@ void api_read_physics(api_job *job, const cJSON *physics);
 void api_read_boundary(api_job *job, const cJSON *boundary);
 void api_read_spectrum(api_job *job, const cJSON *spectrum);
 void api_read_dynamics(api_job *job, const cJSON *dynamics);
+/* Parts of that: the loads and the damping; and then, last of all, which results are wanted. */
+void api_read_loads(api_job *job, const cJSON *dynamics);
+void api_read_wishes(api_job *job, const cJSON *dynamics);
 void api_read_methods(api_job *job, const cJSON *methods);
 
 /* part.c. A file of either kind: `geometry` is NULL if there is no job around it, and `pointer` is the file's. */
@@ -32,6 +35,13 @@ const char *api_read_expression(api_reader *r, const cJSON *value, const char *v
 /* A field of the model. Its array has an entry for each component, or `selected` entries. */
 iso_term api_read_field(api_job *job, const cJSON *value, int selected, api_dimension dimension);
 iso_load api_read_load(api_job *job, const cJSON *value, int selected, api_dimension dimension);
+/* A load that has a direction, so that one function cannot stand for several components. One `at_point` is made of
+ * functions even on matrices. */
+iso_load api_read_vector_load(api_job *job, const cJSON *value, int selected, api_dimension dimension, bool at_point);
+/* Sets a term's function of time from a product's `time`. `dimension` is that of the load. */
+void api_read_time(api_reader *r, const cJSON *product, api_dimension dimension, iso_term *term);
+/* Three coordinates; on matrices, the first is the index of an unknown. */
+void api_read_point(api_job *job, const cJSON *value, double *point);
 /* The bytes of the file that a string names, and those that a member `file`, `text` or `base64` stands for. They last
  * as long as the reader, and may still be compressed. */
 const char *api_read_file(api_reader *r, const cJSON *file, size_t *size);

@@ -13,6 +13,8 @@
 
 enum { NAME_SIZE = 160 };
 
+static const char *const field_name = "displacement";
+
 typedef struct {
     char name[NAME_SIZE], path[PATH_MAX + NAME_SIZE];
 } output_file;
@@ -62,7 +64,7 @@ static size_t count_fields(const api_job *job)
     const api_spectrum *s = &job->spectrum;
     const size_t modes =
         (s->modes < s->lowest ? s->modes : s->lowest) + (s->modes < s->highest ? s->modes : s->highest);
-    return job->method_count * (modes + job->dynamics.snapshots);
+    return job->method_count * (modes + job->dynamics.snapshots + job->dynamics.keep_worst);
 }
 
 /* With no field to show, the bare mesh is written. */
@@ -88,7 +90,8 @@ static bool write_model_matrices(api_runner *run)
 
 bool api_output_begin(api_runner *run)
 {
-    const api_job *job = &run->job;
+    api_job *job = &run->job;
+    job->dynamics.keep_worst = job->dynamics.peaks == ISO_WANTED && job->geometry && run->options->out_dir;
     const size_t field_count = count_fields(job);
     const bool exports = job->export_matrices || job->export_vtk;
     if (exports && !run->options->out_dir)
@@ -115,6 +118,62 @@ static bool allocate_names(api_runner *run, name_list *names, size_t count)
     return true;
 }
 
+/* Some fields of the model under their names. */
+typedef struct {
+    size_t count;
+    const char *const *names;
+    const double *const *fields;
+    const iso_envelope *envelope; /* or NULL */
+} vtk_contents;
+
+static iso_point_values name_values(char name[NAME_SIZE], const char *field, const char *what, int width,
+                                    const double *values)
+{
+    const bool alone = field == field_name;
+    snprintf(name, NAME_SIZE, "%.100s%s%s", alone ? "" : field, alone ? "" : "_", what);
+    return (iso_point_values){name, width, values};
+}
+
+/* Fills `more` with each field's stress and von Mises, and then the envelope. `values` holds all of them. */
+static iso_status sample_stresses(api_runner *run, const vtk_contents *c, double *values, char (*names)[NAME_SIZE],
+                                  iso_point_values *more, iso_error *err)
+{
+    const iso_mesh *mesh = run->output.vtk_mesh;
+    const size_t points = iso_mesh_describe(mesh).point_count;
+    const iso_status status = iso_mesh_stress(mesh, run->job.model, c->fields, c->count, values, err);
+    double *sizes = values + c->count * points * ISO_STRESSES;
+    for (size_t i = 0; i < c->count * points; i++)
+        sizes[i] = iso_von_mises(values + i * ISO_STRESSES);
+    for (size_t k = 0; k < c->count; k++) {
+        *more++ = name_values(*names++, c->names[k], "stress", ISO_STRESSES, values + k * points * ISO_STRESSES);
+        *more++ = name_values(*names++, c->names[k], "von_mises", 1, sizes + k * points);
+    }
+    *more = (iso_point_values){"max_von_mises", 1, sizes + c->count * points};
+    if (c->envelope) iso_envelope_sample(c->envelope, mesh, sizes + c->count * points);
+    return status;
+}
+
+static bool write_vtk(api_runner *run, const char *path, vtk_contents c)
+{
+    const iso_mesh *mesh = run->output.vtk_mesh;
+    iso_error err;
+    if (run->job.components == 1 || !api_is_engineering(&run->job))
+        return written(run, iso_mesh_write_vtk(mesh, path, c.names, c.fields, c.count, &err), &err);
+    double *values = calloc((c.count * (ISO_STRESSES + 1) + 1) * iso_mesh_describe(mesh).point_count, sizeof *values);
+    char(*names)[NAME_SIZE] = calloc(2 * c.count, sizeof *names);
+    iso_point_values *more = calloc(2 * c.count + 1, sizeof *more);
+    const bool done = (values && names && more ? written(run, sample_stresses(run, &c, values, names, more, &err), &err)
+                                               : api_no_memory(run->job.reader.problem)) &&
+                      written(run,
+                              iso_mesh_write_vtk_with(mesh, path, c.names, c.fields, c.count, more,
+                                                      2 * c.count + (c.envelope != NULL), &err),
+                              &err);
+    free(values);
+    free(names);
+    free(more);
+    return done;
+}
+
 static bool write_modes(api_runner *run, const api_outcome *outcome)
 {
     const size_t low = outcome->lowest ? outcome->lowest->mode_count : 0;
@@ -130,14 +189,12 @@ static bool write_modes(api_runner *run, const api_outcome *outcome)
         fields[i] = spectrum->modes + index * iso_model_field_size(run->job.model);
     }
     output_file file;
-    iso_error err;
-    add_file(run, &file, "modes-%zu.vtu", outcome->index);
-    return written(run, iso_mesh_write_vtk(run->output.vtk_mesh, file.path, names.list, fields, count, &err), &err);
+    return write_vtk(run, add_file(run, &file, "modes-%zu.vtu", outcome->index),
+                     (vtk_contents){count, names.list, fields, NULL});
 }
 
 static bool write_snapshots(api_runner *run, const api_outcome *outcome)
 {
-    static const char *const field_name = "displacement";
     const iso_history *history = outcome->history;
     if (!history || !history->snapshot_count) return true;
     name_list names;
@@ -148,12 +205,21 @@ static bool write_snapshots(api_runner *run, const api_outcome *outcome)
         const double *field = history->snapshots + i * iso_model_field_size(run->job.model);
         add_file(run, &file, "snapshots-%zu-%04zu.vtu", outcome->index, i);
         memcpy(names.text[i], file.name, NAME_SIZE);
-        if (!written(run, iso_mesh_write_vtk(run->output.vtk_mesh, file.path, &field_name, &field, 1, &err), &err))
-            return false;
+        if (!write_vtk(run, file.path, (vtk_contents){1, &field_name, &field, history->envelope})) return false;
     }
     add_file(run, &file, "snapshots-%zu.pvd", outcome->index);
     return written(
         run, iso_write_vtk_series(file.path, names.list, history->snapshot_time, history->snapshot_count, &err), &err);
+}
+
+static bool write_worst(api_runner *run, const api_outcome *outcome)
+{
+    const iso_history *history = outcome->history;
+    if (!history || !history->worst) return true;
+    const double *field = history->worst;
+    output_file file;
+    return write_vtk(run, add_file(run, &file, "peak-%zu.vtu", outcome->index),
+                     (vtk_contents){1, &field_name, &field, history->envelope});
 }
 
 bool api_output_method(api_runner *run, const api_outcome *outcome)
@@ -164,8 +230,9 @@ bool api_output_method(api_runner *run, const api_outcome *outcome)
         add_file(run, &file, "P%zu.mtx", outcome->index);
         if (!written(run, iso_method_write_mass(outcome->method, file.path, &err), &err)) return false;
     }
-    if (run->output.field_mesh) api_fields_add(run, outcome);
-    return !run->output.vtk_mesh || (write_modes(run, outcome) && write_snapshots(run, outcome));
+    if (run->output.field_mesh && !api_fields_add(run, outcome)) return false;
+    return !run->output.vtk_mesh ||
+           (write_modes(run, outcome) && write_snapshots(run, outcome) && write_worst(run, outcome));
 }
 
 bool api_output_end(api_runner *run)

@@ -11,6 +11,14 @@ enum { PICTURE_SIDE = 128 };
 static const char *const scope_names[] = {"global", "patch", "direction"};
 static const char *const target_names[] = {NULL, "mass", "stiffness", "general"};
 
+static void put_total_mass(api_runner *run)
+{
+    double mass;
+    iso_error err;
+    if (api_accept(&run->job.reader, iso_model_total_mass(run->job.model, &mass, &err), "", &err))
+        api_put_number(&run->builder, run->result, "total_mass", mass);
+}
+
 void api_report_model(api_runner *run)
 {
     api_builder *b = &run->builder;
@@ -25,6 +33,7 @@ void api_report_model(api_runner *run)
     api_put_number(b, result, "components", info.components);
     if (run->job.geometry) {
         api_put_number(b, result, "measure", info.measure);
+        put_total_mass(run);
         if (!run->job.part.format) api_put_gluing(b, result, &info);
     }
     api_put(b, result, "defaults", run->job.reader.defaults ? run->job.reader.defaults : cJSON_CreateObject());
@@ -62,14 +71,28 @@ const char *api_label(const api_runner *run, const api_outcome *outcome)
     return given ? given : outcome->label;
 }
 
-static void put_spectrum(api_builder *b, cJSON *method, const api_outcome *outcome)
+static void put_lowest(api_builder *b, cJSON *spectrum, const iso_spectrum *lowest, size_t components)
+{
+    api_put_numbers(b, spectrum, "lowest", lowest->values, lowest->count);
+    cJSON *frequencies = api_put_array(b, spectrum, "frequencies");
+    for (size_t k = 0; k < lowest->count; k++)
+        api_put_number(b, frequencies, NULL, api_frequency(lowest->values[k]));
+    api_put_numbers(b, spectrum, "fidelity", lowest->fidelity, lowest->count);
+    cJSON *shares = lowest->effective_mass ? api_put_array(b, spectrum, "effective_mass") : NULL;
+    for (size_t k = 0; shares && k < lowest->count; k++)
+        api_put_numbers(b, shares, NULL, lowest->effective_mass + k * components, components);
+}
+
+double api_frequency(double eigenvalue)
+{
+    return sqrt(fmax(eigenvalue, 0)) / (2 * M_PI);
+}
+
+static void put_spectrum(api_builder *b, cJSON *method, const api_job *job, const api_outcome *outcome)
 {
     if (!outcome->lowest && !outcome->highest && !outcome->full) return;
     cJSON *spectrum = api_put_object(b, method, "spectrum");
-    if (outcome->lowest) {
-        api_put_numbers(b, spectrum, "lowest", outcome->lowest->values, outcome->lowest->count);
-        api_put_numbers(b, spectrum, "fidelity", outcome->lowest->fidelity, outcome->lowest->count);
-    }
+    if (outcome->lowest) put_lowest(b, spectrum, outcome->lowest, (size_t)job->components);
     if (outcome->highest) api_put_numbers(b, spectrum, "highest", outcome->highest->values, outcome->highest->count);
     if (outcome->full) api_put_numbers(b, spectrum, "full", outcome->full->values, outcome->full->count);
 }
@@ -109,39 +132,6 @@ static void put_plan(api_builder *b, cJSON *method, const iso_method_info *info)
     }
 }
 
-static void put_probes(api_builder *b, cJSON *parent, const api_job *job, const iso_history *history)
-{
-    const size_t count = history->sample_count, width = (size_t)job->components;
-    cJSON *probes = api_put_array(b, parent, "probes");
-    for (size_t p = 0; p < job->dynamics.probe_count; p++) {
-        cJSON *probe = api_put_object(b, probes, NULL);
-        api_put_numbers(b, probe, "point", job->dynamics.probes + 3 * p, job->geometry ? (size_t)job->space_dim : 1);
-        api_put_series(b, probe, "displacement", history->displacement + p * count * width, count, width, API_EXACT);
-        api_put_series(b, probe, "velocity", history->velocity + p * count * width, count, width, API_EXACT);
-    }
-}
-
-static void put_dynamics(api_builder *b, cJSON *method, const api_job *job, const iso_history *history)
-{
-    const size_t count = history->sample_count;
-    cJSON *dynamics = api_put_object(b, method, "dynamics");
-    api_put_number(b, dynamics, "steps", (double)history->steps);
-    api_put_number(b, dynamics, "time_step", history->time_step);
-    cJSON *final = api_put_object(b, dynamics, "final");
-    api_put_number(b, final, "l2_norm", history->l2_norm);
-    api_put_number(b, final, "l2_error", history->l2_error);
-    if (history->reference_error) api_put_number(b, final, "reference_error", history->reference_error[count - 1]);
-
-    cJSON *series = api_put_object(b, dynamics, "history");
-    api_put_series(b, series, "time", history->time, count, 1, API_EXACT);
-    api_put_series(b, series, "energy", history->energy, count, 1, API_EXACT);
-    api_put_series(b, series, "l2_error", history->error, count, 1, API_EXACT);
-    api_put_series(b, series, "exact_norm", history->exact_norm, count, 1, API_EXACT);
-    api_put_series(b, series, "reference_error", history->reference_error, count, 1, API_EXACT);
-    api_put_series(b, series, "reference_norm", history->reference_norm, count, 1, API_EXACT);
-    put_probes(b, series, job, history);
-}
-
 static bool put_sparsity(api_runner *run, cJSON *method, const api_outcome *outcome)
 {
     api_builder *b = &run->builder;
@@ -176,6 +166,8 @@ static void put_timings(api_runner *run, cJSON *method, const api_outcome *outco
     if (outcome->history) {
         api_put_number(b, timings, "setup", outcome->history->setup_seconds);
         api_put_number(b, timings, "stepping", outcome->history->stepping_seconds);
+        if (outcome->history->peak_displacement.found)
+            api_put_number(b, timings, "peaks", outcome->history->peak_seconds);
     }
     if (run->job.solves) api_put_number(b, timings, "solves", outcome->solve_seconds);
     api_put_number(b, timings, "total", outcome->total_seconds);
@@ -196,9 +188,12 @@ bool api_report_method(api_runner *run, const api_outcome *outcome)
     api_put_number(b, method, "critical_time_step", info.critical_time_step);
     put_plan(b, method, &info);
     put_deflation(b, method, &asked->spec.deflation, &info);
-    put_spectrum(b, method, outcome);
-    if (outcome->history) put_dynamics(b, method, &run->job, outcome->history);
+    put_spectrum(b, method, &run->job, outcome);
+    if (outcome->history) api_put_dynamics(b, method, &run->job, outcome->history);
     put_timings(run, method, outcome, &info);
     api_put_warnings(b, run->warnings, api_label(run, outcome), info.warnings, info.warning_count);
+    if (outcome->history)
+        api_put_warnings(b, run->warnings, api_label(run, outcome), outcome->history->warnings,
+                         outcome->history->warning_count);
     return !run->job.export_sparsity || put_sparsity(run, method, outcome);
 }

@@ -2,7 +2,7 @@
 #ifndef API_RUN_H
 #define API_RUN_H
 
-#include "api/job/job.h"
+#include "api/job/loads.h"
 #include "api/run/describe.h"
 
 typedef struct {
@@ -56,6 +56,10 @@ bool api_report_method(api_runner *run, const api_outcome *outcome);
 const char *api_label(const api_runner *run, const api_outcome *outcome);
 void api_make_label(const api_runner *run, api_outcome *outcome);
 
+double api_frequency(double eigenvalue);
+/* history.c: its `dynamics`. */
+void api_put_dynamics(api_builder *b, cJSON *method, const api_job *job, const iso_history *history);
+
 /* resume.c: checkpoints. */
 /* Takes over the methods that an earlier process finished, which resumption.finished then counts. */
 void api_resume_methods(api_runner *run);
@@ -71,6 +75,6 @@ void api_output_free(api_output *output);
 
 /* fields.c: the contents of fields.json. */
 bool api_fields_begin(api_runner *run, size_t count);
-void api_fields_add(api_runner *run, const api_outcome *outcome);
+bool api_fields_add(api_runner *run, const api_outcome *outcome);
 
 #endif

@@ -22,4 +22,10 @@ static inline size_t api_field_points(const iso_model_info *model, double per_po
     return (size_t)fmax(fmin(useful, API_MOST_FIELD_VALUES / per_point), FEWEST);
 }
 
+/* The values of one field at a point: the displacement and, in elasticity, the stress and von Mises. */
+static inline int api_field_width(const iso_model_info *model)
+{
+    return model->components + (model->components > 1 ? ISO_STRESSES + 1 : 0);
+}
+
 #endif

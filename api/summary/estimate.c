@@ -1,5 +1,6 @@
 #include "api/summary/estimate.h"
 
+#include "api/job/loads.h"
 #include "api/run/sizes.h"
 
 /* Bytes, measured on the examples. */
@@ -60,12 +61,13 @@ static void add_dynamics(tally *t, const iso_forecast *f, bool is_reference)
 {
     const api_job *job = t->job;
     const double snapshots = fmin((double)job->dynamics.snapshots, f->steps + 1);
-    const double numbers = f->samples * (2 + 2.0 * job->components * (double)job->dynamics.probe_count);
+    const bool whole = f->samples <= (double)api_most_samples(job, true);
+    const double numbers = f->samples * (double)api_series_count(job, whole);
     consider(&t->largest, snapshots * field_bytes(t), "the snapshots", "/dynamics/snapshots");
     consider(&t->largest, numbers * sizeof(double), "the history", "/dynamics/samples");
     if (is_reference) t->states = f->samples * field_bytes(t);
     t->numbers += numbers;
-    t->fields += snapshots;
+    t->fields += snapshots + (job->dynamics.peaks == ISO_WANTED && job->geometry);
 }
 
 static void add_method(tally *t, size_t index)
@@ -93,9 +95,10 @@ static void add_method(tally *t, size_t index)
 static double export_bytes(const tally *t)
 {
     const api_job *job = t->job;
-    const double vtk_points = (double)api_vtk_points(&t->model), values = t->model.components;
+    const double vtk_points = (double)api_vtk_points(&t->model), width = api_field_width(&t->model);
+    const double values = api_is_engineering(job) ? width : t->model.components;
     const double meshes = fmax(fmin(t->fields, (double)(job->method_count * (job->dynamics.snapshots + 1))), 1);
-    const double per_point = fmax(t->fields, 1) * values, field_points = (double)api_field_points(&t->model, per_point);
+    const double per_point = fmax(t->fields, 1) * width, field_points = (double)api_field_points(&t->model, per_point);
     const double field_values = fmin(field_points * per_point, API_MOST_FIELD_VALUES) + FIELD_MESH * field_points;
     return (t->fields > 0 ? FIELD_TEXT * field_values : 0) +
            (job->export_matrices ? MATRIX_ENTRY * t->matrix_entries : 0) +

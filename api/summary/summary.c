@@ -1,5 +1,5 @@
 /* What can be said of a job without running it. */
-#include "api/job/job.h"
+#include "api/job/loads.h"
 #include "api/job/sweep.h"
 #include "api/run/describe.h"
 #include "api/summary/estimate.h"
@@ -58,8 +58,7 @@ static void put_conditions(api_builder *b, cJSON *summary, const api_job *job)
         const iso_side *sides = NULL;
         const size_t count = job->part.format ? 0 : iso_model_condition_sides(job->model, i, &sides);
         cJSON *condition = api_put_object(b, conditions, NULL);
-        api_put_string(b, condition, "type",
-                       job->model_spec.conditions[i].type == ISO_DIRICHLET ? "dirichlet" : "neumann");
+        api_put_string(b, condition, "type", api_condition_type(job->model_spec.conditions[i].type));
         api_put_sides(b, condition, "sides", sides, count);
         if (names_cut(&job->model_spec.conditions[i])) api_put(b, condition, "cut", cJSON_CreateTrue());
         if (job->part.format) api_put_selected_faces(b, condition, job, i);

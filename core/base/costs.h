@@ -34,6 +34,14 @@ static const double ISO_NS_ASSEMBLED_ROW = 100;     /* per unknown of a patch */
 static const double ISO_NS_ASSEMBLED_ENTRY = 8;     /* per entry of its stencil */
 static const double ISO_NS_CUT_CELL_ASSEMBLY = 5e4; /* per cut cell of a part */
 static const double ISO_NS_CLIPPED_TRIANGLE = 5e3;  /* per triangle of its surface */
+static const double ISO_NS_DAMPING_ROW = 0.8;       /* per unknown: the passes of one term of the damping */
+
+/* Looking for peaks. */
+static const double ISO_NS_SITE_SETUP = 400;   /* per site */
+static const double ISO_NS_SITE_BATCH = 25;    /* per batch of sites that is read, */
+static const double ISO_NS_SITE_PRODUCT = 0.6; /* and per coefficient of its cell, */
+static const double ISO_NS_SITE_GATHER = 0.6;  /* per coefficient that is fetched, */
+static const double ISO_NS_SITE_DATUM = 0.3;   /* and per number of its own */
 
 /* Solves. */
 static const double ISO_NS_DIAGONAL_ROW = 0.2;

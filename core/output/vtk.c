@@ -166,7 +166,6 @@ static void write_fields(grid_writer *w, const char *const *names, const double 
         iso_mesh_sample(w->mesh, fields[i], w->values);
         write_field(w, names[i], w->values, w->mesh->components);
     }
-    fputs("</PointData>\n", w->file);
 }
 
 static void append_arrays(const grid_writer *w)
@@ -180,6 +179,13 @@ static void append_arrays(const grid_writer *w)
 iso_status iso_mesh_write_vtk(const iso_mesh *mesh, const char *path, const char *const *names,
                               const double *const *fields, size_t count, iso_error *err)
 {
+    return iso_mesh_write_vtk_with(mesh, path, names, fields, count, NULL, 0, err);
+}
+
+iso_status iso_mesh_write_vtk_with(const iso_mesh *mesh, const char *path, const char *const *names,
+                                   const double *const *fields, size_t count, const iso_point_values *more,
+                                   size_t more_count, iso_error *err)
+{
     grid_writer w = {.mesh = mesh, .shape = shape_of(mesh)};
     w.values = malloc((mesh->point_count + 1) * mesh->components * sizeof *w.values);
     iso_status status = w.shape && w.values ? ISO_OK : iso_no_memory(err, "a sampled field");
@@ -191,6 +197,9 @@ iso_status iso_mesh_write_vtk(const iso_mesh *mesh, const char *path, const char
     }
     declare_shape(&w);
     write_fields(&w, names, fields, count);
+    for (size_t i = 0; i < more_count; i++)
+        write_field(&w, more[i].name, more[i].values, more[i].width);
+    fputs("</PointData>\n", w.file);
     append_arrays(&w);
     status = end_file(w.file, path, err);
     if (w.fields.failed) status = iso_no_memory(err, "a compressed field");

@@ -99,11 +99,11 @@ static void second_order_with_tractions(void **state)
     (void)state;
     const char *time = "sin(3*t + 1)";
     const iso_condition *conditions = (const iso_condition[]){
-        {ISO_DIRICHLET, 1, ON_SIDE(0), 1, TERMS({.space = FUNCTION("y"), .time = time})},
-        {ISO_NEUMANN, 1, ON_SIDE(0), 2, TERMS({.space = FUNCTION("-2"), .time = time})},
-        {ISO_NEUMANN, 1, ON_SIDE(1), 0, TERMS({.space = FUNCTION("2"), .time = time})},
-        {ISO_NEUMANN, 1, ON_SIDE(2), 0, TERMS({.space = FUNCTION("-2", "-6"), .time = time})},
-        {ISO_NEUMANN, 1, ON_SIDE(3), 0, TERMS({.space = FUNCTION("2*sin(3*t + 1)", "6*sin(3*t + 1)")})}};
+        {ISO_DIRICHLET, 1, ON_SIDE(0), 1, .value = TERMS({.space = FUNCTION("y"), .time = time})},
+        {ISO_NEUMANN, 1, ON_SIDE(0), 2, .value = TERMS({.space = FUNCTION("-2"), .time = time})},
+        {ISO_NEUMANN, 1, ON_SIDE(1), 0, .value = TERMS({.space = FUNCTION("2"), .time = time})},
+        {ISO_NEUMANN, 1, ON_SIDE(2), 0, .value = TERMS({.space = FUNCTION("-2", "-6"), .time = time})},
+        {ISO_NEUMANN, 1, ON_SIDE(3), 0, .value = TERMS({.space = FUNCTION("2*sin(3*t + 1)", "6*sin(3*t + 1)")})}};
     iso_model_spec model = spec_of(2, 2, conditions);
     model.condition_count = 5;
     model.physics = (iso_physics){ISO_ELASTICITY, .young = "2.5", .poisson = "0.25"};

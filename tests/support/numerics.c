@@ -1,6 +1,6 @@
 #include "tests/support/numerics.h"
 
-#include "core/analysis/dynamics/stepper.h"
+#include "core/analysis/stepping/stepper.h"
 
 #include <lapacke.h>
 
@@ -207,25 +207,37 @@ static double mass_norm(iso_method *method, const double *x, double *work)
 
 double growth(iso_method *method, double share_of_critical_step, size_t steps)
 {
+    return damped_growth(method, (iso_damping){0}, share_of_critical_step, steps);
+}
+
+double damped_growth(iso_method *method, iso_damping damping, double share_of_critical_step, size_t steps)
+{
     const size_t n = method->pencil.n;
     uint64_t seed = 11;
     double *start = random_vector(&seed, n), *work = zeros(n), largest = 0;
     for (size_t i = 0; i < n; i++)
         start[i] /= sqrt(method->pencil.mass_diagonal[i]);
     iso_stepper stepper;
+    iso_loading loading;
+    iso_modes modes = {.machine = method->pencil.machine, .n = n};
     iso_error err;
-    const double dt = share_of_critical_step * iso_method_describe(method).critical_time_step;
-    expect_ok(iso_stepper_init(&stepper, method->model, &method->pencil,
-                               &(iso_dynamics_spec){.initial_displacement.values = start}, dt, steps, &err),
-              &err);
+    const double dt = share_of_critical_step * iso_dynamics_critical_step(method, &damping);
+    expect_ok(iso_loading_init(&loading, method->model, &(iso_dynamics_spec){0}, false, &err), &err);
+    if (damping.ratio > 0)
+        expect_ok(iso_elastic_modes(method, iso_damped_mode_count(&damping), "", &modes, &err), &err);
+    expect_ok(iso_stepper_init(&stepper, method, &loading, &damping, &modes, dt, steps, &err), &err);
+    memcpy(stepper.now.displacement, start, n * sizeof *start);
+    expect_ok(iso_stepper_start(&stepper, &err), &err);
     for (size_t step = 0; step < steps; step++) {
-        iso_stepper_leave(&stepper);
+        iso_stepper_leave(&stepper, NULL);
         expect_ok(iso_stepper_arrive(&stepper, &err), &err);
-        const double norm = mass_norm(method, stepper.displacement, work);
+        const double norm = mass_norm(method, stepper.now.displacement, work);
         largest = isnan(norm) ? INFINITY : fmax(largest, norm);
     }
     largest /= mass_norm(method, start, work);
     iso_stepper_release(&stepper);
+    iso_loading_release(&loading);
+    iso_modes_release(&modes);
     free(start);
     free(work);
     return largest;

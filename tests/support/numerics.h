@@ -57,5 +57,6 @@ double *undeflated_spectrum(iso_method *method, double *vectors);
 
 /* The largest norm that the displacement reaches in some steps from a rough start, over the first. */
 double growth(iso_method *method, double share_of_critical_step, size_t steps);
+double damped_growth(iso_method *method, iso_damping damping, double share_of_critical_step, size_t steps);
 
 #endif

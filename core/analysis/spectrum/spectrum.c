@@ -77,6 +77,26 @@ static iso_status whole(iso_method *m, double tolerance, iso_spectrum *s, iso_er
     return warn_of_round_off(m, first, stiffness / mass, tolerance, err);
 }
 
+/* A mode u of unit mass moves the mass (u'r)^2 along an axis, where r is the load of a unit acceleration along it. */
+static iso_status weigh_modes(iso_model *model, const iso_modes *modes, iso_spectrum *s, iso_error *err)
+{
+    const double *masses;
+    double total;
+    iso_status status = iso_model_total_mass(model, &total, err);
+    if (status == ISO_OK) status = iso_model_masses(model, &masses, err);
+    if (status != ISO_OK) return status;
+    if (!(s->effective_mass = iso_doubles(s->count * model->components))) return iso_no_memory(err, "a spectrum");
+    for (size_t k = 0; k < s->count * model->components; k++) {
+        const double *u = modes->u + k / model->components * modes->pitch;
+        const int *unknown = model->unknown + k % model->components * model->functions;
+        double participation = 0;
+        for (size_t i = 0; i < model->functions; i++)
+            if ((size_t)unknown[i] < model->dofs) participation += masses[i] * u[unknown[i]];
+        s->effective_mass[k] = participation * participation / total;
+    }
+    return ISO_OK;
+}
+
 static iso_status lowest(iso_method *m, double tolerance, iso_spectrum *s, iso_error *err)
 {
     iso_low_modes low;
@@ -85,6 +105,7 @@ static iso_status lowest(iso_method *m, double tolerance, iso_spectrum *s, iso_e
     if (status == ISO_OK) status = judge_modes(m, &low.modes, tolerance, err);
     if (status == ISO_OK && m->model->condition_count && low.modes.values[s->count - 1] == 0)
         status = judge_zeros(m, (int)s->count, tolerance, err);
+    if (status == ISO_OK && m->model->space_dim) status = weigh_modes(m->model, &low.modes, s, err);
     if (status == ISO_OK) {
         keep_modes(m->model, &low.modes, false, s);
         s->fidelity = low.fidelity;
@@ -148,6 +169,7 @@ void iso_spectrum_free(iso_spectrum *spectrum)
     if (!spectrum) return;
     free(spectrum->values);
     free(spectrum->fidelity);
+    free(spectrum->effective_mass);
     free(spectrum->modes);
     free(spectrum);
 }

@@ -32,9 +32,21 @@ iso_status iso_mesh_create(const iso_model *model, const iso_mesh_spec *spec, is
 iso_mesh_info iso_mesh_describe(const iso_mesh *mesh);
 /* values[point * components + c], from a field of the model. */
 void iso_mesh_sample(const iso_mesh *mesh, const double *field, double *values);
+/* In elasticity: stress[field][point][ISO_STRESSES], from `count` fields of the model that the mesh draws. */
+iso_status iso_mesh_stress(const iso_mesh *mesh, const iso_model *model, const double *const *fields, size_t count,
+                           double *stress, iso_error *err);
 /* Writes a compressed VTK XML unstructured grid (.vtu) with `count` named fields of the model, in single precision. */
 iso_status iso_mesh_write_vtk(const iso_mesh *mesh, const char *path, const char *const *names,
                               const double *const *fields, size_t count, iso_error *err);
+/* The same with values that have been sampled, such as stresses. They follow the fields. */
+typedef struct {
+    const char *name;
+    int width;
+    const double *values; /* [point][width] */
+} iso_point_values;
+iso_status iso_mesh_write_vtk_with(const iso_mesh *mesh, const char *path, const char *const *names,
+                                   const double *const *fields, size_t count, const iso_point_values *more,
+                                   size_t more_count, iso_error *err);
 /* Writes the ParaView collection (.pvd) of a time series. */
 iso_status iso_write_vtk_series(const char *path, const char *const *files, const double *times, size_t count,
                                 iso_error *err);

@@ -103,6 +103,8 @@ typedef struct {
     double *values;   /* ascending */
     double *fidelity; /* ISO_LOWEST only: u'Mu / u'Pu for each value */
     double *modes;    /* fields of unit mass, the most extreme first */
+    double
+        *effective_mass; /* ISO_LOWEST, with a geometry: [value][component], the share of the total mass that moves */
 } iso_spectrum;
 
 iso_status iso_method_spectrum(iso_method *method, const iso_spectrum_spec *spec, iso_spectrum **out, iso_error *err);

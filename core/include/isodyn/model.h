@@ -21,6 +21,10 @@ typedef struct {
 
 typedef enum { ISO_WAVE, ISO_ELASTICITY } iso_equation;
 
+/* A stress is xx, yy, zz, xy, yz and zx, in a plane too. */
+enum { ISO_STRESSES = 6 };
+double iso_von_mises(const double stress[ISO_STRESSES]);
+
 typedef struct {
     iso_equation equation;
     const char *density, *stiffness; /* NULL is 1 */

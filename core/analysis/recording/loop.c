@@ -1,4 +1,4 @@
-#include "core/analysis/dynamics/loop.h"
+#include "core/analysis/recording/loop.h"
 
 #include "core/base/error.h"
 #include "core/method/method.h"

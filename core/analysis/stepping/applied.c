@@ -1,0 +1,168 @@
+#include "core/analysis/stepping/applied.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { BLOCK = 1024 }; /* entries of a few vectors that stay in the first cache together */
+
+iso_status iso_forcing_plan(iso_forcing *f, double dt, size_t steps, iso_error *err)
+{
+    for (iso_forcing_term *t = f->terms; t < f->terms + f->count; t++) {
+        const iso_status status = iso_averaging_plan(&t->averaging, &t->signal, dt, steps, err);
+        if (status != ISO_OK) return status;
+    }
+    return ISO_OK;
+}
+
+typedef struct {
+    iso_forcing *f;
+    iso_forcing_term *term;
+    double scale;
+    iso_status status;
+    iso_error *err;
+} arrival;
+
+static void add_node(void *context, double time, double weight)
+{
+    arrival *a = context;
+    iso_forcing_term *t = a->term;
+    if (a->status != ISO_OK) return;
+    const double value = t->integral ? iso_signal_factor(&t->signal, time) : iso_signal_value(&t->signal, time);
+    if (!isfinite(value))
+        a->status = iso_forcing_not_finite(t, time, a->err);
+    else if (t->integral)
+        a->status = iso_forcing_integrate(a->f, t, time, a->scale * weight * value, a->f->varying, a->err);
+    else
+        t->weight += a->scale * weight * value;
+}
+
+/* Between two steps, a term that is averaged has the mean of theirs. */
+static iso_status arrive(iso_forcing *f, size_t step, bool between, iso_error *err)
+{
+    if (f->varying) {
+        double *spare = f->earlier_varying;
+        f->earlier_varying = f->varying;
+        f->varying = memset(spare, 0, (f->n + iso_forcing_tail(f)) * sizeof *spare);
+    }
+    arrival a = {.f = f, .err = err};
+    for (a.term = f->terms; a.term < f->terms + f->count; a.term++) {
+        const iso_averaging *averaging = &a.term->averaging;
+        a.term->earlier_weight = a.term->weight;
+        a.term->weight = 0;
+        a.scale = between && averaging->count ? 0.5 : 1;
+        if (!averaging->count) add_node(&a, ((double)step + between / 2.0) * averaging->dt, 1);
+        for (size_t k = step; averaging->count && k <= step + between; k++)
+            iso_averaging_nodes(averaging, &a.term->signal, k, add_node, &a);
+    }
+    return a.status;
+}
+
+iso_status iso_forcing_arrive(iso_forcing *f, size_t step, iso_error *err)
+{
+    return arrive(f, step, false, err);
+}
+
+iso_status iso_forcing_arrive_between(iso_forcing *f, size_t step, iso_error *err)
+{
+    return arrive(f, step, true, err);
+}
+
+void iso_forcing_keep(iso_forcing *f, iso_state *state)
+{
+    for (iso_forcing_term *t = f->terms; t < f->terms + f->count; t++)
+        ISO_KEEP(state, t->weight);
+    iso_keep_doubles(state, f->varying, f->n + iso_forcing_tail(f));
+}
+
+void iso_forcing_add_to(const iso_forcing *f, size_t first, size_t count, double factor, double *out)
+{
+    if (f->varying) iso_add(count, factor, f->varying + first, out);
+    for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++)
+        if (t->weight != 0) iso_add(count, factor * t->weight, t->vector + first, out);
+}
+
+static double dot(const iso_forcing *f, const double *x, const double *y, size_t count)
+{
+    double sum;
+    f->model->machine.kernels->dots((iso_rows){x, 0, 1}, y, count, &sum);
+    return sum;
+}
+
+static double sparse_dot(const iso_forcing_term *t, const double *x)
+{
+    double sum = 0;
+    for (size_t k = 0; k < t->sparse_count; k++)
+        sum += t->vector[t->sparse[k]] * x[t->sparse[k]];
+    return sum;
+}
+
+double iso_forcing_dot(const iso_forcing *f, const double *x)
+{
+    double sum = f->varying ? dot(f, f->varying, x, f->n) : 0;
+    for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++)
+        if (t->weight != 0) sum += t->weight * (t->sparse ? sparse_dot(t, x) : dot(f, t->vector, x, f->n));
+    return sum;
+}
+
+typedef struct {
+    const iso_forcing *f;
+    int parts;
+    const double *internal, *velocity;
+    double *residual;
+    double (*power)[ISO_LANES]; /* a cache line for each part */
+} application;
+
+/* out = from + weight * vector, where out may be `from`. */
+static void add_scaled(const iso_forcing *f, const double *from, double weight, const double *vector, size_t count,
+                       double *out)
+{
+    const iso_kernels *kernels = f->model->machine.kernels;
+    if (from != out) memcpy(out, from, count * sizeof *out);
+    kernels->combine((iso_rows){vector, 0, 1}, &weight, count, out, true);
+}
+
+static double apply_block(const application *a, size_t first, size_t count)
+{
+    const iso_forcing *f = a->f;
+    const double *from = a->internal + first, *velocity = a->velocity + first;
+    double *out = a->residual + first, power = 0;
+    if (f->varying) {
+        add_scaled(f, from, -1, f->varying + first, count, out);
+        power = dot(f, f->varying + first, velocity, count) + dot(f, f->earlier_varying + first, velocity, count);
+        from = out;
+    }
+    for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++) {
+        if (t->sparse || (t->weight == 0 && t->earlier_weight == 0)) continue;
+        add_scaled(f, from, -t->weight, t->vector + first, count, out);
+        power += (t->weight + t->earlier_weight) * dot(f, t->vector + first, velocity, count);
+        from = out;
+    }
+    if (from != out) memcpy(out, from, count * sizeof *out);
+    return power / 2;
+}
+
+static void apply_part(void *context, int part)
+{
+    const application *a = context;
+    const size_t end = iso_part_start(a->f->n, a->parts, part + 1);
+    double power = 0;
+    for (size_t first = iso_part_start(a->f->n, a->parts, part); first < end; first += BLOCK)
+        power += apply_block(a, first, end - first < BLOCK ? end - first : BLOCK);
+    a->power[part][0] = power;
+}
+
+double iso_forcing_apply(const iso_forcing *f, int parts, const double *internal, const double *velocity,
+                         double *residual)
+{
+    double powers[ISO_MAX_THREADS][ISO_LANES], power = 0;
+    iso_pass(&f->model->machine, parts, apply_part, &(application){f, parts, internal, velocity, residual, powers});
+    for (int part = 0; part < parts; part++)
+        power += powers[part][0];
+    for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++) {
+        if (!t->sparse || (t->weight == 0 && t->earlier_weight == 0)) continue;
+        power += (t->weight + t->earlier_weight) / 2 * sparse_dot(t, velocity);
+        for (size_t k = 0; k < t->sparse_count; k++)
+            residual[t->sparse[k]] -= t->weight * t->vector[t->sparse[k]];
+    }
+    return power;
+}

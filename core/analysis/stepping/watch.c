@@ -1,0 +1,158 @@
+#include "core/analysis/stepping/watch.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Shares of the stepping for the looks and for the list, and model nanoseconds that any run may spend on top of each.
+ */
+static const double LOOK_SHARE = 0.05, LIST_SHARE = 0.02, ALLOWANCE = 5e6;
+static const double SURPRISE = 1.02;    /* a peak that rises by this factor off the list calls for another look */
+static const double WORST_GAIN = 1.005; /* and by this, for a new copy of the displacement */
+enum { HASTE = 4 };                     /* by which each surprise divides the time to the next look */
+
+iso_status iso_watch_init(iso_watch *w, const iso_model *model, size_t steps, double step_cost, bool keep_worst,
+                          iso_error *err)
+{
+    *w = (iso_watch){.steps = steps};
+    const iso_status status = iso_peaks_init(&w->peaks, model, keep_worst, err);
+    if (status != ISO_OK) return status;
+    const iso_survey_plan *survey = &w->peaks.survey;
+    const double allowance = ALLOWANCE / (double)steps, look_cost = survey->cost * (double)survey->count;
+    const int rankings = 2 * survey->sizes;
+    const double affordable = (LIST_SHARE * step_cost + allowance) / survey->cost / rankings;
+    w->parts = iso_machine_parts(&model->machine, look_cost);
+    w->list.gap = w->look_every = (size_t)ceil(look_cost / (LOOK_SHARE * step_cost + allowance));
+    w->per_ranking = iso_max((int)fmin(affordable, (double)ISO_MAX_WATCHED / rankings), 1);
+    w->read_every = (size_t)ceil(1 / affordable);
+    w->heights = calloc(2 * survey->count, sizeof *w->heights);
+    w->worst = keep_worst ? iso_doubles(model->dofs + model->driven) : NULL;
+    if (!w->heights || (keep_worst && !w->worst)) return iso_no_memory(err, "the search for peaks");
+    w->highest = w->heights + survey->count;
+    return ISO_OK;
+}
+
+void iso_watch_release(iso_watch *w)
+{
+    iso_peaks_release(&w->peaks);
+    free(w->heights);
+    free(w->worst);
+}
+
+void iso_watch_keep(iso_watch *w, iso_state *state)
+{
+    const iso_survey_plan *survey = &w->peaks.survey;
+    iso_peaks_keep(&w->peaks, state);
+    ISO_KEEP(state, w->list);
+    ISO_KEEP(state, w->seconds);
+    iso_keep(state, w->highest, survey->count * sizeof *w->highest);
+    iso_keep_doubles(state, w->worst, survey->model->dofs + survey->model->driven);
+}
+
+typedef struct {
+    iso_watch *w;
+    const double *displacement;
+    double time;
+    iso_high (*best)[ISO_SIZES]; /* for each part */
+} look;
+
+static void read_batch(iso_watch *w, iso_survey_reader *reader, size_t batch, double time, iso_high *best)
+{
+    double rows[ISO_SURVEY_ROWS * ISO_SITE_LANES];
+    iso_survey_read(reader, batch, rows);
+    iso_peaks_take(&w->peaks, best, batch, rows, time, w->heights[batch]);
+    for (int size = 0; size < ISO_SIZES; size++)
+        if (w->heights[batch][size] > w->highest[batch][size]) w->highest[batch][size] = w->heights[batch][size];
+}
+
+static void look_at_part(void *context, int part)
+{
+    const look *l = context;
+    iso_watch *w = l->w;
+    const size_t count = w->peaks.survey.count, end = iso_part_start(count, w->parts, part + 1);
+    iso_high best[ISO_SIZES] = {0};
+    iso_survey_reader reader;
+    iso_survey_begin(&reader, &w->peaks.survey, l->displacement);
+    for (size_t batch = iso_part_start(count, w->parts, part); batch < end; batch++)
+        read_batch(w, &reader, batch, l->time, best);
+    memcpy(l->best[part], best, sizeof best);
+}
+
+static bool is_listed(const iso_watch_list *list, size_t batch)
+{
+    for (int k = 0; k < list->count; k++)
+        if (list->batches[k] == batch) return true;
+    return false;
+}
+
+/* Lists the highest batches by one measure. */
+static void list_highest(iso_watch *w, double (*heights)[ISO_SIZES], int size)
+{
+    size_t top[ISO_MAX_WATCHED];
+    int count = 0;
+    double least = -1;
+    for (size_t batch = 0; batch < w->peaks.survey.count; batch++) {
+        if (!(heights[batch][size] > least)) continue;
+        count += count < w->per_ranking;
+        int place = count - 1;
+        for (; place > 0 && heights[top[place - 1]][size] < heights[batch][size]; place--)
+            top[place] = top[place - 1];
+        top[place] = batch;
+        if (count == w->per_ranking) least = heights[top[count - 1]][size];
+    }
+    for (int k = 0; k < count; k++)
+        if (!is_listed(&w->list, top[k])) w->list.batches[w->list.count++] = top[k];
+}
+
+static void read_list(iso_watch *w, double time, const double *displacement)
+{
+    iso_survey_reader reader;
+    iso_survey_begin(&reader, &w->peaks.survey, displacement);
+    for (int k = 0; k < w->list.count; k++)
+        read_batch(w, &reader, w->list.batches[k], time, w->peaks.best);
+}
+
+/* The list has just been read, so whatever exceeds the peak lies off it. */
+static void look_everywhere(iso_watch *w, size_t step, double time, const double *displacement)
+{
+    iso_high found[ISO_MAX_THREADS][ISO_SIZES];
+    bool surprised = false;
+    iso_pass(&w->peaks.survey.model->machine, w->parts, look_at_part, &(look){w, displacement, time, found});
+    w->list.count = 0;
+    for (int size = 0; size < w->peaks.survey.sizes; size++) {
+        iso_high *best = &w->peaks.best[size];
+        const double expected = SURPRISE * SURPRISE * best->square;
+        for (int part = 0; part < w->parts; part++)
+            if (found[part][size].square > best->square) *best = found[part][size];
+        surprised = surprised || best->square > expected;
+        list_highest(w, w->highest, size);
+        list_highest(w, w->heights, size);
+    }
+    const size_t gap = surprised ? w->list.gap / HASTE + 1 : 2 * w->list.gap;
+    w->list.gap = gap < w->look_every ? gap : w->look_every;
+    w->list.next_look = step + w->list.gap;
+}
+
+static void copy_if_worst(iso_watch *w, double time, const double *displacement)
+{
+    const iso_model *model = w->peaks.survey.model;
+    const double square = w->peaks.best[w->peaks.survey.sizes - 1].square;
+    if (!w->worst || !(square > WORST_GAIN * WORST_GAIN * w->list.worst_square)) return;
+    memcpy(w->worst, displacement, (model->dofs + model->driven) * sizeof *w->worst);
+    w->list.worst_square = square;
+    w->list.worst_time = time;
+}
+
+/* Reading the clock would cost as much as reading a short list, so that is timed once in a while. */
+void iso_watch_step(iso_watch *w, size_t step, double time, const double *displacement)
+{
+    enum { TIMED_READS = 16 };
+    const bool looking = step >= w->list.next_look || step == w->steps;
+    if (!looking && step % w->read_every) return;
+    const bool timed = looking || step / w->read_every % TIMED_READS == 0;
+    const double start = timed ? iso_now() : 0;
+    read_list(w, time, displacement);
+    if (looking) look_everywhere(w, step, time, displacement);
+    copy_if_worst(w, time, displacement);
+    if (timed) w->seconds += (looking ? 1 : TIMED_READS) * (iso_now() - start);
+}
