@@ -142,16 +142,17 @@ void api_resume_methods(api_runner *run)
     mark_as_saved(run);
 }
 
-static void take_steps(api_runner *run, iso_loop *loop, const char *name)
+static bool take_steps(api_runner *run, iso_loop *loop, const char *name)
 {
     const api_checkpoints *keeper = run->options->checkpoints;
     FILE *in = keeper->open(keeper->context, name);
-    if (!in) return;
+    if (!in) return false;
     iso_error err;
     const iso_status status = iso_loop_restore(loop, in, &err);
     fclose(in);
     run->resumption.spoilt = status == ISO_EIO;
     keeper->judged(keeper->context, name, status == ISO_OK ? NULL : err.message);
+    return status == ISO_OK;
 }
 
 static bool write_steps(void *loop, FILE *out)
@@ -164,7 +165,7 @@ static void pause_loop(void *context, iso_loop *loop)
     api_runner *run = context;
     api_resumption *r = &run->resumption;
     const api_checkpoints *keeper = run->options->checkpoints;
-    if (!r->has_paused) take_steps(run, loop, r->steps.name);
+    const bool restored = !r->has_paused && take_steps(run, loop, r->steps.name);
     r->has_paused = true;
     if (r->spoilt) return;
     const bool ending = iso_loop_is_ending(loop), due = keeper->is_due(keeper->context);
@@ -172,7 +173,7 @@ static void pause_loop(void *context, iso_loop *loop)
     r->steps.occasion = due ? API_WHEN_DUE : API_AFTER_STEPS;
     r->steps.subject = loop;
     if (due) offer_methods(run, API_WHEN_DUE);
-    keeper->offer(keeper->context, &r->steps);
+    if (!restored) keeper->offer(keeper->context, &r->steps);
     keeper->offered_all(keeper->context, due, ending);
 }
 

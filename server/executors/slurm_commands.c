@@ -66,14 +66,13 @@ static void add_words(command_line *line, const char *words)
     }
 }
 
-/* The value of -M or --clusters, in any of their spellings, if it is at words[i]. */
-static const char *clusters_at(char *const *words, int i)
+/* The value of -M or --clusters, in any of their spellings, if the word is that option. */
+static const char *clusters_at(const char *word, const char *next)
 {
-    const char *word = words[i];
-    if (strncmp(word, "-M", 2) == 0) return word[2] ? word + 2 : words[i + 1];
+    if (strncmp(word, "-M", 2) == 0) return word[2] ? word + 2 : next;
     const size_t length = strcspn(word, "=");
     if (length < strlen("--cluster") || strncmp(word, "--clusters", length) != 0) return NULL;
-    return word[length] ? word + length + 1 : words[i + 1];
+    return word[length] ? word + length + 1 : next;
 }
 
 /* squeue and scancel read SLURM_CLUSTERS as sbatch does, but they know nothing of its options or SBATCH_CLUSTERS. */
@@ -82,8 +81,10 @@ static void find_clusters(slurm_site *site)
     command_line options = {0};
     add_words(&options, site->settings.options);
     const char *clusters = getenv("SBATCH_CLUSTERS");
-    for (int i = 0; i < options.count; i++)
-        if (clusters_at(options.words, i)) clusters = clusters_at(options.words, i);
+    for (char *const *word = options.words; *word; word++) {
+        const char *named = clusters_at(*word, word[1]);
+        if (named) clusters = named;
+    }
     text_copy(site->clusters, sizeof site->clusters, clusters ? clusters : "");
     command_line_free(&options);
 }

@@ -54,9 +54,16 @@ void folders_set_aside(const store *data, const task *t)
 }
 
 /* The job's file is written anew for each attempt. */
+static bool is_old_checkpoint(void *attempt, const char *entry)
+{
+    const path name = path_format(WORKER_CHECKPOINT "/%s", entry);
+    return text_ends_with(entry, ".draft") || last_change(attempt, name.text) <= last_change(attempt, WORKER_JOB);
+}
+
 bool folders_show_progress(const task *t)
 {
-    return last_change(t, WORKER_CHECKPOINT) > last_change(t, WORKER_JOB);
+    const path checkpoints = path_format("%s/" WORKER_CHECKPOINT, t->folder.text);
+    return !folder_each(checkpoints.text, is_old_checkpoint, (void *)t);
 }
 
 typedef struct {

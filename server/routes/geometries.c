@@ -24,7 +24,7 @@ bool route_add_geometry(request *r)
     const char *name;
     /* It is written once to the log and once to the database. */
     if (!request_argument(r, "name", 255, &name) ||
-        !store_has_room(r->service->data, 2.0 * (double)r->body->size, &r->problem))
+        !store_has_room(r->service->data, 2.0 * (double)r->body->size, 0, &r->problem))
         return false;
     spool *inspected = inspect_body(r, "geometry");
     const bool ok = inspected && add(r, name ? name : "unnamed", inspected);

@@ -29,7 +29,7 @@ static bool explain_failure(request *r, spool *output, int status)
     process_describe_end(status, how, sizeof how);
     if (json_get(document, "detail"))
         fail_from_document(&r->problem, document);
-    else if (store_has_room(r->service->data, 0, &r->problem))
+    else if (store_can_work(r->service->data, &r->problem))
         fail(&r->problem, 500, "the process that checked the request %s", how);
     cJSON_Delete(document);
     return false;

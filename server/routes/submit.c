@@ -41,15 +41,22 @@ static void look_ahead(request *r, database *db, submission *s)
     }
 }
 
-/* Opens what an inspection of a job wrote, past its first line, if the disk has room for the job. */
-static FILE *open_if_it_fits(request *r, spool *inspected)
+static bool fits_on_disk(request *r, double bytes)
+{
+    database *db = store_read(r->service->data);
+    const double promised = jobs_promised_disk(db);
+    return store_end(db, &r->problem) && store_has_room(r->service->data, bytes, promised, &r->problem);
+}
+
+/* Opens what an inspection of a job wrote, past its first line, if the disk has room for the *bytes that this gives. */
+static FILE *open_if_it_fits(request *r, spool *inspected, double *bytes)
 {
     FILE *in = inspected ? spool_open(inspected, &r->problem) : NULL;
     if (!in) return NULL;
-    cJSON *bytes = json_read_line(in);
-    const bool fits =
-        bytes ? store_has_room(r->service->data, bytes->valuedouble, &r->problem) : fail_memory(&r->problem);
-    cJSON_Delete(bytes);
+    cJSON *line = json_read_line(in);
+    *bytes = cJSON_GetNumberValue(line);
+    const bool fits = line ? fits_on_disk(r, *bytes) : fail_memory(&r->problem);
+    cJSON_Delete(line);
     if (!fits) fclose(in);
     return fits ? in : NULL;
 }
@@ -57,7 +64,7 @@ static FILE *open_if_it_fits(request *r, spool *inspected)
 static bool add_job(request *r, submission *s)
 {
     spool *inspected = inspect_body(r, "admit");
-    FILE *admission = open_if_it_fits(r, inspected);
+    FILE *admission = open_if_it_fits(r, inspected, &s->origin.disk);
     bool ok = admission;
     if (admission) {
         database *db = store_write(r->service->data);
@@ -90,7 +97,7 @@ bool route_submit(request *r)
 bool route_validate(request *r)
 {
     spool *inspected = inspect_body(r, "validate");
-    FILE *summary = open_if_it_fits(r, inspected);
+    FILE *summary = open_if_it_fits(r, inspected, &(double){0});
     const bool ok = summary && (stream_copy(summary, r->out) || fail_errno(&r->problem, "cannot copy the summary"));
     if (summary) fclose(summary);
     spool_free(inspected);

@@ -71,6 +71,15 @@ int64_t jobs_count(database *db, job_state state)
         "s", job_state_name(state));
 }
 
+double jobs_promised_disk(database *db)
+{
+    return (double)sql_run(
+        db,
+        "SELECT total(disk * (run_count - runs_ended) / run_count) FROM jobs INDEXED BY jobs_unfinished "
+        "WHERE state IN ('queued', 'running')",
+        "");
+}
+
 /* The search index holds runs of three characters. */
 static bool is_indexed(const char *text)
 {

@@ -55,10 +55,10 @@ int64_t jobs_add(database *db, const job_origin *origin, FILE *admission)
     const int64_t id =
         sql_run(db,
                 "INSERT INTO jobs (state, owner, name, notes, tags, created, is_sweep, run_count, "
-                "idempotency_key, body_hash) "
-                "VALUES ('queued', ?, ?, ?, ?, " SQL_NOW ", ?, ?, ?, ?) RETURNING id",
-                "ssssiiss", origin->owner, json_string(heading, "name", ""), json_string(heading, "notes", ""), tags,
-                swept > 0, swept > 0 ? swept : 1, origin->key, origin->body_hash);
+                "idempotency_key, body_hash, disk) "
+                "VALUES ('queued', ?, ?, ?, ?, " SQL_NOW ", ?, ?, ?, ?, ?) RETURNING id",
+                "ssssiissd", origin->owner, json_string(heading, "name", ""), json_string(heading, "notes", ""), tags,
+                swept > 0, swept > 0 ? swept : 1, origin->key, origin->body_hash, origin->disk);
     free(tags);
     cJSON_Delete(heading);
     documents_add(db, "job", id, admission);

@@ -34,6 +34,8 @@ job_state jobs_state(database *db, int64_t id);
 bool jobs_belongs_to(database *db, int64_t id, const char *owner);
 bool jobs_exists(database *db, int64_t id);
 int64_t jobs_count(database *db, job_state state);
+/* The bytes of disk that the unfinished jobs are still expected to take. */
+double jobs_promised_disk(database *db);
 
 typedef struct {
     const char *state, *owner, *tag, *text; /* NULL for any */
@@ -47,6 +49,7 @@ int64_t jobs_list(database *db, const job_filter *filter, job_visitor *visit, vo
 typedef struct {
     const char *owner;
     const char *key, *body_hash; /* of an idempotent submission, or NULL */
+    double disk;                 /* the bytes that it is estimated to need */
 } job_origin;
 
 /* The job that was submitted with this key, or 0. Fails with 409 if its body was different. */

@@ -149,11 +149,16 @@ static double make_room(store *s, double needed)
     return free_bytes(s);
 }
 
-bool store_has_room(store *s, double bytes, api_problem *problem)
+bool store_has_room(store *s, double bytes, double promised, api_problem *problem)
 {
-    const double room = make_room(s, SPARE_BYTES + bytes) - SPARE_BYTES;
-    if (room >= bytes) return true;
+    const double room = make_room(s, SPARE_BYTES + promised + bytes) - SPARE_BYTES;
+    if (room >= promised + bytes) return true;
     if (room < SPARE_BYTES / 2.0) return fail(problem, 507, DISK_FULL);
+    if (room >= bytes)
+        return fail(problem, 507,
+                    "the server's disk is too full: this needs about %.1f MB, and unfinished jobs may take %.1f of the "
+                    "%.1f MB that are free; try again when they have ended, or delete some jobs",
+                    bytes / 0x1p20, promised / 0x1p20, room / 0x1p20);
     return fail(problem, 507,
                 "the server's disk is too full: this needs about %.1f MB, and %.1f MB are free; ask for fewer samples, "
                 "snapshots or exports, or delete some jobs",

@@ -105,7 +105,10 @@ static const char VERSION_1[] =
 
 /* A deleted job is hidden at once, and its rows are then erased a few at a time. */
 static const char VERSION_2[] = "ALTER TABLE jobs ADD COLUMN deleted INTEGER NOT NULL DEFAULT 0;\n"
-                                "CREATE INDEX jobs_deleted ON jobs (state) WHERE deleted;\n" LISTED_FIGURES;
+                                "CREATE INDEX jobs_deleted ON jobs (state) WHERE deleted;\n"
+                                "ALTER TABLE jobs ADD COLUMN disk REAL NOT NULL DEFAULT 0;\n" /* estimated bytes */
+                                "CREATE INDEX jobs_unfinished ON jobs (state, disk, runs_ended, run_count) WHERE state "
+                                "IN ('queued', 'running');\n" LISTED_FIGURES;
 
 static const char *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 enum { LATEST = sizeof MIGRATIONS / sizeof *MIGRATIONS };

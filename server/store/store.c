@@ -41,7 +41,7 @@ static bool connect_all(store *s, api_problem *problem)
 {
     const path file = path_format("%s/isodyn.db", s->folder.text);
     const bool serving = s->mode == STORE_SERVE;
-    bool ok = serving ? host_claim(s, problem) && folder_create(s->scratch.text, 0700, problem)
+    bool ok = serving ? (s->has_lock || host_claim(s, problem)) && folder_create(s->scratch.text, 0700, problem)
                       : s->mode == STORE_CHILD || host_check(s, problem);
     ok = ok && connect_to(s, &s->writer, file.text, problem);
     for (int i = 0; ok && i < s->reader_count; i++)

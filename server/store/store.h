@@ -54,8 +54,9 @@ path store_ticket_folder(const store *s, const char *ticket);
 path store_job_folder(const store *s, int64_t job);
 path store_run_folder(const store *s, int64_t job, int position);
 
-/* Fails with 507 unless new data of this size leaves room for the queue's own changes. */
-bool store_has_room(store *s, double bytes, api_problem *problem);
+/* Fails with 507 unless new data of this size leaves room for what is promised to others, and for the queue's own
+ * changes. */
+bool store_has_room(store *s, double bytes, double promised, api_problem *problem);
 /* Fails with 507 if there is no room even for those. */
 bool store_can_work(store *s, api_problem *problem);
 /* Gives the space of deleted rows back to the disk, in steps so small that they work on a full one. */

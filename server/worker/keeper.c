@@ -41,15 +41,18 @@ static path file_of(const keeper *k, const char *name)
     return path_format("%s/" WORKER_CHECKPOINT "/%s", k->folder, name);
 }
 
-static void schedule(keeper *k, double cost)
+static void schedule(keeper *k)
 {
-    k->next = coarse_seconds() + (k->interval > 0 ? k->interval : fmax(USUAL_INTERVAL, WORK_PER_COST * cost));
+    k->next = coarse_seconds() + (k->interval > 0 ? k->interval : fmax(USUAL_INTERVAL, WORK_PER_COST * k->cost));
 }
 
 static bool is_due(void *context)
 {
     keeper *k = context;
-    if (!atomic_load_explicit(&can_save, memory_order_relaxed)) can_save = true;
+    if (!can_save) { /* a loop has begun, and its set-up has left nothing to save */
+        can_save = true;
+        schedule(k);
+    }
     const bool due = must_stop || coarse_seconds() >= k->next;
     if (due) k->began = clock_seconds();
     return due;
@@ -60,7 +63,9 @@ static void offered_all(void *context, bool was_due, bool ending)
     keeper *k = context;
     can_save = !ending;
     if (must_stop) _exit(WORKER_INTERRUPTED);
-    if (was_due) schedule(k, clock_seconds() - k->began);
+    if (!was_due) return;
+    k->cost = clock_seconds() - k->began;
+    schedule(k);
 }
 
 static bool is_worth_saving(const api_checkpoint *checkpoint, double work)
@@ -123,7 +128,6 @@ static FILE *open_checkpoint(void *context, const char *name)
 api_checkpoints keeper_start(keeper *k, const char *folder, double interval)
 {
     *k = (keeper){.folder = folder, .interval = interval, .last_saved = clock_seconds()};
-    schedule(k, 0);
     sigaction(SIGTERM, &(struct sigaction){.sa_handler = on_termination, .sa_flags = SA_RESTART}, NULL);
     return (api_checkpoints){is_due, offered_all, offer, open_checkpoint, judged, discard, k};
 }

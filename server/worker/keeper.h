@@ -9,6 +9,7 @@ typedef struct {
     double interval;          /* seconds between checkpoints; 0 is the default, which a costly checkpoint stretches */
     double next;              /* when the next is due, on the coarse clock */
     double began, last_saved; /* the checkpoint in hand; the end of the last one */
+    double cost;              /* seconds that the last periodic one took */
     bool has_failed;          /* and has said so */
 } keeper;
 

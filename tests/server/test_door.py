@@ -31,12 +31,20 @@ DISK = {"builtin": "square", "trim": [{"level_set": "(x - 0.5)^2 + (y - 0.5)^2 -
     ({"discretization": mesh(102), "sweep": {"/spectrum/full": [False, True]}}, "/sweep/~1spectrum~1full/1", "10404"),
     ({"discretization": mesh(400), "spectrum": {"lowest": 100_000}}, "/spectrum/lowest", "so many eigenvectors"),
     ({"discretization": mesh(400), "spectrum": {"highest": 50_000}}, "/spectrum/highest", "so many eigenvectors"),
-    ({"discretization": mesh(400), "methods": [{"mass": "row-sum"}, {"mass": "row-sum", "deflation": {"rank": 50_000}}]},
+    ({"discretization": mesh(400),
+      "methods": [{"mass": "row-sum"}, {"mass": "row-sum", "deflation": {"rank": 50_000}}]},
      "/methods/1/deflation/rank", "deflating"),
     ({"geometry": {"builtin": "square", "trim": [{"level_set": "1"}]}, "boundary": []}, "/geometry/trim", "")])
 def test_submission_validation_and_check_give_one_verdict(daemon, changes, pointer, words):
     problem = refusal(daemon, jobs.square(**changes))
     assert problem["pointer"].startswith(pointer) and words in problem["detail"]
+
+
+def test_a_part_is_judged_like_any_other_model(daemon):
+    job = jobs.bracket(discretization={"cell_size": "1 mm"}, spectrum={"lowest": 100_000})
+    assert refusal(daemon, job)["pointer"] == "/spectrum/lowest"
+    result = daemon.result(daemon.submit(jobs.bracket()))
+    assert daemon.request("POST", "validate", jobs.bracket(), 200).json["dofs"] == result["dofs"]
 
 
 def test_a_trimmed_model_is_judged_by_the_unknowns_that_it_keeps(daemon):
@@ -48,7 +56,8 @@ def test_a_trimmed_model_is_judged_by_the_unknowns_that_it_keeps(daemon):
 def test_histories_and_snapshots_count_as_memory(serve):
     daemon = serve("--job-memory", "100M")
     for job, field in [(jobs.vibrating(3e4, samples=1_000_000, methods=[{"mass": "consistent"}] * 8), "samples"),
-                       (jobs.square(discretization=mesh(100), dynamics={"end_time": 100, "snapshots": 5000}), "snapshots")]:
+                       (jobs.square(discretization=mesh(100), dynamics={"end_time": 100, "snapshots": 5000}),
+                        "snapshots")]:
         assert daemon.request("POST", "jobs", job, 422).json["pointer"] == f"/dynamics/{field}"
     daemon.wait(daemon.submit(jobs.vibrating(1, samples=1_000_000)))  # which has too few steps for so many
 
@@ -57,10 +66,11 @@ def test_histories_and_snapshots_count_as_memory(serve):
     jobs.vibrating(500, samples=20_000),
     jobs.square(discretization=mesh(30, 3), export=["matrices"]),
     jobs.square(discretization=mesh(20), export=["vtk"],
-                dynamics={"end_time": 1, "initial_velocity": "sin(5*x*y)", "snapshots": 6})], ids=["history", "matrices", "vtk"])
+                dynamics={"end_time": 1, "initial_velocity": "sin(5*x*y)", "snapshots": 6})],
+    ids=["history", "matrices", "vtk"])
 def test_the_estimate_of_the_disk_is_within_a_factor_of_two(daemon, tmp_path, job):
     text = len(json.dumps(run_directly(job, "--out", tmp_path), separators=",:"))
-    used = 4 * text + sum(file.stat().st_size for file in tmp_path.iterdir())  # twice each in the record and the database
+    used = 4 * text + sum(file.stat().st_size for file in tmp_path.iterdir())  # twice in record and database
     assert used / 2 < daemon.request("POST", "validate", job, 200).json["disk"] < 2 * used
 
 

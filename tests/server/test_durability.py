@@ -163,7 +163,10 @@ int sqlite3_busy_timeout(sqlite3 *db, int time)
     if (!first) sqlite3_exec(first = db, "PRAGMA synchronous = OFF", 0, 0, 0);
     return REAL(sqlite3_busy_timeout)(db, time);
 }
-static int say(void *unused, int count, char **values, char **names) { return fprintf(stderr, "%s=%s\n", *names, *values) < 0; }
+static int say(void *unused, int count, char **values, char **names)
+{
+    return fprintf(stderr, "%s=%s\n", *names, *values) < 0;
+}
 int sqlite3_close(sqlite3 *db)
 {
     sqlite3_exec(db, "PRAGMA synchronous", say, 0, 0);

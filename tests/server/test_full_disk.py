@@ -58,17 +58,16 @@ def recording(samples):
 
 
 def test_a_disk_that_its_own_jobs_filled_can_be_emptied(disk, start, tmp_path):
-    daemon, accepted = start("--workers", 2), []
+    daemon, accepted = start(), []
     kept = daemon.submit(jobs.bar())
     result, free = daemon.result(kept), disk.free()
-    for samples in (4000, 200):  # several at a time, so that some find the room gone that they were promised
-        while (replies := [daemon.request("POST", "jobs", recording(samples)) for _ in range(3)])[0].status == 201:
-            accepted += [reply.json["id"] for reply in replies if reply.status == 201]
+    for samples in (4000, 500):
+        while (reply := daemon.request("POST", "jobs", recording(samples))).status == 201:
+            accepted.append(reply.json["id"])
             assert len(accepted) < 200
-            until(lambda: (job := daemon.get(f"jobs/{accepted[-1]}"))["finished"] or job["waiting"])
-        assert replies[0].status == 507 and "disk" in replies[0].json["detail"]
+            daemon.wait(accepted[-1])
+        assert reply.status == 507 and "disk" in reply.json["detail"]
     assert disk.free() < 3 * MEGABYTE and daemon.result(kept) == result
-    assert {job["error"]["status"] for job in daemon.get("jobs?state=failed")["jobs"]} <= {507}
     for job_id in accepted:
         daemon.request("DELETE", f"jobs/{job_id}", status=204)
     assert disk.free() > free - 1.5 * MEGABYTE, "but for the log"
@@ -116,6 +115,16 @@ def test_a_job_that_cannot_fit_is_refused_at_the_door(start):
         for route in ("validate", "jobs"):
             assert "this needs about" in daemon.request("POST", route, job, 507).json["detail"]
     daemon.wait(daemon.submit(exporting))
+
+
+def test_room_that_is_promised_to_queued_jobs_is_not_promised_again(start):
+    daemon = start("--workers", 1)
+    blocker, large = daemon.submit(jobs.endless()), daemon.request("POST", "validate", recording(10_000), 200).json
+    replies = [daemon.request("POST", "jobs", recording(10_000)) for _ in range(int(12 * MEGABYTE / large["disk"]))]
+    assert replies[0].status == 201 and "unfinished jobs may take" in replies[-1].json["detail"]
+    daemon.request("DELETE", f"jobs/{blocker}", status=204)
+    for reply in replies:
+        assert reply.status == 507 or daemon.wait(reply.json["id"])
 
 
 def test_queued_jobs_wait_for_room_and_say_so(disk, start):

@@ -73,7 +73,8 @@ def test_a_job_has_a_memory_limit_by_estimate_and_in_fact(serve):
     daemon.stop()
     # A job that was admitted under a higher limit is held to the one in force.
     daemon = serve("--workers", 1)
-    blocker, job_id = daemon.submit(jobs.endless()), daemon.submit(jobs.vibrating(3e4, 1_000_000, methods=[{"mass": "consistent"}] * 8))
+    blocker = daemon.submit(jobs.endless())
+    job_id = daemon.submit(jobs.vibrating(3e4, 1_000_000, methods=[{"mass": "consistent"}] * 8))
     daemon.stop()
     daemon = serve("--job-memory", "100M" if SANITIZED else "20M")
     daemon.request("DELETE", f"jobs/{blocker}", status=204)

@@ -94,6 +94,15 @@ def test_what_the_cluster_does_to_a_job_does_not_count_against_it(start, slurm, 
     assert query(daemon.data, "SELECT sum(crashes) FROM runs") == [(0,)]
 
 
+def test_a_job_that_reaches_slurms_time_limit_fails_and_says_so(start, slurm):
+    daemon = start("--job-time", "1m")
+    job_id = daemon.submit(jobs.bar())
+    until(slurm.states)
+    slurm.end_all("TIMEOUT")
+    error = daemon.wait(job_id, "failed")["error"]
+    assert error["status"] == 422 and "Slurm's time limit" in error["detail"]
+
+
 @pytest.mark.parametrize("time, memory, asked", [("4h", "16G", {"--time=240", "--mem=16384M"}),
                                                  ("150s", "300500K", {"--time=2", "--mem=293M"}),
                                                  ("20s", "1G", {"--time=1"})])
@@ -132,8 +141,8 @@ def elsewhere(*arguments, **env):
     private = ["unshare", "--map-root-user", "--uts"]
     if subprocess.run([*private, "true"], capture_output=True).returncode:
         pytest.skip("this user may not change a host name")
-    return subprocess.run([*private, "sh", "-c", 'echo elsewhere >/proc/sys/kernel/hostname && exec "$@"', "sh", PROGRAM,
-                           *arguments], capture_output=True, text=True, env=environment(**env), timeout=60)
+    return subprocess.run([*private, "sh", "-c", 'hostname elsewhere && exec "$@"', "sh", PROGRAM, *arguments],
+                          capture_output=True, text=True, env=environment(**env), timeout=60)
 
 
 def test_a_live_database_is_refused_on_another_host(serve, tmp_path):

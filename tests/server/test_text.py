@@ -42,7 +42,8 @@ def test_a_short_search_ignores_case_beyond_ascii(daemon, name, wanted):
 def test_head_on_the_events_has_no_body(daemon):
     head = f"HEAD /api/v1/jobs/{daemon.submit(jobs.bar())}/events HTTP/1.1\r\nHost: localhost\r\n\r\n"
     with socket.create_connection(daemon.address, PATIENCE) as link, link.makefile("rb") as answers:
-        link.sendall(f"{head}HEAD /api/v1/jobs/999/events HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n".encode())
+        link.sendall(head.encode())
+        link.sendall(b"HEAD /api/v1/jobs/999/events HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
         first, second, rest = answers.read().split(b"\r\n\r\n")
     assert first.startswith(b"HTTP/1.1 200") and b"text/event-stream" in first
     assert second.startswith(b"HTTP/1.1 404") and rest == b""

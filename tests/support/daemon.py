@@ -27,7 +27,8 @@ def environment(**added):
 
 def preloading(source, folder):
     """An environment in which these C functions stand in front of the libraries' own."""
-    subprocess.run(["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / "shim.so"], input=source, text=True, check=True)
+    subprocess.run(["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / "shim.so"], input=source, text=True,
+                   check=True)
     return {"LD_PRELOAD": str(folder / "shim.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}
 
 

@@ -1,4 +1,5 @@
 """Jobs for tests of the service, where the numerics matter less than how long they take."""
+from pathlib import Path
 
 SQUARE_FILE = """# nurbs geometry v.2.1
 2 2 1 0 0
@@ -38,6 +39,13 @@ def vibrating(end_time, samples=10, **changes):
 def endless(**changes):
     """Steps for minutes in little memory."""
     return vibrating(2e7, **changes)
+
+
+def bracket(**changes):
+    """A CAD part on a coarse grid."""
+    return {"geometry": {"text": (Path(__file__).parents[2] / "examples/bracket.step").read_text()},
+            "discretization": {"cell_size": "12 mm"}, "physics": {"material": "steel"},
+            "methods": [{"mass": "consistent"}], "spectrum": {"lowest": 8}, **changes}
 
 
 def numbers(result):

@@ -1,4 +1,4 @@
-"""sbatch, squeue and scancel for faults that a one-node cluster cannot show. Its jobs stay pending until a test runs them."""
+"""sbatch, squeue and scancel for faults that a one-node cluster cannot show. Jobs pend until a test runs them."""
 import os
 import subprocess
 
@@ -46,7 +46,8 @@ class ScriptedSlurm:
         (self.folder / "draft").replace(self.folder / hook)
 
     def calls(self, command):
-        return [line.split()[1:] for line in (self.folder / "calls").read_text().splitlines() if line.startswith(command)]
+        lines = (self.folder / "calls").read_text().splitlines()
+        return [line.split()[1:] for line in lines if line.startswith(command)]
 
     def states(self, cluster="local"):
         file = self.folder / f"{cluster}.jobs"

@@ -39,7 +39,7 @@ static double inverse_widths(const double edge[ISO_MAX_DIM][3], int dim, double 
 
 static double crossing_rate(const iso_glued *m, size_t p, const iso_medium *medium, double *skew)
 {
-    const int dim = m->base.dim;
+    const int dim = iso_min(m->base.dim, ISO_MAX_DIM);
     const iso_box places = iso_box_of((int[]){SAMPLES, dim > 1 ? SAMPLES : 1, dim > 2 ? SAMPLES : 1});
     double rate = 0;
     ISO_FOR_BOX (k, places) {
