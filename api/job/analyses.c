@@ -7,6 +7,13 @@ enum { USUAL_SAMPLES = 100001, MEASURED_SAMPLES = 1001 };
 static const double probe_reach = 0.02; /* of the model's size, as for the point that selects a face */
 static const char no_geometry[] = "on matrices, which have no geometry";
 
+/* A part's grid has an error of about a percent, so six digits would only cost time. */
+static double usual_tolerance(const api_job *job)
+{
+    if (!job->part.format) return 1e-6;
+    return job->part.accuracy > 0 ? iso_grid_tolerance(job->part.accuracy) : 1e-4;
+}
+
 void api_read_spectrum(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
@@ -17,7 +24,7 @@ void api_read_spectrum(api_job *job, const cJSON *section)
     spectrum->modes = (size_t)api_read_int(r, api_get(section, "modes"), 0, API_MAX_COUNT);
     spectrum->full = api_read_bool(r, api_get(section, "full"));
     api_enter(r, "/spectrum");
-    spectrum->tolerance = api_read_fraction(r, api_number_or(r, section, "tolerance", 1e-6));
+    spectrum->tolerance = api_read_fraction(r, api_number_or(r, section, "tolerance", usual_tolerance(job)));
     if (spectrum->modes && job->mass) api_forbid(r, section, "modes", no_geometry);
     if (spectrum->modes && !spectrum->lowest && !spectrum->highest)
         api_forbid(r, section, "modes", "without \"lowest\" or \"highest\"");

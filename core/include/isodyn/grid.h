@@ -28,6 +28,9 @@ typedef struct {
     iso_grid_trial trials[ISO_MAX_GRIDS]; /* the last is the model's */
 } iso_grid_report;
 
+/* The tolerance to which the search finds the lowest eigenvalues. A spectrum that asks for no more reuses them. */
+double iso_grid_tolerance(double accuracy);
+
 /* As iso_model_create, but it sets the cell size itself, by solving ever finer grids. If memory or ISO_MAX_CHOSEN_DOFS
  * stops that too soon, the model has the warning "accuracy-not-met". At a stage before ISO_ASSEMBLED nothing is solved,
  * and the model is that of a typical part at this accuracy, at ISO_CHECKED. */

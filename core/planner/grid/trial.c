@@ -5,11 +5,17 @@
 #include <stdlib.h>
 
 enum { MOST_RIGID = 6 };
-static const double TOLERANCE = 2e-3;    /* of the eigenvalues, which are then usually ten times as good */
 static const double NEARLY_RIGID = 1e-8; /* of the last eigenvalue computed */
 /* With k corrections, false modes start at omega = 0.18 sqrt(k + 1) c / h. The tenth mode is seldom over 1.5 times the
  * sixth. */
 static const double FALSE_MODES_START = 0.18, TENTH_OVER_SIXTH = 1.5;
+
+/* A frequency is then within a twentieth of the accuracy, and usually ten times nearer still. */
+double iso_grid_tolerance(double accuracy)
+{
+    static const double LOOSEST = 2e-3;
+    return fmin(accuracy / 10, LOOSEST);
+}
 
 static int expected_rigid(const iso_model *model)
 {
@@ -27,23 +33,24 @@ static int count_rigid(const iso_modes *modes)
 }
 
 /* `out` becomes a view of the model's own modes. */
-static iso_status consistent_modes(iso_model *model, const iso_model *before, int count, iso_modes *out, iso_error *err)
+static iso_status consistent_modes(iso_model *model, const iso_model *before, int count, double tolerance,
+                                   iso_modes *out, iso_error *err)
 {
     const iso_modes *known;
-    const iso_status status = iso_model_low_modes(model, before, count, TOLERANCE, &known, err);
+    const iso_status status = iso_model_low_modes(model, before, count, tolerance, &known, err);
     *out = *known;
     out->count = iso_min(out->count, count);
     return status;
 }
 
 /* A support on some components leaves rigid modes, whose number shows only as they are computed. */
-static iso_status find_modes(iso_model *model, const iso_model *before, size_t lowest, iso_trial *trial,
+static iso_status find_modes(iso_model *model, const iso_model *before, const iso_grid_spec *goal, iso_trial *trial,
                              iso_modes *modes, iso_error *err)
 {
     iso_status status = ISO_OK;
     for (int count = 0; status == ISO_OK && count < trial->rigid + ISO_GRID_MODES && count < (int)model->dofs;) {
-        count = (int)fmin(fmax((double)lowest, trial->rigid + ISO_GRID_MODES), (double)model->dofs);
-        status = consistent_modes(model, before, count, modes, err);
+        count = (int)fmin(fmax((double)goal->lowest, trial->rigid + ISO_GRID_MODES), (double)model->dofs);
+        status = consistent_modes(model, before, count, iso_grid_tolerance(goal->accuracy), modes, err);
         if (status == ISO_OK) trial->rigid = count_rigid(modes);
     }
     trial->count = modes->count - trial->rigid;
@@ -117,7 +124,7 @@ iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid,
     *out = (iso_trial){.cell_size = iso_immersed_of(model)->grid.size,
                        .dofs = model->dofs,
                        .rigid = before ? rigid : expected_rigid(model)};
-    iso_status status = find_modes(model, before, goal->lowest, out, &modes, err);
+    iso_status status = find_modes(model, before, goal, out, &modes, err);
     if (status == ISO_OK) status = measure(model, &modes, out, err);
     if (status == ISO_OK) status = weigh_methods(model, goal, &modes, out, err);
     return status;
