@@ -2,8 +2,21 @@
 
 #include "core/base/error.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+bool iso_is_rounded(iso_rounding rounding)
+{
+    return rounding.digits || rounding.absolute > 0 || rounding.relative > 0;
+}
+
+double iso_rounding_error(iso_rounding rounding, double value)
+{
+    const double size = fabs(value);
+    const double last_place = rounding.digits && size > 0 ? exp10(floor(log10(size)) + 1 - rounding.digits) : 0;
+    return fmax(last_place / 2, fmax(rounding.absolute, rounding.relative * size));
+}
 
 static bool grow(iso_entries *e)
 {
@@ -69,8 +82,10 @@ iso_status iso_matrix_from_entries(size_t n, iso_entries *entries, iso_matrix **
     long *next = calloc(n + 1, sizeof *next), *by_row = calloc(count + 1, sizeof *by_row);
     *out = NULL;
     if (a)
-        *a = (iso_matrix){n, calloc(n + 1, sizeof(long)), calloc(count + 1, sizeof(long)),
-                          calloc(count + 1, sizeof(double))};
+        *a = (iso_matrix){.n = n,
+                          .start = calloc(n + 1, sizeof(long)),
+                          .row = calloc(count + 1, sizeof(long)),
+                          .value = calloc(count + 1, sizeof(double))};
     if (entries->failed || !next || !by_row || !a || !a->start || !a->row || !a->value) {
         status = iso_no_memory(err, "a sparse matrix");
         goto done;
@@ -107,10 +122,16 @@ void iso_matrix_visit(const iso_matrix *a, iso_visitor *visit, void *context)
             if (a->value[e] != 0) visit(context, (int)a->row[e], (int)j, a->value[e]);
 }
 
+/* It comes first in its column. */
+double iso_matrix_diagonal(const iso_matrix *a, size_t j)
+{
+    return a->start[j] < a->start[j + 1] && a->row[a->start[j]] == (long)j ? a->value[a->start[j]] : 0;
+}
+
 void iso_matrix_add_diagonal(const iso_matrix *a, size_t count, double *diagonal)
 {
-    for (size_t j = 0; j < count; j++) /* it comes first in its column */
-        if (a->start[j] < a->start[j + 1] && a->row[a->start[j]] == (long)j) diagonal[j] += a->value[a->start[j]];
+    for (size_t j = 0; j < count; j++)
+        diagonal[j] += iso_matrix_diagonal(a, j);
 }
 
 void iso_matrix_apply(const iso_matrix *a, const double *restrict x, double *restrict y)
@@ -139,5 +160,6 @@ void iso_matrix_free(iso_matrix *matrix)
     free(matrix->start);
     free(matrix->row);
     free(matrix->value);
+    free(matrix->cleared);
     free(matrix);
 }

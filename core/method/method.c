@@ -27,6 +27,20 @@ static iso_status blame_mass(const iso_method *m, iso_status status, iso_error *
                       m->model->singular_cause);
 }
 
+/* Sums of absolute values keep the lumped mass above M, and so the step stable, at the price of its total. */
+static iso_status warn_of_added_mass(iso_method *m, iso_error *err)
+{
+    static const double noticeable = 1e-3;
+    const double excess = m->model->row_sum_excess;
+    if (excess < noticeable || m->family.corrections || !iso_bands_all(m->family.bands, iso_max(m->model->dim, 1), 1))
+        return ISO_OK;
+    return iso_warn(&m->warnings, err, "mass-added",
+                    "the mass matrix has negative entries, and row-sum adds up their sizes: the total mass grows by "
+                    "%.3g%%, so low frequencies fall by about %.2g%% and loads accelerate the body too little; use a "
+                    "corrected or the consistent mass, or give the other code's own lumped mass as one column",
+                    100 * excess, 100 * (1 - 1 / sqrt(1 + excess)));
+}
+
 iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const iso_mass *mass, iso_method **out,
                             iso_error *err)
 {
@@ -42,6 +56,7 @@ iso_status iso_method_begin(iso_model *model, const iso_method_spec *spec, const
     iso_status status = iso_mass_make(model, mass, &m->mass, &m->stiffness, err);
     if (status == ISO_OK) status = iso_pencil_init(&m->pencil, m->stiffness, m->mass, model->dim, err);
     iso_method_equip_pencil(m);
+    if (status == ISO_OK) status = warn_of_added_mass(m, err);
     m->info.lumping_seconds = iso_now() - start;
     if (status == ISO_OK) return ISO_OK;
     status = blame_mass(m, status, err);

@@ -100,6 +100,8 @@ static void a_search_may_reach_into_the_null_space(void **state)
     double *k = zeros(N * N), *m = zeros(N * N);
     for (int i = 0; i < N; i++)
         m[i * N + i] = 1;
+    for (int i = 6; i + 1 < N; i++) /* without any coupling they would count as fixed */
+        m[i * N + i + 1] = 0.25;
     for (int i = 0; i < 6; i += 2) {
         k[i * N + i] = k[(i + 1) * N + i + 1] = 1 + i;
         k[i * N + i + 1] = -1 - i;
@@ -131,7 +133,7 @@ static void unfit_matrices_are_refused(void **state)
     expect_refusal(try_import(2, unit, NUMBERS(1, 1, 1, 1), NULL, 0, &model, &err), &err, "/matrices/mass", "singular");
     expect_refusal(try_import(2, unit, unit, (size_t[]){2, 2}, 2, &model, &err), &err, "/matrices/shape", "holds 4");
 
-    const double skew_blocks[] = {4, 0, 0, 1, 0, 4, 0, 0, 0, 0, 4, 0, 1, 0, 0, 4};
+    const double skew_blocks[] = {4, 0, 0, 1, 0, 4, 2, 0, 0, 2, 4, 0, 1, 0, 0, 4};
     model = imported(4, skew_blocks, skew_blocks, (size_t[]){2, 2}, 2);
     iso_method *method;
     expect_refusal(try_method(model, "block-1", (iso_method_spec){0}, &method, &err), &err, "/mass", "unsymmetric");

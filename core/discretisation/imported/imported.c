@@ -1,16 +1,16 @@
 /* A model made of another code's matrices. */
+#include "core/discretisation/imported/imported.h"
 #include "core/algebra/sparse/sparse.h"
-#include "core/discretisation/model/model.h"
+#include "core/base/bands.h"
+#include "core/base/box.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* How far below zero, relative to K_ii / M_ii, rounding in a file may have moved a rigid mode. */
-static const double ROUNDING = 1e-8;
-
 typedef struct {
     iso_model base;
     int shape[ISO_MAX_DIM]; /* of the box that the unknowns form */
+    bool ragged;            /* the fixed unknowns leave no box */
 } imported;
 
 static iso_status adopt(iso_model *m, const iso_matrix *matrix, iso_operator **out, iso_error *err)
@@ -22,11 +22,33 @@ static iso_status adopt(iso_model *m, const iso_matrix *matrix, iso_operator **o
     if (status != ISO_OK) return status;
     iso_entries entries = {0};
     for (size_t j = 0; j < matrix->n; j++)
-        for (long e = matrix->start[j]; e < matrix->start[j + 1]; e++)
-            if (matrix->value[e] != 0) iso_entries_add(&entries, (int)matrix->row[e], (int)j, matrix->value[e]);
+        for (long e = matrix->start[j]; m->unknown[j] != ISO_ABSENT && e < matrix->start[j + 1]; e++)
+            if (matrix->value[e] != 0 && m->unknown[matrix->row[e]] != ISO_ABSENT)
+                iso_entries_add(&entries, m->unknown[matrix->row[e]], m->unknown[j], matrix->value[e]);
     iso_matrix *copy;
-    status = iso_matrix_from_entries(matrix->n, &entries, &copy, err);
+    status = iso_matrix_from_entries(m->dofs, &entries, &copy, err);
     return status == ISO_OK ? iso_sparse_operator(&m->machine, copy, out, err) : status;
+}
+
+/* From the shape of the files' unknowns to that of the free ones. Whole slices of the box may be fixed. */
+static iso_status drop_fixed_slices(imported *m, iso_error *err)
+{
+    int left[ISO_MAX_DIM] = {0};
+    size_t stride = 1;
+    for (int a = 0; a < ISO_MAX_DIM; stride *= (size_t)m->shape[a++]) {
+        bool *has_free = calloc((size_t)m->shape[a], sizeof *has_free);
+        if (!has_free) return iso_no_memory(err, "the numbering");
+        for (size_t i = 0; i < m->base.functions; i++) {
+            bool *slice = &has_free[i / stride % (size_t)m->shape[a]];
+            left[a] += !*slice && m->base.unknown[i] != ISO_ABSENT;
+            *slice = *slice || m->base.unknown[i] != ISO_ABSENT;
+        }
+        free(has_free);
+    }
+    m->ragged = iso_volume(left) != m->base.dofs;
+    for (int a = 0; a < ISO_MAX_DIM; a++)
+        m->shape[a] = !m->ragged ? left[a] : a == 0 ? (int)m->base.dofs : 1;
+    return ISO_OK;
 }
 
 static iso_status keep_shape(iso_model *m, const size_t *shape, int dim, iso_error *err)
@@ -36,64 +58,27 @@ static iso_status keep_shape(iso_model *m, const size_t *shape, int dim, iso_err
     double product = 1;
     for (int a = 0; a < dim; a++)
         product *= (double)shape[a];
-    if (dim && product != (double)m->dofs)
+    if (dim && product != (double)m->functions)
         return iso_refuse(err, "/matrices/shape", "the shape holds %.0f unknowns, and the matrices have %zu", product,
-                          m->dofs);
+                          m->functions);
     m->dim = dim;
     for (int a = 0; a < ISO_MAX_DIM; a++)
-        ((imported *)m)->shape[a] = a < dim ? (int)shape[a] : a == 0 ? (int)m->dofs : 1;
-    return ISO_OK;
+        ((imported *)m)->shape[a] = a < dim ? (int)shape[a] : a == 0 ? (int)m->functions : 1;
+    return m->dofs < m->functions ? drop_fixed_slices((imported *)m, err) : ISO_OK;
 }
 
-/* Whether a + shift b has a Cholesky factor. */
-static iso_status require_definite(const iso_operator *a, double shift, const iso_operator *b, const char *pointer,
-                                   const char *message, iso_error *err)
+static void add_sums(void *context, int i, int j, double value)
 {
-    iso_matrix *sum;
-    iso_solver *solver = NULL;
-    iso_status status = iso_operator_to_matrix(a, shift, b, &sum, err);
-    if (status == ISO_OK) status = iso_cholesky_solver(a->machine, sum, &solver, err);
-    iso_solver_free(solver);
-    iso_matrix_free(sum);
-    return status == ISO_ENUMERIC ? iso_refuse(err, pointer, "%s", message) : status;
+    double *sums = context;
+    sums[0] += i == j ? value : 2 * value;
+    sums[1] += fabs(i == j ? value : 2 * value);
 }
 
-static iso_status check_signs(const iso_model *m, iso_error *err)
+static double row_sum_excess(const iso_matrix *mass)
 {
-    double *k = iso_operator_diagonal(m->stiffness), *mass = iso_operator_diagonal(m->mass), k_trace = 0, m_trace = 0;
-    iso_status status = k && mass ? ISO_OK : iso_no_memory(err, "the matrices");
-    if (status != ISO_OK) goto done;
-    for (size_t i = 0; i < m->dofs; i++) {
-        if (!(mass[i] > 0))
-            status = iso_refuse(err, "/matrices/mass",
-                                "the mass matrix is not positive definite: its entry (%zu, %zu) is %.6g", i + 1, i + 1,
-                                mass[i]);
-        else if (k[i] < 0)
-            status = iso_refuse(err, "/matrices/stiffness",
-                                "the stiffness matrix is indefinite: its entry (%zu, %zu) is %.6g", i + 1, i + 1, k[i]);
-        if (status != ISO_OK) goto done;
-        k_trace += k[i];
-        m_trace += mass[i];
-    }
-    if (k_trace == 0) status = iso_refuse(err, "/matrices/stiffness", "the diagonal of the stiffness matrix is zero");
-    if (status == ISO_OK)
-        status = require_definite(m->mass, 0, NULL, "/matrices/mass",
-                                  "the mass matrix is indefinite or singular; it must be positive definite", err);
-    if (status == ISO_OK)
-        status = require_definite(m->stiffness, ROUNDING * k_trace / m_trace, m->mass, "/matrices/stiffness",
-                                  "the stiffness matrix is indefinite: it has a negative eigenvalue", err);
-done:
-    free(k);
-    free(mass);
-    return status;
-}
-
-static iso_status number(iso_model *m, iso_error *err)
-{
-    if (!(m->unknown = calloc(m->functions + 1, sizeof *m->unknown))) return iso_no_memory(err, "the numbering");
-    for (size_t i = 0; i < m->functions; i++)
-        m->unknown[i] = (int)i;
-    return ISO_OK;
+    double sums[2] = {0, 0};
+    iso_matrix_visit(mass, add_sums, sums);
+    return sums[1] / sums[0] - 1;
 }
 
 static void describe(const iso_model *model, iso_model_info *info)
@@ -126,6 +111,11 @@ static iso_status lump(const iso_model *m, const int *bands, iso_operator **out,
     int padded[ISO_MAX_DIM] = {1, 1, 1};
     for (int a = 0; a < iso_max(m->dim, 1); a++)
         padded[a] = bands[a];
+    const bool ragged = ((const imported *)m)->ragged;
+    if (ragged && !iso_bands_all(bands, m->dim, 0) && !iso_bands_all(bands, m->dim, 1))
+        return iso_refuse(err, "",
+                          "this lumping needs unknowns that form a box, and the fixed ones leave none; use row-sum or "
+                          "a corrected mass");
     iso_matrix *folded;
     const iso_status status =
         iso_fold_matrix(iso_sparse_matrix_of(m->mass), ((const imported *)m)->shape, padded, &folded, err);
@@ -136,7 +126,7 @@ static iso_status lump(const iso_model *m, const int *bands, iso_operator **out,
 static int widest_band(const iso_model *model, int direction)
 {
     (void)direction;
-    return model->dim ? 3 : 0;
+    return model->dim && !((const imported *)model)->ragged ? 3 : 0;
 }
 
 /* A point is the index of an unknown. */
@@ -205,14 +195,14 @@ static iso_status build(iso_model *m, const iso_matrix *stiffness, const iso_mat
 {
     const double start = iso_now();
     m->components = 1;
-    m->functions = m->dofs = mass->n;
     m->measure = NAN;
     m->singular_cause = "its entries do not suit this lumping; use row-sum";
-    iso_status status = keep_shape(m, shape, dim, err);
-    if (status == ISO_OK) status = number(m, err);
+    iso_status status = iso_imported_number(m, stiffness, mass, err);
+    if (status == ISO_OK) status = keep_shape(m, shape, dim, err);
     if (status == ISO_OK) status = adopt(m, stiffness, &m->stiffness, err);
     if (status == ISO_OK) status = adopt(m, mass, &m->mass, err);
-    if (status == ISO_OK) status = check_signs(m, err);
+    if (status == ISO_OK) status = iso_imported_check(m, stiffness->rounding, mass->rounding, err);
+    if (status == ISO_OK) m->row_sum_excess = row_sum_excess(iso_sparse_matrix_of(m->mass));
     m->assembly_seconds = iso_now() - start;
     return status;
 }
@@ -222,9 +212,11 @@ iso_status iso_model_from_matrices(const iso_matrix *stiffness, const iso_matrix
 {
     *out = NULL;
     if (stiffness->n != mass->n)
-        return iso_refuse(err, "/matrices/mass",
-                          "the sizes differ: the mass matrix has %zu rows and the stiffness matrix %zu", mass->n,
-                          stiffness->n);
+        return iso_refuse(
+            err, "/matrices/mass", "the sizes differ: the mass matrix has %zu rows and the stiffness matrix %zu%s",
+            mass->n, stiffness->n,
+            mass->n < stiffness->n ? "; a list of triplets ends at its last row, so the last unknowns may have no mass"
+                                   : "");
     iso_model *m = iso_model_allocate(&IMPORTED, sizeof(imported));
     iso_status status = m ? iso_machine_init(&m->machine, resources ? resources : &(iso_resources){0}, err)
                           : iso_no_memory(err, "a model");

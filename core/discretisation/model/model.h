@@ -157,6 +157,7 @@ struct iso_model {
     bool cut;                       /* the boundary runs through cells, so that some functions barely touch the body */
     bool lumps_upward;              /* no lumped mass is smaller than M, because no function is negative */
     bool underintegrated;           /* with fewer Gauss points than degree + 1 */
+    double row_sum_excess;          /* the share of mass that row sums add, where M has negative entries */
     size_t dependent;               /* functions that cuts leave dependent in double precision */
     const char *singular_cause;     /* why a mass of this model may be singular, and the remedy */
     double size;                    /* the diagonal of a box around the body */

@@ -10,6 +10,7 @@
 #define MINUS_SIGN "\xe2\x88\x92"
 
 enum { MAX_DIGITS = 40, MAX_EXPONENT = 99999, MAX_QUOTE = 40 };
+enum { EXACT_DIGITS = 15, EXACT_POWER = 22 }; /* what a double holds without rounding */
 
 static bool is_digit(char c)
 {
@@ -79,6 +80,14 @@ static const char *parse_exponent(const char *at, long *exponent)
     return digit;
 }
 
+static double power_of_ten(long exponent)
+{
+    double power = 1;
+    for (long k = 0; k < exponent; k++)
+        power *= 10;
+    return power;
+}
+
 /* Returns the end of the decimal number at `at`, or NULL. strtod gets its digits without the point, which is the one
  * thing that depends on the locale. */
 static const char *parse_decimal(const char *at, double *value)
@@ -102,7 +111,9 @@ static const char *parse_decimal(const char *at, double *value)
         }
     }
     at = parse_exponent(at, &exponent);
-    if (count && (exponent || count > 15)) {
+    if (count <= EXACT_DIGITS && labs(exponent) <= EXACT_POWER) { /* one operation on exact numbers rounds once */
+        whole = exponent < 0 ? whole / power_of_ten(-exponent) : whole * power_of_ten(exponent);
+    } else if (count) {
         snprintf(digits + count, sizeof digits - count, "e%ld", exponent);
         whole = strtod(digits, NULL);
     }
