@@ -15,3 +15,8 @@ $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(BUILD)/libisodyn.a
 .PHONY: bench-topology
 bench-topology: $(BUILD)/bench/topology
 	@$<
+
+# make bench-costs times the loops of the cost model, in core/base/costs.h.
+.PHONY: bench-costs
+bench-costs: $(BUILD)/bench/costs
+	@OPENBLAS_NUM_THREADS=1 $<
