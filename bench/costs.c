@@ -82,8 +82,12 @@ int main(void)
     static const struct {
         const char *shape, *density;
         int subdivisions;
-    } cases[] = {{"cube", "1", 30}, {"cube", "2 + sin(x + y * z)", 8}, {"cube", "2 + sin(x + y * z)", 16}, {"cube", "2 + sin(x + y * z)", 30},
-                 {"plate-with-hole", "1", 100}, {"twisted-box", "1", 14}};
+    } cases[] = {{"cube", "1", 30},
+                 {"cube", "2 + sin(x + y * z)", 8},
+                 {"cube", "2 + sin(x + y * z)", 16},
+                 {"cube", "2 + sin(x + y * z)", 30},
+                 {"plate-with-hole", "1", 100},
+                 {"twisted-box", "1", 14}};
     static const char *const masses[] = {"row-sum", "corrected-1", "block-1", "consistent"};
     const iso_condition fixed = {.type = ISO_DIRICHLET, .selector_count = 1, .on = &(iso_selector){.kind = ISO_ON_ALL}};
     printf("%-28s %-26s %9s %12s %8s\n", "model", "loop", "unknowns", "ns for each", "ratio");

@@ -67,6 +67,13 @@ static const double ISO_TURNS_OF_CYCLES = 60;   /* in a search for the lowest te
 static const double ISO_TURNS_PER_THINNESS = 1; /* their growth, per squared ratio of the cell to the wall */
 static const double ISO_COARSEST_SHARE = 0.5;   /* of their cost, that one level fewer saves at most */
 
+/* The cycle on spline patches. */
+static const double ISO_NS_DIAGONALISED_ROW = 3;  /* per row, beside the dense products: gathering, dividing, adding */
+static const double ISO_NS_DENSE_PAIR = 100;      /* per squared size of a dense eigenproblem, */
+static const double ISO_NS_DENSE_TRIPLE = 0.3;    /* and per cubed size */
+static const double ISO_NS_LEVEL_ROW = 14;        /* per unknown: the transfers and vectors of a level */
+static const double ISO_CYCLES_PER_HIERARCHY = 8; /* that its smoothers and transfers cost to make */
+
 /* Setting solves up. */
 static const double ISO_NS_DIAGONAL_SETUP = 10;     /* per row */
 static const double ISO_NS_CG_SETUP = 30;           /* per row */

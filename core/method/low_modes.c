@@ -21,11 +21,19 @@ static iso_status get_cycle(void *context, iso_solver **cycle, iso_error *err)
     return status;
 }
 
+static iso_effort cycle_effort(const iso_model *model)
+{
+    const double product = iso_operator_cost(model->stiffness);
+    return model->kind->preconditioner_effort
+               ? model->kind->preconditioner_effort(model)
+               : (iso_effort){ISO_PRODUCTS_PER_HIERARCHY * product, ISO_PRODUCTS_PER_CYCLE * product, 0};
+}
+
 void iso_method_equip_pencil(iso_method *m)
 {
     iso_model *model = m->model;
     if (model->kind->preconditioner && m->stiffness == model->stiffness)
-        m->pencil.cycles = (iso_cycle_source){get_cycle, model};
+        m->pencil.cycles = (iso_cycle_source){get_cycle, model, cycle_effort(model)};
     if (model->known.modes.count)
         m->pencil.start = (iso_start){&model->known.modes, iso_mass_is_consistent(&m->family)};
 }

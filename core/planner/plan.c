@@ -185,15 +185,16 @@ static iso_status check(planner *p, rung *r, iso_error *err)
     return p->yardstick.exact ? ISO_OK : screen(p, err);
 }
 
-/* Solids are meshed coarsely, and row-sum seldom passes on one. The next mass costs no more to check, and if it fails
- * that settles both. */
+/* Solids are meshed coarsely, and row-sum seldom passes on one. The next explicit mass costs no more to check, and if
+ * it fails that settles both. */
 static rung *first_to_try(planner *p, rung *cheapest)
 {
     const bool solid = cheapest->method->model->dim == 3 && !p->yardstick.exact;
-    return solid && cheapest == p->rungs && cheapest->stage == ESTIMATED && cheapest[1].method &&
-                   cheapest[1].stage != PROVED
-               ? cheapest + 1
-               : cheapest;
+    if (!solid || cheapest != p->rungs || cheapest->stage != ESTIMATED) return cheapest;
+    rung *next = cheapest + 1;
+    while (next < p->consistent && next->mass.corrected)
+        next++;
+    return next->method && next->stage != PROVED ? next : cheapest;
 }
 
 static iso_status search(planner *p, rung **winner, iso_error *err)

@@ -9,14 +9,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEGREE = 2, PROBES = 8 };
-/* The smoothed part reaches down to the largest eigenvalue over SPAN. The cycle stays definite if that eigenvalue is up
- * to 1 + 1 / SPAN times the estimate, which is itself MARGIN times what a few Lanczos steps find. */
-static const double SPAN = 8, MARGIN = 1.1;
+enum { PROBES = 8 };
+/* The cycle stays definite if the largest eigenvalue is up to 1 + 1 / span times its estimate, which is itself MARGIN
+ * times what a few Lanczos steps find. */
+static const double MARGIN = 1.1;
 
 typedef struct {
     iso_csr restriction;
-    double top;
+    int degree;
+    double bottom, top;
     double *residual, *smoothed, *step; /* in one block, in this order */
     double *coarse_right, *coarse_solution;
 } stage;
@@ -72,9 +73,9 @@ static const double *residual_of(const iso_level *level, const stage *s, const d
 
 static void smooth(const iso_level *level, const stage *s, const double *b, double *x, bool from_nothing)
 {
-    const double centre = s->top * (1 + 1 / SPAN) / 2, radius = s->top - centre;
+    const double centre = (s->bottom + s->top) / 2, radius = s->top - centre;
     double ratio = radius / centre;
-    for (int k = 0; k < DEGREE; k++, from_nothing = false) {
+    for (int k = 0; k < s->degree; k++, from_nothing = false) {
         level->smoother->solve(level->smoother, from_nothing ? b : residual_of(level, s, b, x), s->smoothed);
         const double next = k ? 1 / (2 * centre / radius - ratio) : ratio;
         run_update(level->stiffness, (update){.a = k ? 2 * next / radius : 1 / centre,
@@ -146,10 +147,12 @@ static iso_status prepare(multigrid *m, int depth, iso_error *err)
     s->coarse_right = s->step + pitch;
     s->coarse_solution = s->coarse_right + coarse;
     s->top = MARGIN * largest_eigenvalue(level, s);
+    s->bottom = s->top / m->ladder.span;
+    s->degree = m->ladder.degree;
     if (!(s->top > 0 && isfinite(s->top))) return iso_indefinite(err);
     const double sweep = iso_operator_cost(level->stiffness) + level->smoother->cost + ISO_NS_CG_ROW * (double)pitch;
     m->base.cost +=
-        2 * (DEGREE * sweep + ISO_NS_SPREAD_ENTRY * (double)level->prolongation.start[level->prolongation.rows]);
+        2 * (s->degree * sweep + ISO_NS_SPREAD_ENTRY * (double)level->prolongation.start[level->prolongation.rows]);
     return iso_csr_transpose(&level->prolongation, &s->restriction, err);
 }
 

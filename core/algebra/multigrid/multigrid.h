@@ -18,6 +18,8 @@ typedef struct {
 
 typedef struct {
     int width, count;
+    int degree;  /* smoothings on the way down, and on the way up */
+    double span; /* they reach from the largest eigenvalue of a smoothed stiffness down to that over `span` */
     iso_level levels[ISO_MAX_LEVELS]; /* the finest first */
     iso_solver *coarsest;             /* on the level below the last */
     void *owner;                      /* of the stiffnesses; `release` frees it with the rest, unless that is NULL */

@@ -173,9 +173,8 @@ static double factored_block_cost(const iso_pencil *p, int count)
 
 static double cycled_block_cost(const iso_pencil *p, int count)
 {
-    const double product = iso_operator_cost(p->stiffness);
-    const iso_effort e = iso_block_effort(p, count, ISO_PRODUCTS_PER_CYCLE * product);
-    return p->cycles.get ? ISO_PRODUCTS_PER_HIERARCHY * product + e.solve : INFINITY;
+    const iso_effort cycle = p->cycles.effort, block = iso_block_effort(p, count, cycle.solve);
+    return p->cycles.get && cycle.memory + block.memory < p->machine->memory ? cycle.setup + block.solve : INFINITY;
 }
 
 /* A factor never fails to converge, so it is kept until it is plainly dearer. */

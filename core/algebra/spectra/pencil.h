@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     iso_status (*get)(void *context, iso_solver **cycle, iso_error *err); /* NULL if there is none */
     void *context;
+    iso_effort effort;
 } iso_cycle_source;
 
 /* Vectors near the lowest modes. */

@@ -2,6 +2,7 @@
 
 #include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/drawing/mesh.h"
+#include "core/discretisation/glued/multigrid.h"
 
 #include <limits.h>
 #include <math.h>
@@ -76,6 +77,8 @@ static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_mo
     m->base.conditions = spec->conditions;
     iso_status status = iso_machine_init(&m->base.machine, &spec->resources, err);
     if (status == ISO_OK) status = iso_model_keep_physics(&m->base, &spec->physics, err);
+    m->spec = *spec;
+    m->spec.physics = m->base.physics;
     if (status == ISO_OK)
         status = iso_space_create(geometry, spec, m->base.machine.memory / BYTES_PER_UNKNOWN, &m->space, err);
     if (status == ISO_OK) status = estimate(m, err);
@@ -179,7 +182,9 @@ static const iso_model_kind GLUED = {.describe = describe,
                                      .mark_rim = iso_glued_mark_rim,
                                      .patches = &iso_glued_patch_operations,
                                      .holds = iso_glued_holds,
-                                     .tie = iso_glued_tie};
+                                     .tie = iso_glued_tie,
+                                     .preconditioner = iso_glued_preconditioner,
+                                     .preconditioner_effort = iso_glued_preconditioner_effort};
 
 const iso_glued *iso_glued_of(const iso_model *model)
 {

@@ -25,6 +25,7 @@ typedef struct {
 
 typedef struct {
     iso_model base;
+    iso_model_spec spec; /* to make coarser models from */
     iso_space *space;
     iso_selection *selections; /* for each condition */
     iso_model_patch *patches;

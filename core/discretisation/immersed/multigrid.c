@@ -87,7 +87,8 @@ iso_status iso_immersed_preconditioner(iso_model *model, double shift, iso_solve
     const iso_immersed *finest = (const iso_immersed *)model, *m = finest;
     *out = NULL;
     if (is_worth_factorising(finest, finest)) return factorise(finest, shift, out, err);
-    iso_ladder ladder = {model->components, .owner = calloc(1, sizeof(coarse_grids)), .release = release_grids};
+    iso_ladder ladder = {model->components, .degree = 2, .span = 8, .owner = calloc(1, sizeof(coarse_grids)),
+                         .release = release_grids};
     if (!ladder.owner) return iso_no_memory(err, "a multigrid cycle");
     iso_status status;
     do {

@@ -127,6 +127,8 @@ typedef struct {
     iso_status (*tie)(const iso_model *model, double *sums, iso_entries *ties, iso_error *err);
     /* A symmetric positive definite solver that resembles (K + shift M)^-1 and costs a few products. */
     iso_status (*preconditioner)(iso_model *model, double shift, iso_solver **out, iso_error *err);
+    /* What that costs, if not a fixed number of products; infinite for a model that has none. */
+    iso_effort (*preconditioner_effort)(const iso_model *model);
     /* From the vectors of another model of the same geometry and physics to this one's. Release it even on failure. */
     iso_status (*transfer)(const iso_model *from, const iso_model *to, iso_csr *out, iso_error *err);
 } iso_model_kind;

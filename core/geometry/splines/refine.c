@@ -25,6 +25,14 @@ static void blossom(const double *t, int p, const double *arguments, int q, doub
         row[j] = mean[p][j];
 }
 
+int iso_refinement_row(const iso_basis *from, const iso_basis *to, int j, double *row)
+{
+    const double *t = to->knots + j;
+    const int span = iso_basis_span(from, (t[to->degree / 2] + t[to->degree / 2 + 1]) / 2); /* of the middle piece */
+    blossom(from->knots + span, from->degree, t + 1, to->degree, row);
+    return span - from->degree;
+}
+
 double *iso_refine(const iso_basis *from, const iso_basis *to, size_t outer, size_t inner, const double *coefficients)
 {
     double *refined = calloc(outer * to->count * inner, sizeof *refined);

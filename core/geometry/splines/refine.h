@@ -8,4 +8,8 @@
  * form an array [outer][from->count][inner]. Returns a new array [outer][to->count][inner], or NULL without memory. */
 double *iso_refine(const iso_basis *from, const iso_basis *to, size_t outer, size_t inner, const double *coefficients);
 
+/* Coefficient j in the basis `to` is row[0 .. from->degree] times those from the returned one on. Where `to` does not
+ * span `from`, the result is a good approximation, and exact for polynomials. */
+int iso_refinement_row(const iso_basis *from, const iso_basis *to, int j, double *row);
+
 #endif

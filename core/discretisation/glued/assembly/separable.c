@@ -199,6 +199,63 @@ static int affordable_terms(const iso_domain *domain)
     return iso_min(iso_max(stencil / iso_max(term, 1), domain->dim), ISO_MAX_TERMS);
 }
 
+static iso_status begin_search(search *s, const iso_domain *domain, const iso_physics *physics, iso_error *err)
+{
+    iso_status status = iso_material_init(&s->material, physics, err);
+    if (status == ISO_OK) status = iso_batch_attach(&s->batch, domain, err);
+    if (status == ISO_OK && !(s->rest = iso_doubles((ISO_OPERATORS + 1) * s->batch.capacity)))
+        status = iso_no_memory(err, "assembly");
+    for (int a = 0; status == ISO_OK && a < ISO_OPERATORS; a++)
+        s->diagonal[a] = s->rest + (a + 1) * s->batch.capacity;
+    return status;
+}
+
+static void end_search(search *s)
+{
+    for (const candidate *form = s->forms; form < s->forms + ISO_FORMS; form++)
+        for (int k = 0; k < form->count * ISO_MAX_DIM; k++)
+            free(form->crosses[k / ISO_MAX_DIM].line[k % ISO_MAX_DIM]);
+    free(s->rest);
+    iso_batch_release(&s->batch);
+    iso_material_release(&s->material);
+}
+
+/* In a solid, two terms have a mass in direction a. Both get the geometric mean of their lines, and keep their scale.
+ */
+static void share_masses(const iso_domain *domain, const int *pivot, const cross *crosses)
+{
+    for (int a = 0; a < domain->dim; a++) {
+        const int one = (a + 1) % domain->dim, other = (a + domain->dim - 1) % domain->dim;
+        double *first = crosses[one].line[a], *second = crosses[other].line[a];
+        const double scales[] = {first[pivot[a]], second[pivot[a]]};
+        for (int q = 0; q < domain->axis[a].points; q++)
+            first[q] = second[q] = sqrt(first[q] / scales[0] * second[q] / scales[1]);
+        iso_scale(domain->axis[one].points, scales[0], crosses[one].line[one]);
+        if (other != one) iso_scale(domain->axis[other].points, scales[1], crosses[other].line[other]);
+    }
+}
+
+/* One cross through the middle of the patch for each C_aa. */
+iso_status iso_stiffness_likeness(const iso_domain *domain, const iso_kernels *kernels, const iso_physics *physics,
+                                  iso_box box, int component, iso_kronecker **out, iso_error *err)
+{
+    const int pivot[] = {domain->axis[0].points / 2, domain->axis[1].points / 2, domain->axis[2].points / 2};
+    search s = {.batch = {.kernels = kernels, .gradients = true}, .forms[ISO_STIFFNESS].most_terms = domain->dim};
+    const cross *crosses = s.forms[ISO_STIFFNESS].crosses;
+    iso_status status = begin_search(&s, domain, physics, err);
+    if (status != ISO_OK) goto done;
+    for (int a = 0; a < domain->dim; a++)
+        if ((status = add_cross(&s, (iso_coefficient){ISO_STIFFNESS, component, component, a, a}, pivot, err)) !=
+            ISO_OK)
+            goto done;
+    share_masses(domain, pivot, crosses);
+    if (!(*out = integrate_crosses(domain, box, crosses, domain->dim, domain->dim)))
+        status = iso_no_memory(err, "a preconditioner");
+done:
+    end_search(&s);
+    return status;
+}
+
 iso_status iso_separate(const iso_domain *domain, const iso_kernels *kernels, const iso_physics *physics, iso_box box,
                         iso_kronecker *out[ISO_FORMS], double *measure, iso_error *err)
 {
@@ -206,12 +263,7 @@ iso_status iso_separate(const iso_domain *domain, const iso_kernels *kernels, co
     search s = {.batch = {.kernels = kernels, .gradients = wave},
                 .forms = {[ISO_MASS] = {.possible = true, .most_terms = iso_min(affordable_terms(domain), 4)},
                           [ISO_STIFFNESS] = {.possible = wave, .most_terms = affordable_terms(domain)}}};
-    iso_status status = iso_material_init(&s.material, physics, err);
-    if (status == ISO_OK) status = iso_batch_attach(&s.batch, domain, err);
-    if (status == ISO_OK && !(s.rest = iso_doubles((ISO_OPERATORS + 1) * s.batch.capacity)))
-        status = iso_no_memory(err, "assembly");
-    for (int a = 0; status == ISO_OK && a < ISO_OPERATORS; a++)
-        s.diagonal[a] = s.rest + (a + 1) * s.batch.capacity;
+    iso_status status = begin_search(&s, domain, physics, err);
     if (status == ISO_OK) status = approximate(&s, measure, err);
 
     for (iso_form f = 0; f < ISO_FORMS; f++) {
@@ -219,11 +271,7 @@ iso_status iso_separate(const iso_domain *domain, const iso_kernels *kernels, co
         if (status == ISO_OK && form->possible &&
             !(out[f] = integrate_crosses(domain, box, form->crosses, form->count, form->terms)))
             status = iso_no_memory(err, "assembly");
-        for (int k = 0; k < form->count * ISO_MAX_DIM; k++)
-            free(form->crosses[k / ISO_MAX_DIM].line[k % ISO_MAX_DIM]);
     }
-    free(s.rest);
-    iso_batch_release(&s.batch);
-    iso_material_release(&s.material);
+    end_search(&s);
     return status;
 }

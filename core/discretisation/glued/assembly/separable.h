@@ -10,6 +10,11 @@
 iso_status iso_separate(const iso_domain *domain, const iso_kernels *kernels, const iso_physics *physics, iso_box box,
                         iso_kronecker *out[ISO_FORMS], double *measure, iso_error *err);
 
+/* A Kronecker sum that resembles one component of the stiffness. Term a differentiates in direction a, and all others
+ * share their factor there. */
+iso_status iso_stiffness_likeness(const iso_domain *domain, const iso_kernels *kernels, const iso_physics *physics,
+                                  iso_box box, int component, iso_kronecker **out, iso_error *err);
+
 /* The mass of the parameter domain; NULL if there is no memory. */
 iso_kronecker *iso_parametric_mass(const iso_domain *domain, iso_box box);
 
