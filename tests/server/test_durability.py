@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import random
+import re
 import signal
 import sqlite3
 import tarfile
@@ -14,7 +15,8 @@ from pathlib import Path
 import pytest
 
 from support import jobs
-from support.daemon import add_token, assert_whole, is_alive, isodyn, preloading, query, until
+from support.checkpoint_trap import CheckpointTrap
+from support.daemon import add_token, assert_whole, is_alive, isodyn, preloading, query, run_directly, until
 
 SCHEMAS = sorted((Path(__file__).parent / "schemas").glob("*.sql"))
 
@@ -25,12 +27,15 @@ def kill_worker(pid):
 
 
 def numbered_job(number):
-    job = jobs.vibrating(100, name=str(number), physics={"type": "wave", "stiffness": 1 + number / 1000})
+    job = jobs.vibrating(1000 if number % 3 == 0 else 100, name=str(number),
+                         physics={"type": "wave", "stiffness": 1 + number / 1000})
     return {**job, "sweep": {"/spectrum/lowest": [1, 2]}} if number % 4 == 0 else job
 
 
-def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
-    chance, daemons, accepted, stop = random.Random(6), [serve("--workers", 2)], [], threading.Event()
+def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve, tmp_path):
+    """Every other kill comes while a checkpoint is half written."""
+    trap, options = CheckpointTrap(tmp_path, "steps"), ("--workers", 2, "--threads", 1, "--checkpoint", "0.004s")
+    chance, daemons, accepted, stop = random.Random(6), [serve(*options, env=trap.env)], [], threading.Event()
 
     def submit_steadily():
         deadline = time.monotonic() + 300
@@ -44,19 +49,23 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
     load, seen = threading.Thread(target=submit_steadily), set()
     load.start()
     try:
-        for _ in range(20):
+        for kill in range(20):
             count = len(accepted)
             until(lambda: len(accepted) > count)
             time.sleep(chance.uniform(0, 0.06))
             spare_daemon = chance.random() < 0.5
-            workers = until(daemons[-1].workers) if spare_daemon else daemons[-1].workers()
+            if kill % 2:
+                trap.set(2)
+                workers = [trap.wait(chance.random())]
+            else:
+                workers = until(daemons[-1].workers) if spare_daemon else daemons[-1].workers()
             seen.update(workers)
             at_last_try = query(daemons[-1].data, "SELECT 1 FROM runs WHERE state = 'running' AND crashes = 2")
             if spare_daemon and not at_last_try:
                 kill_worker(workers[0])
             else:
                 daemons[-1].kill()
-                daemons.append(serve("--workers", 2))
+                daemons.append(serve(*options, env=trap.env))
     finally:
         stop.set()
         load.join()
@@ -72,6 +81,10 @@ def test_twenty_kills_under_load_lose_nothing_and_repeat_nothing(serve):
     assert query(daemon.data, "SELECT id FROM jobs WHERE runs_ended <> run_count") == []
     assert query(daemon.data, "SELECT count(*) FROM methods") == query(daemon.data, "SELECT count(*) FROM runs")
     log = "".join(each.log.read_text() for each in daemons)
+    resumed = set(re.findall(r"job (\d+) run \d goes on from checkpoint", log))
+    assert resumed and "afresh" not in log
+    for job_id in resumed:
+        assert jobs.numbers(daemon.result(job_id)) == jobs.numbers(run_directly(numbered_job(accepted.index(job_id))))
     assert all(log.count(f"job {job_id} succeeded") <= 1 for job_id in accepted)
     assert not any(map(is_alive, seen))
     until(lambda: not list((daemon.data / "work").iterdir()))

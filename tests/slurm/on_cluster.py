@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from support import jobs
-from support.daemon import assert_whole, is_alive, query, until
+from support.daemon import assert_whole, is_alive, query, run_directly, until
 
 SLURM = ("--executor", "slurm")
 
@@ -153,3 +153,25 @@ def test_someones_settings_for_squeue_and_scancel_hide_no_job(serve):
     daemon.request("POST", f"jobs/{job_id}/cancel", status=200)
     until(lambda: not slurm_jobs())
     assert daemon.log.read_text().count("is Slurm job") == 1
+
+
+@pytest.mark.parametrize("blow", ["requeue", "preempt"])
+def test_a_job_that_slurm_takes_off_its_node_goes_on_from_its_checkpoint(serve, blow):
+    job = jobs.vibrating(1e5)
+    daemon = serve(*SLURM)
+    job_id = daemon.submit(job)
+    until(lambda: daemon.get(f"jobs/{job_id}")["progress"] > 0.45)
+    if blow == "requeue":
+        slurm("scontrol", "requeue", *slurm_jobs())
+    else:
+        slurm("sbatch", "--partition=urgent", "--cpus-per-task=2", "--output=/dev/null", "--wrap=true")
+    assert "PENDING" in until(lambda: daemon.get(f"jobs/{job_id}")["waiting"])
+    assert jobs.numbers(daemon.result(job_id)) == jobs.numbers(run_directly(job))
+    log = daemon.log.read_text()
+    assert "goes on from checkpoint steps-0" in log and log.count("is Slurm job") == 1
+
+
+def test_a_node_reads_a_cad_part(serve, tmp_path):
+    job = jobs.bracket()
+    daemon = serve(*SLURM, "--work", tmp_path / "shared")
+    assert jobs.numbers(daemon.result(daemon.submit(job)))["methods"] == jobs.numbers(run_directly(job))["methods"]
