@@ -30,6 +30,14 @@ void csv_write_heading_start(FILE *out, bool is_sweep)
     fputs(is_sweep ? "run,method,label" : "method,label", out);
 }
 
+static void write_cells(FILE *out, const double *cells, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        fputc(',', out);
+        if (isfinite(cells[i])) text_write_number(out, cells[i]);
+    }
+}
+
 void csv_write_spectrum_heading(FILE *out, bool is_sweep)
 {
     csv_write_heading_start(out, is_sweep);
@@ -43,11 +51,34 @@ void csv_write_eigenvalue(FILE *out, const csv_row_start *start, const char *par
     const double cells[] = {eigenvalue, omega, fidelity, omega / (2 * M_PI)};
     csv_write_row_start(out, start);
     fprintf(out, ",%s,%d", part, index);
-    for (size_t i = 0; i < sizeof cells / sizeof *cells; i++) {
-        fputc(',', out);
-        if (isfinite(cells[i])) text_write_number(out, cells[i]);
-    }
+    write_cells(out, cells, sizeof cells / sizeof *cells);
     fputs("\r\n", out);
+}
+
+csv_peak csv_peak_of(const cJSON *member)
+{
+    csv_peak peak = {.quantity = member->string,
+                     .singular = json_string(member, "singular", NULL),
+                     .value = json_number(member, "value", NAN),
+                     .time = json_number(member, "time", NAN)};
+    for (int a = 0; a < 3; a++)
+        peak.point[a] = cJSON_GetNumberValue(cJSON_GetArrayItem(json_get(member, "point"), a));
+    return peak;
+}
+
+void csv_write_peak_heading(FILE *out, bool is_sweep)
+{
+    csv_write_heading_start(out, is_sweep);
+    fputs(",quantity,value,time,x,y,z,singular\r\n", out);
+}
+
+void csv_write_peak(FILE *out, const csv_row_start *start, const csv_peak *peak)
+{
+    const double cells[] = {peak->value, peak->time, peak->point[0], peak->point[1], peak->point[2]};
+    csv_write_row_start(out, start);
+    fprintf(out, ",%s", peak->quantity);
+    write_cells(out, cells, sizeof cells / sizeof *cells);
+    fprintf(out, ",%s\r\n", peak->singular ? peak->singular : "");
 }
 
 typedef struct {
@@ -104,6 +135,22 @@ bool csv_write_spectra(FILE *out, const cJSON *result)
 {
     csv_write_spectrum_heading(out, json_get(result, "runs"));
     return visit_methods(&(writer){.out = out}, result, write_spectrum);
+}
+
+static bool write_peaks(writer *w, const csv_row_start *start, const cJSON *method)
+{
+    const cJSON *member;
+    cJSON_ArrayForEach (member, json_get(json_get(method, "dynamics"), "peaks")) {
+        const csv_peak peak = csv_peak_of(member);
+        csv_write_peak(w->out, start, &peak);
+    }
+    return true;
+}
+
+bool csv_write_peaks(FILE *out, const cJSON *result)
+{
+    csv_write_peak_heading(out, json_get(result, "runs"));
+    return visit_methods(&(writer){.out = out}, result, write_peaks);
 }
 
 /* Methods have nearly the same series, so the search starts where the name is likely to be. w->count if it is absent.

@@ -161,14 +161,14 @@ int command_result(const command *self, int argc, char **argv)
     const char *folder = NULL, *table = NULL;
     const option options[] = {{"wait", NULL, "follow the job until it ends", .flag = &wait},
                               {"out", "DIR", "save the result, its tables and its files here", .text = &folder},
-                              {"csv", "TABLE", "print the spectrum or the history as CSV", .text = &table},
+                              {"csv", "TABLE", "print the spectrum, the history or the peaks as CSV", .text = &table},
                               JSON_OPTION(server.json),
                               URL_OPTION(server.url),
                               {0}};
     arguments parsed = {.least = 1, .most = 1};
     if (!options_parse(self, options, argc, argv, &parsed)) return parsed.status;
-    if (table && strcmp(table, "spectrum") != 0 && strcmp(table, "history") != 0)
-        return usage_error(self, "--csv is '%s'; expected spectrum or history", table);
+    if (table && strcmp(table, "spectrum") != 0 && strcmp(table, "history") != 0 && strcmp(table, "peaks") != 0)
+        return usage_error(self, "--csv is '%s'; expected spectrum, history or peaks", table);
     if (table && (folder || server.json)) return usage_error(self, "--csv goes with neither --out nor --json");
 
     const char *id = parsed.operands[0];

@@ -4,13 +4,14 @@
 #include "server/base/files.h"
 #include "server/base/json.h"
 
-static bool has_section(const cJSON *result, const char *section)
+/* Whether any method has the section, and `member` in it unless that is NULL. */
+static bool has(const cJSON *result, const char *section, const char *member)
 {
     const cJSON *item;
     cJSON_ArrayForEach (item, json_get(result, "runs"))
-        if (has_section(json_get(item, "result"), section)) return true;
+        if (has(json_get(item, "result"), section, member)) return true;
     cJSON_ArrayForEach (item, json_get(result, "methods"))
-        if (json_get(item, section)) return true;
+        if (member ? json_get(json_get(item, section), member) : json_get(item, section)) return true;
     return false;
 }
 
@@ -28,6 +29,7 @@ static bool save(const char *folder, const char *name, bool (*write)(FILE *, con
 bool save_result(const char *folder, const cJSON *result, api_problem *problem)
 {
     return folder_create(folder, 0777, problem) && save(folder, "result.json", json_write_line, result, problem) &&
-           (!has_section(result, "spectrum") || save(folder, "spectrum.csv", csv_write_spectra, result, problem)) &&
-           (!has_section(result, "dynamics") || save(folder, "history.csv", csv_write_histories, result, problem));
+           (!has(result, "spectrum", NULL) || save(folder, "spectrum.csv", csv_write_spectra, result, problem)) &&
+           (!has(result, "dynamics", "peaks") || save(folder, "peaks.csv", csv_write_peaks, result, problem)) &&
+           (!has(result, "dynamics", NULL) || save(folder, "history.csv", csv_write_histories, result, problem));
 }

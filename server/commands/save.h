@@ -4,7 +4,7 @@
 
 #include "server/base/problem.h"
 
-/* Writes result.json, and spectrum.csv and history.csv if the result has such figures. */
+/* Writes result.json, and spectrum.csv, history.csv and peaks.csv if the result has such figures. */
 bool save_result(const char *folder, const cJSON *result, api_problem *problem);
 
 #endif

@@ -76,6 +76,18 @@ bool route_spectrum_table(request *r)
     return visit_job(r, write_spectra);
 }
 
+static void write_peaks(void *context, database *db, const job_row *job)
+{
+    request *r = context;
+    if (has_result(r, db, job)) results_write_peaks(db, job, r->out);
+}
+
+bool route_peak_table(request *r)
+{
+    offer_table(r, "peaks");
+    return visit_job(r, write_peaks);
+}
+
 static void write_histories(void *context, database *db, const job_row *job)
 {
     request *r = context;

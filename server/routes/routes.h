@@ -23,6 +23,7 @@ bool route_events(request *r);
 bool route_result(request *r);
 bool route_partial(request *r);
 bool route_spectrum_table(request *r);
+bool route_peak_table(request *r);
 bool route_history_table(request *r);
 bool route_list_files(request *r);
 bool route_get_file(request *r);

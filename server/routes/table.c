@@ -12,6 +12,7 @@ const route ROUTES[] = {
     {"GET", JOB "/result", ACCESS_SHARED, BODY_NONE, route_result},
     {"GET", JOB "/partial", ACCESS_SHARED, BODY_NONE, route_partial},
     {"GET", JOB "/spectrum.csv", ACCESS_SHARED, BODY_NONE, route_spectrum_table},
+    {"GET", JOB "/peaks.csv", ACCESS_SHARED, BODY_NONE, route_peak_table},
     {"GET", JOB "/history.csv", ACCESS_SHARED, BODY_NONE, route_history_table},
     {"GET", JOB "/paraview.zip", ACCESS_SHARED, BODY_NONE, route_paraview_archive},
     {"GET", JOB "/files", ACCESS_SHARED, BODY_NONE, route_list_files},

@@ -9,7 +9,9 @@ static const char *const RESULT_ROWS[] = {
     "DELETE FROM histories WHERE rowid IN (SELECT rowid FROM histories WHERE run = ? LIMIT 64)",
     ("DELETE FROM spectra WHERE run = ?1 AND (method, part, position) IN "
      "(SELECT method, part, position FROM spectra WHERE run = ?1 LIMIT 4096)"),
-    "DELETE FROM methods WHERE run = ?", NULL};
+    "DELETE FROM peaks WHERE run = ?",
+    "DELETE FROM methods WHERE run = ?",
+    NULL};
 
 static const char *const RUN_ROWS[] = {
     "DELETE FROM documents WHERE rowid IN "

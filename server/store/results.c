@@ -2,6 +2,7 @@
 
 #include "documents.h"
 #include "erase.h"
+#include "server/base/csv.h"
 #include "server/base/json.h"
 #include "sql.h"
 
@@ -22,6 +23,16 @@ static void add_eigenvalues(database *db, int64_t run, int method, const cJSON *
                 json_string(part, "name", ""), position++, cJSON_GetNumberValue(eigenvalue),
                 fidelity ? cJSON_GetNumberValue(fidelity) : NAN);
         if (fidelity) fidelity = fidelity->next;
+    }
+}
+
+static void add_peaks(database *db, int64_t run, int method, const cJSON *part)
+{
+    const cJSON *item;
+    cJSON_ArrayForEach (item, json_get(part, "peaks")) {
+        const csv_peak peak = csv_peak_of(item);
+        sql_run(db, "INSERT INTO peaks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", "lisddddds", run, method, peak.quantity,
+                peak.value, peak.time, peak.point[0], peak.point[1], peak.point[2], peak.singular);
     }
 }
 
@@ -63,6 +74,8 @@ job_state results_add(database *db, const run_attempt *run, FILE *record, record
                     json_string(part, "label", ""));
         } else if (strcmp(name, "spectrum") == 0) {
             add_eigenvalues(db, run->id, place->method, part);
+        } else if (strcmp(name, "peaks") == 0) {
+            add_peaks(db, run->id, place->method, part);
         } else if (strcmp(name, "end") == 0) {
             state = JOB_SUCCEEDED;
         } else {

@@ -1,4 +1,4 @@
-/* What runs produce: result documents, the rows of their spectra and histories, and exported files. */
+/* What runs produce: result documents, the rows of their spectra, peaks and histories, and exported files. */
 #ifndef SERVER_RESULTS_H
 #define SERVER_RESULTS_H
 
@@ -20,6 +20,7 @@ void results_add_files(database *db, const run_attempt *run, const char *folder)
 /* Writes the result, or what is stored of it. False if that is nothing, as for a plain job that is running. */
 bool results_write(database *db, const job_row *job, FILE *out);
 void results_write_spectra(database *db, const job_row *job, FILE *out);
+void results_write_peaks(database *db, const job_row *job, FILE *out);
 void results_write_histories(database *db, const job_row *job, FILE *out);
 /* Writes {"files": [{name, size}]}. */
 void results_write_files(database *db, const job_row *job, FILE *out);

@@ -103,12 +103,21 @@ static const char VERSION_1[] =
     "CREATE TRIGGER job_succeeded AFTER UPDATE OF state ON jobs WHEN new.state = 'succeeded' BEGIN\n" SET_FIGURES      \
     " AND id = new.id;\nEND;\n"
 
+/* The answers in an engineer's terms. Accelerations, stresses, forces and energies are series in `histories`. */
+#define ENGINEERING_RESULTS                                                                                            \
+    "CREATE TABLE peaks (run INTEGER REFERENCES runs ON DELETE CASCADE, method INTEGER,\n"                             \
+    "  quantity TEXT,                       -- displacement or von_mises\n"                                            \
+    "  value REAL, time REAL, x REAL, y REAL, z REAL, singular TEXT,\n"                                                \
+    "  PRIMARY KEY (run, method, quantity)) WITHOUT ROWID;\n"                                                          \
+    "CREATE VIEW frequencies AS\n"                                                                                     \
+    "  SELECT run, method, part, position, sqrt(max(eigenvalue, 0)) / (2 * pi()) AS hertz FROM spectra;\n"
+
 /* A deleted job is hidden at once, and its rows are then erased a few at a time. */
 static const char VERSION_2[] = "ALTER TABLE jobs ADD COLUMN deleted INTEGER NOT NULL DEFAULT 0;\n"
                                 "CREATE INDEX jobs_deleted ON jobs (state) WHERE deleted;\n"
                                 "ALTER TABLE jobs ADD COLUMN disk REAL NOT NULL DEFAULT 0;\n" /* estimated bytes */
                                 "CREATE INDEX jobs_unfinished ON jobs (state, disk, runs_ended, run_count) WHERE state "
-                                "IN ('queued', 'running');\n" LISTED_FIGURES;
+                                "IN ('queued', 'running');\n" LISTED_FIGURES ENGINEERING_RESULTS;
 
 static const char *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 enum { LATEST = sizeof MIGRATIONS / sizeof *MIGRATIONS };

@@ -1,4 +1,4 @@
-/* The stored spectra and histories as CSV. */
+/* The stored spectra, peaks and histories as CSV. */
 #include "results.h"
 
 #include "server/base/csv.h"
@@ -35,6 +35,25 @@ void results_write_spectra(database *db, const job_row *job, FILE *out)
         const csv_row_start start = row_start_of(job, query);
         csv_write_eigenvalue(out, &start, sql_text(query, 3), sqlite3_column_int(query, 4), number_at(query, 5),
                              number_at(query, 6));
+    }
+}
+
+void results_write_peaks(database *db, const job_row *job, FILE *out)
+{
+    sqlite3_stmt *query = sql_query(db,
+                                    "SELECT r.position, m.method, m.label, p.quantity, p.singular, p.value, p.time, "
+                                    "p.x, p.y, p.z " METHODS_OF_JOB "CROSS JOIN peaks p USING (run, method) "
+                                    "WHERE r.job = ? ORDER BY r.position, m.method, p.quantity",
+                                    "l", job->id);
+    csv_write_peak_heading(out, job->is_sweep);
+    while (!ferror(out) && sql_row(db, query)) {
+        const csv_row_start start = row_start_of(job, query);
+        const csv_peak peak = {.quantity = sql_text(query, 3),
+                               .singular = sql_text(query, 4),
+                               .value = number_at(query, 5),
+                               .time = number_at(query, 6),
+                               .point = {number_at(query, 7), number_at(query, 8), number_at(query, 9)}};
+        csv_write_peak(out, &start, &peak);
     }
 }
 

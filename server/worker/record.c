@@ -22,7 +22,7 @@ static void write_numbers(FILE *out, const cJSON **item)
     for (int i = 0; i < BLOCK && *item; i++, *item = (*item)->next) {
         if (i) fputc(',', out);
         if (cJSON_IsNumber(*item) && isfinite((*item)->valuedouble))
-            fprintf(out, "%.17g", (*item)->valuedouble);
+            text_write_number(out, (*item)->valuedouble);
         else
             fputs("null", out);
     }
@@ -66,6 +66,15 @@ static bool write_history(FILE *out, const cJSON *history)
     return ok;
 }
 
+static bool write_peaks(FILE *out, const cJSON *peaks)
+{
+    char *text = peaks ? api_print(peaks, false) : NULL;
+    const bool ok = text || !peaks;
+    if (text) fprintf(out, "{\"part\":\"peaks\",\"peaks\":%s}\n", text);
+    free(text);
+    return ok;
+}
+
 static bool write_method(FILE *out, int index, const cJSON *method)
 {
     char label[1024];
@@ -78,7 +87,8 @@ static bool write_method(FILE *out, int index, const cJSON *method)
     write_spectrum(out, "lowest", json_get(spectrum, "lowest"), json_get(spectrum, "fidelity"));
     write_spectrum(out, "highest", json_get(spectrum, "highest"), NULL);
     write_spectrum(out, "full", json_get(spectrum, "full"), NULL);
-    return write_history(out, json_get(json_get(method, "dynamics"), "history"));
+    const cJSON *dynamics = json_get(method, "dynamics");
+    return write_peaks(out, json_get(dynamics, "peaks")) && write_history(out, json_get(dynamics, "history"));
 }
 
 static bool write_document(FILE *out, const cJSON *result)

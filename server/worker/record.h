@@ -6,6 +6,7 @@
  *     method     `index` and `label` of the method that the following parts belong to
  *     spectrum   `eigenvalues` from position `first` of the list `name`, with their `fidelity` if there is any
  *     history    the next line holds the samples of `block` in the series `name`, which is column `position`
+ *     peaks      `peaks` is the object of that name in the result
  *     end        nothing: the record is whole */
 #ifndef SERVER_RECORD_H
 #define SERVER_RECORD_H

@@ -7,7 +7,7 @@ import math
 import pytest
 
 from support import jobs
-from support.daemon import SANITIZED, query, run_directly, until
+from support.daemon import SANITIZED, isodyn, query, run_directly, until
 
 
 def table(daemon, job_id, name):
@@ -44,6 +44,38 @@ def test_a_vector_probe_gets_a_column_for_each_component(daemon):
     probe = daemon.result(job_id)["methods"][0]["dynamics"]["history"]["probes"][0]
     rows = table(daemon, job_id, "history")
     assert [[float(row["probe0_displacement_" + axis]) for axis in "xy"] for row in rows] == probe["displacement"]
+
+
+def test_an_engineers_answers_are_in_the_database_and_in_its_tables(daemon, tmp_path):
+    job = jobs.shaken(sweep={"/discretization/degree": [2, 3]})
+    job_id = daemon.submit(job)
+    methods = [run["result"]["methods"][0] for run in daemon.result(job_id)["runs"]]
+
+    def stored(columns, name):
+        return query(daemon.data, f"SELECT {columns} FROM runs r JOIN {name} ON run = id WHERE job = ?", job_id)
+
+    peaks = [(run, quantity, peak["value"], peak["time"], *peak["point"], None, peak.get("singular"))
+             for run, method in enumerate(methods) for quantity, peak in method["dynamics"]["peaks"].items()]
+    assert stored("r.position, quantity, value, time, x, y, z, singular", "peaks") == peaks
+    assert peaks[1][-1] == "support"
+    assert [(float(row["value"]), float(row["y"]), row["z"], row["singular"]) for row in table(daemon, job_id, "peaks")
+            ] == [(peak[2], peak[5], "", peak[7] or "") for peak in peaks]
+    assert [hertz for hertz, in stored("hertz", "frequencies")] == pytest.approx(
+        [hertz for method in methods for hertz in method["spectrum"]["frequencies"]], rel=1e-15)
+    history = methods[1]["dynamics"]["history"]
+    rows = [row for row in table(daemon, job_id, "history") if row["run"] == "1"]
+    energies = ("kinetic_energy", "strain_energy", "work", "dissipated")
+    for column, values in [*((name, history[name]) for name in energies),
+                           ("probe0_von_mises", history["probes"][0]["von_mises"]),
+                           ("probe0_stress_xy", [stress[3] for stress in history["probes"][0]["stress"]]),
+                           ("probe0_acceleration_y", [vector[1] for vector in history["probes"][0]["acceleration"]]),
+                           ("support0_force_y", [force[1] for force in history["supports"][0]["force"]])]:
+        assert [float(row[column]) for row in rows] == values and any(values)
+    run_directly(job, "--out", tmp_path)
+    printed = isodyn("result", job_id, "--csv", "peaks", "--url", daemon.url).stdout
+    assert printed == (tmp_path / "peaks.csv").read_text()
+    daemon.request("DELETE", f"jobs/{job_id}", status=204)
+    assert query(daemon.data, "SELECT * FROM peaks WHERE run NOT IN (SELECT id FROM runs)") == []
 
 
 def test_labels_stay_text_in_a_spreadsheet(daemon):

@@ -41,6 +41,16 @@ def endless(**changes):
     return vibrating(2e7, **changes)
 
 
+def shaken(**changes):
+    """A steel cantilever whose base takes a shock."""
+    return {"geometry": {"builtin": "box", "parameters": {"size": [1, 0.2]}, "unit": "m"},
+            "discretization": {"degree": 2, "subdivisions": [6, 2]}, "physics": {"material": "steel"},
+            "boundary": [{"type": "dirichlet", "on": "u0"}],
+            "methods": [{"mass": "consistent"}], "spectrum": {"lowest": 2},
+            "dynamics": {"end_time": "5 ms", "damping": {"ratio": 0.02}, "probes": [[0.5, 0.05]], "samples": 40,
+                         "base_acceleration": [{"space": [0, 100], "time": {"half_sine": "3 ms"}}]}, **changes}
+
+
 def bracket(**changes):
     """A CAD part on a coarse grid."""
     return {"geometry": {"text": (Path(__file__).parents[2] / "examples/bracket.step").read_text()},
