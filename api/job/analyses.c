@@ -32,7 +32,9 @@ void api_read_spectrum(api_job *job, const cJSON *section)
 
 static iso_horizon read_horizon(api_reader *r, const cJSON *section)
 {
-    iso_horizon horizon = {.end_time = api_read_positive_quantity(r, api_require(r, section, "end_time"), API_TIME)};
+    const cJSON *end = api_require(r, section, "end_time");
+    /* api_settle_end_time replaces the 1. */
+    iso_horizon horizon = {.end_time = api_is_word(end, "auto") ? 1 : api_read_positive_quantity(r, end, API_TIME)};
     horizon.time_step = api_read_positive_quantity(r, api_get(section, "time_step"), API_TIME);
     if (horizon.time_step > 0) {
         api_forbid(r, section, "safety", "when \"time_step\" is given");

@@ -127,6 +127,7 @@ static bool check_against_model(api_job *job)
         api_refuse(r, api_get(api_get(r->root, "spectrum"), "full"),
                    "a full spectrum is for up to %d unknowns, and there are %zu; ask for \"lowest\" and \"highest\"",
                    ISO_MAX_FULL_SPECTRUM, dofs);
+    api_settle_end_time(job);
     for (size_t i = 0; i < job->method_count && !r->failed; i++)
         api_accept_method(job, i, iso_method_check(job->model, &job->methods[i].spec, &err), &err);
     if (job->has_dynamics && !r->failed)

@@ -18,6 +18,8 @@ void api_read_dynamics(api_job *job, const cJSON *dynamics);
 void api_read_loads(api_job *job, const cJSON *dynamics);
 void api_read_wishes(api_job *job, const cJSON *dynamics);
 void api_read_methods(api_job *job, const cJSON *methods);
+/* Once there is a model, gives an `end_time` of "auto" its value. */
+void api_settle_end_time(api_job *job);
 
 /* part.c. A file of either kind: `geometry` is NULL if there is no job around it, and `pointer` is the file's. */
 void api_read_geometry_file(api_job *job, const cJSON *geometry, const char *bytes, size_t size, const char *pointer);

@@ -24,5 +24,7 @@ typedef struct {
 } iso_forecast;
 
 iso_forecast iso_method_forecast(const iso_model *model, const iso_method_spec *method, const iso_workload *workload);
+/* The period of the lowest mode that is no rigid motion, to a percent. Before ISO_ASSEMBLED it is a rough guess. */
+iso_status iso_model_first_period(iso_model *model, double *period, iso_error *err);
 
 #endif
