@@ -1,11 +1,15 @@
 // The dashboard's own arithmetic and editing, which need no browser.
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
-import { withSide } from "../../web/analysis/boundary.js";
-import { entriesOf, frequencyError, recommend } from "../../web/analysis/methods.js";
+import { withRegion } from "../../web/analysis/boundary.js";
+import { differences } from "../../web/analysis/differences.js";
+import { entriesOf, frequencyError, recommend, runSeconds } from "../../web/analysis/methods.js";
 import { NOTATIONS } from "../../web/analysis/notation.js";
+import { pickTriangle } from "../../web/analysis/picking.js";
 import { Scale, thin } from "../../web/analysis/scale.js";
+import { studyOf, withStudy } from "../../web/analysis/study.js";
 import { observedRate } from "../../web/analysis/sweep.js";
+import { Units } from "../../web/analysis/units.js";
 import { json } from "../../web/lib/format.js";
 import { withValue } from "../../web/lib/pointer.js";
 import { SQUARE } from "./jobs.js";
@@ -29,6 +33,18 @@ describe("the advice", () => {
     assert.equal(advised([consistent, close, far], 0.2), "row-sum");
     const timed = (one, stepping) => ({ ...one, dynamics: {}, timings: { stepping } });
     assert.equal(advised([timed(consistent, 1), timed(close, 2), timed(far, 0.1)]), "consistent");
+  });
+
+  it("does not credit a planner that checked nothing, nor compare the consistent mass with itself", () => {
+    const candidates = [{ mass: "row-sum", verdict: "unchecked" }, { mass: "consistent", verdict: "chosen", error: 0 }];
+    const fallback = { ...consistent, label: "auto", plan: { reason: "checking would not pay", candidates } };
+    assert.equal(advised([consistent, close, fallback]), "block-1");
+    assert.deepEqual(recommend(entriesOf({ methods: [fallback] }), 0.01).reasons,
+      ["The planner chose it. Checking would not pay."]);
+  });
+
+  it("leaves the eigenvalues that were asked for out of a method's time", () => {
+    assert.equal(runSeconds({ timings: { factor: 1, eigen: 10, spectrum: 8, stepping: 4 } }), 7);
   });
 
   it("gives none without a reference, and passes over false modes", () => {
@@ -90,10 +106,52 @@ describe("editing", () => {
   });
 
   it("changes one side and keeps the values of the others", () => {
-    const [u0, u1, v0] = ["u0", "u1", "v0"].map((side) => ({ patch: 0, side }));
-    const roller = { type: "dirichlet", on: { where: "y > 0" }, components: [1] };
+    const selection = { keysOf: (on) => (on.where ? ["u0", "u1"] : [on]), selectorOf: (key) => key };
+    const roller = { type: "dirichlet", on: [{ where: "y > 0" }, "v1"], components: [1] };
     const load = { type: "neumann", on: "v0", value: "t" };
-    assert.deepEqual(withSide([roller, load], [{ sides: [u0, u1] }, { sides: [v0] }], u1, "dirichlet", 1),
-      [{ ...roller, on: [u0] }, load, { type: "dirichlet", on: [u1] }]);
+    assert.deepEqual(withRegion([roller, load], selection, "u1", "dirichlet"),
+      [{ ...roller, on: ["u0", "v1"] }, load, { type: "dirichlet", on: "u1" }]);
+    assert.deepEqual(withRegion([roller, load], selection, "u1", "neumann"),
+      [roller, load, { type: "neumann", on: "u1", value: 0 }]);
+  });
+
+  it("goes from any study to any other, adds no initial motion, and gives back what was typed", () => {
+    const model = { summary: { dimension: 3 }, components: 3, si: true };
+    const studies = ["frequencies", "shock", "load", "compare"];
+    const shock = withValue(withStudy({}, "shock", model, new Map()), "/dynamics/base_acceleration/0/space/2", "7 g");
+    for (const first of studies.filter((study) => study !== "shock")) {
+      for (const second of studies.filter((study) => study !== first)) {
+        const shelf = new Map();
+        const job = withStudy(withStudy(shock, first, model, shelf), second, model, shelf);
+        assert.equal(studyOf(job), second);
+        assert.doesNotMatch(JSON.stringify(job), /initial|damping|boundary/);
+        if (second === "shock") assert.deepEqual(job.dynamics, shock.dynamics);
+      }
+    }
+  });
+});
+
+describe("figures", () => {
+  it("take the unit that suits them, and none if the job has none", () => {
+    const plain = (text) => text.replace("\u00a0", " ");
+    const steel = new Units({ geometry: { unit: "in" } }, { components: 2, dimension: 2 });
+    assert.deepEqual([steel.text("stress", 2.5e8), steel.text("displacement", 5.7e-4), steel.text("force", 1500),
+      steel.text("acceleration", 98.0665), steel.place([0.0254, 1e-12])].map(plain),
+    ["250 MPa", "570 µm", "1.5 kN/m", "10 g", "(1, 0) in"]);
+    assert.equal(new Units({}, { components: 3 }).text("stress", 2500), "2500");
+  });
+
+  it("are read from the front triangle under the pointer", () => {
+    const screen = Float32Array.of(0, 0, 5, 10, 0, 5, 0, 10, 5, 0, 0, 1, 10, 0, 9, 0, 10, 1);
+    const pick = (pixel) => pickTriangle(screen, [0, 1, 2, 3, 4, 5], pixel, () => true);
+    assert.deepEqual([pick([2, 3]).cell, pick([8, 1]).cell, pick([6, 6])], [1, 0, undefined]);
+    assert.deepEqual(pick([2, 3]).weights, [0.5, 0.2, 0.3]);
+  });
+
+  it("that differ between jobs are found at the narrowest place", () => {
+    const jobs = [{ name: "a", boundary: [{ on: "u0", value: [0, 1] }] },
+      { name: "b", boundary: [{ on: "u0", value: [0, 2] }], physics: { young: 3 } }];
+    assert.deepEqual(differences(jobs), [{ pointer: "/boundary/0/value", values: [[0, 1], [0, 2]] },
+      { pointer: "/physics", values: [undefined, { young: 3 }] }]);
   });
 });

@@ -105,7 +105,8 @@ function launchBrowser(flags) {
  * provokes one names it in `options.refusals`: a pattern for "STATUS PATH" or "NETWORK_ERROR PATH".
  */
 async function visit(browser, address, { refusals, ...options }, body) {
-  const context = await browser.newContext({ viewport: { width: 1200, height: 900 }, ...options });
+  const context = await browser.newContext(
+    { viewport: { width: 1200, height: 900 }, reducedMotion: "reduce", ...options });
   context.setDefaultTimeout(PATIENCE_MS);
   await context.addInitScript(recordCanvases);
   const page = await context.newPage();
@@ -163,4 +164,38 @@ export async function tableRows(page, name) {
 
 export function assertClose(actual, expected, relative) {
   assert.ok(Math.abs(actual - expected) <= relative * Math.abs(expected), `${actual} is not close to ${expected}`);
+}
+
+export const draftOf = async (page) => JSON.parse(await page.getByLabel("The job as JSON").inputValue());
+
+/** Runs the job in the editor, and returns its id once it has succeeded. */
+export async function submit(page) {
+  await button(page, "Run the job").click();
+  await link(page, "Downloads").waitFor();
+  return /jobs\/(\w+)/.exec(page.url())[1];
+}
+
+export async function dropFile(page, name, bytes) {
+  const dataTransfer = await page.evaluateHandle(([called, content]) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([new Uint8Array(content)], called));
+    return transfer;
+  }, [name, [...bytes]]);
+  await page.dispatchEvent(".drop-zone", "drop", { dataTransfer });
+}
+
+/** Moves the mouse over a model, along a line between two shares of its size, until the label under it matches. */
+export async function pointAt(page, label, [left, top], [right, bottom], steps = 30) {
+  const { x, y, width, height } = await page.locator("canvas[role=application]").boundingBox();
+  for (let i = 0; i <= steps; i++) {
+    const [across, down] = [left + ((right - left) * i) / steps, top + ((bottom - top) * i) / steps];
+    await page.mouse.move(x + across * width, y + down * height);
+    if (await page.locator(".pointed", { hasText: label }).isVisible()) return;
+  }
+  assert.fail(`${label} is not where it belongs`);
+}
+
+export async function clickHere(page) {
+  await page.mouse.down();
+  await page.mouse.up();
 }

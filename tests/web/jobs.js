@@ -44,3 +44,15 @@ export const ENDLESS = {
   spectrum: { full: true },
   dynamics: { end_time: 3e4, initial_displacement: [1, 0] },
 };
+
+/** A box from the origin as a binary STL file. */
+export function boxAsStl(size) {
+  const corner = (index) => size.map((length, axis) => ((index >> axis) & 1) * length);
+  const quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+  const triangles = quads.flatMap(([a, b, c, d]) => [[a, b, c], [a, c, d]]);
+  const file = Buffer.alloc(84 + 50 * triangles.length);
+  file.writeUInt32LE(triangles.length, 80);
+  triangles.forEach((triangle, i) =>
+    triangle.flatMap(corner).forEach((value, k) => file.writeFloatLE(value, 84 + 50 * i + 12 + 4 * k)));
+  return file;
+}

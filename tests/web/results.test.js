@@ -28,7 +28,7 @@ describe("results", () => {
       const canvas = page.getByRole("application", { name: "The field" });
       const title = page.locator("figcaption h2");
       for (const frame of ["0", "2"]) {
-        await page.getByRole("slider").fill(frame);
+        await page.getByRole("slider", { name: "Time" }).fill(frame);
         const time = Number(/t = (.*)/.exec(await title.textContent())[1]);
         const [red, , blue] = await colorAt(canvas, 0.5, 0.5);
         assert.equal(Math.sign(red - blue), Math.sign(Math.cos(Math.SQRT2 * Math.PI * time)));
@@ -114,20 +114,23 @@ describe("results", () => {
   }, "fields", async (page, { methods }) => {
     const canvas = page.getByRole("application", { name: "The field" });
     const deformed = await canvas.screenshot();
-    await button(page, "At rest").click();
+    await page.getByLabel("Scale of the deformation").fill("0");
     assert.ok(!deformed.equals(await canvas.screenshot()), "the deformation does not show");
 
-    await link(page, "Dynamics").click();
+    await link(page, "Histories").click();
+    await button(page, "Displacement").click();
     await button(page, "z").click();
     await assertCurves(figure(page, "Probe"), methods.map(({ dynamics: { history } }) =>
       [history.time, history.probes[0].displacement.map(([, , z]) => z)]));
     await link(page, "Details").click();
     await page.getByRole("img", { name: "The pattern of row-sum" }).waitFor();
 
-    for (const name of ["Methods", "Spectra", "Dynamics", "Downloads", "Rerun with changes", "Jobs"]) {
+    for (const name of ["Methods", "Spectra", "Answer", "Histories", "Downloads", "Rerun with changes", "Jobs"]) {
       await link(page, name).click();
       await page.locator("main .card").first().waitFor();
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth > 0), false, name);
+      const clipped = await page.locator("html, .table")
+        .evaluateAll((boxes) => boxes.filter((box) => box.scrollWidth > box.clientWidth).length);
+      assert.equal(clipped, 0, name);
     }
   }, { viewport: { width: 360, height: 740 }, colorScheme: "dark" }));
 

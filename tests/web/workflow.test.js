@@ -1,35 +1,32 @@
 // One user on a server with no accounts: from a file to a comparison, and looking after jobs.
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
+import { gzipSync } from "node:zlib";
 import { assertCurves, hasPoints, modeNumbers, readPlot } from "./drawing.js";
-import { assertClose, button, download, eventually, figure, link, tableRows, useDashboard } from "./harness.js";
+import {
+  assertClose, button, clickHere, download, draftOf, dropFile, eventually, figure, link, pointAt, submit, tableRows,
+  useDashboard,
+} from "./harness.js";
 import { ENDLESS, RECTANGLE_FILE, SQUARE } from "./jobs.js";
 
 describe("the workflow", () => {
   const { daemon, open } = useDashboard();
-  const draftOf = async (page) => JSON.parse(await page.getByLabel("The job as JSON").inputValue());
-
-  async function submit(page) {
-    await button(page, "Run the job").click();
-    await link(page, "Downloads").waitFor();
-    return /jobs\/(\w+)/.exec(page.url())[1];
-  }
 
   it("goes from a dropped file to advice and plots that show the result's values", () => open("/", {}, async (page) => {
     await page.getByText("There are no jobs yet").waitFor();
     assert.equal(await page.locator(".examples a").count(), (await daemon.call("/examples")).examples.length);
-    const dataTransfer = await page.evaluateHandle((bytes) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([new Uint8Array(bytes)], "rectangle.txt"));
-      return transfer;
-    }, [...RECTANGLE_FILE]);
-    await page.dispatchEvent(".drop-zone", "drop", { dataTransfer });
+    await dropFile(page, "rectangle.txt", RECTANGLE_FILE);
+    await page.getByText("List the sides").click();
+    for (const side of ["u0", "u1", "v0", "v1"]) await page.getByLabel(`Patch 0, side ${side}`).selectOption("Held");
+    await page.getByText("4 sides").waitFor();
+    await button(page, "Compare methods").click();
+    await page.locator(".launch > [role=status]:not([aria-busy])").waitFor();
     const unknowns = await page.locator("dt:text-is('Unknowns') + dd").textContent();
 
     const { dofs, methods } = await daemon.call(`/jobs/${await submit(page)}/result`);
     assert.equal(unknowns, dofs.toLocaleString("en-US"));
     assertClose(methods[0].spectrum.lowest[0], 1.25 * Math.PI ** 2, 1e-6);
-    await page.getByText(`Use ${methods.at(-1).mass}`).waitFor();
+    await page.getByText(new RegExp(`^Use (the )?${methods.at(-1).mass}`)).waitFor();
     (await tableRows(page, "Methods")).forEach((row, i) =>
       assertClose(Number(row["Critical step"]), methods[i].critical_time_step, 1e-3));
 
@@ -53,17 +50,24 @@ describe("the workflow", () => {
     await assertCurves(figure(page, "Lowest modes"), lowest(Math.sqrt), { logY: true });
 
     await link(page, "Downloads").click();
+    assert.match(String(await download(link(page, "For ParaView (ZIP)"))), /^PK[^]*modes-0.vtu/);
+    assert.match(JSON.parse(await download(link(page, "Job (JSON)"))).geometry.text, /Größe/);
+    await page.getByText("Single files").click();
     assert.match(String(await download(link(page, "modes-0.vtu"))), /<VTKFile/);
     assert.deepEqual(JSON.parse(await download(link(page, "Result (JSON)"))).methods, methods);
     assert.match(String(await download(link(page, "Spectra (CSV)"))), /row-sum/);
     await link(page, "New job").click();
-    await link(page, "rectangle.txt").waitFor();
+    await button(page, "Delete rectangle.txt").click();
+    await button(page.getByRole("dialog"), "Delete").click();
+    await link(page, "rectangle.txt").waitFor({ state: "hidden" });
+    assert.deepEqual((await daemon.call("/geometries")).geometries, []);
   }));
 
   it("keeps the form and the JSON in step, and puts an error at its field", async () => {
     const job = { ...SQUARE, discretization: { degree: 2, subdivisions: 8, quadrature: 5 }, solves: 3 };
     await open(`/new?from=${await daemon.run(job)}`, { refusals: /^422 .*(validate|jobs)$/ }, async (page) => {
       const [degree, source] = [page.getByLabel("Spline degree"), page.getByLabel("The job as JSON")];
+      await page.getByText("Advanced").click();
       await page.getByLabel("Subdivisions", { exact: true }).fill("6, 3");
       const edited = { ...job, discretization: { ...job.discretization, subdivisions: [6, 3] } };
       assert.deepEqual(await draftOf(page), edited);
@@ -81,47 +85,55 @@ describe("the workflow", () => {
       await button(page, "Form").click();
       assert.equal(await degree.inputValue(), "2");
       await page.getByLabel("Step through time").check();
-      await eventually(async () => assert.match(await page.evaluate(() => history.state.draft), /end_time/));
+      await page.getByText("Nothing moves the model yet").waitFor();
+      assert.deepEqual((await draftOf(page)).dynamics, { end_time: "auto" });
       await page.reload();
       assert.equal(await page.getByLabel("Name", { exact: true }).inputValue(), "From the JSON");
 
       const draft = await draftOf(page);
       assert.deepEqual((await daemon.call(`/jobs/${await submit(page)}`)).job, draft);
-      await link(page, "Dynamics").waitFor();
+      await link(page, "Histories").waitFor();
     });
   });
 
   it("frees and loads the side that is clicked, or chosen from the list", async () => {
     await open(`/new?from=${await daemon.run(SQUARE)}`, {}, async (page) => {
-      const canvas = page.getByRole("application", { name: "The geometry" });
-      const { x, y, width, height } = await canvas.boundingBox();
-      async function clickSide(name, [right, up]) {
-        await eventually(async () => {
-          for (let reach = height / 2 - 5; reach > 0; reach -= 20) {
-            await page.mouse.move(x + width / 2 + right * reach, y + height / 2 - up * reach);
-            if (await page.getByText(`Patch 0, side ${name}`).first().isVisible()) return;
-          }
-          assert.fail(`side ${name} is not where it belongs`);
-        });
-        await page.mouse.down();
-        await page.mouse.up();
-      }
-      await clickSide("u0", [-1, 0]);
+      await pointAt(page, "side u0", [0, 0.5], [0.5, 0.5]);
+      await clickHere(page);
       await button(page, "Load").click();
-      await clickSide("v1", [0, 1]);
+      await pointAt(page, "side v1", [0.5, 0], [0.5, 0.5]);
+      await clickHere(page);
       await page.getByText("List the sides").click();
-      await page.getByLabel("Patch 0, side v0").selectOption("Loaded");
-      const sides = (...names) => names.map((side) => ({ patch: 0, side }));
+      await page.getByLabel("Patch 0, side v0").selectOption("Load");
+      const [u1, v0, v1] = ["u1", "v0", "v1"].map((side) => ({ patch: 0, side }));
       await eventually(async () => assert.deepEqual((await draftOf(page)).boundary,
-        [{ type: "dirichlet", on: sides("u1") }, { type: "neumann", on: sides("v1", "v0"), value: 1 }]));
+        [{ type: "dirichlet", on: u1 }, { type: "neumann", on: [v1, v0], value: 0 }]));
+      await page.getByText("A load is still zero").waitFor();
+    });
+  });
+
+  it("holds the one cut that is clicked, with a corrected mass", async () => {
+    const circle = (x) => ({ circle: { center: [x, 0.5], radius: 0.12 } });
+    const geometry = { builtin: "square", trim: [{ patch: 0, holes: [circle(0.25), circle(0.7)] }] };
+    const job = { ...SQUARE, geometry, boundary: [], methods: [{ mass: "consistent" }] };
+    await open(`/new?from=${await daemon.run(job)}`, {}, async (page) => {
+      await pointAt(page, "Cut", [0, 0.5], [0.5, 0.5]);
+      await clickHere(page);
+      await page.getByText("Advanced").click();
+      await page.getByLabel("Mass matrix").selectOption("Corrected 3");
+      const { methods: [held] } = await daemon.call(`/jobs/${await submit(page)}/result`);
+      const byHand =
+        { ...job, boundary: [{ type: "dirichlet", on: { cut: "x < 0.5" } }], methods: [{ mass: "corrected-3" }] };
+      const { methods: [expected] } = await daemon.call(`/jobs/${await daemon.run(byHand)}/result`);
+      assertClose(held.spectrum.lowest[0], expected.spectrum.lowest[0], 1e-6);
     });
   });
 
   it("opens a job's file with the geometry that it names", () => open("/new", {}, async (page) => {
-    const job = { ...SQUARE, geometry: { file: "../models/rectangle.txt" } };
+    const job = { ...SQUARE, geometry: { file: "../models/rectangle.txt.gz" } };
     await page.locator("[type=file]").setInputFiles([
       { name: "job.json", mimeType: "application/json", buffer: Buffer.from(`\ufeff${JSON.stringify(job)}`) },
-      { name: "rectangle.txt", mimeType: "text/plain", buffer: RECTANGLE_FILE },
+      { name: "rectangle.txt.gz", mimeType: "application/gzip", buffer: gzipSync(RECTANGLE_FILE) },
     ]);
     assertClose((await daemon.call(`/jobs/${await submit(page)}/result`)).measure, 2, 1e-12);
   }));
@@ -158,12 +170,20 @@ describe("the workflow", () => {
       eventually(async () => assert.deepEqual(await page.locator("a.name").allTextContents(), names));
     await page.getByLabel("Search jobs").fill("Coar");
     await listed(["Coarse"]);
+    const { dofs, frequency } = await daemon.call(`/jobs/${ids[0]}`);
+    const [row] = await tableRows(page, "Jobs");
+    assert.deepEqual([row.Id, row.Unknowns], [ids[0], String(dofs)]);
+    assertClose(parseFloat(row["First frequency"]), frequency, 1e-3);
     await button(page, "Compare 2").click();
+    assert.deepEqual(await tableRows(page, "Inputs that differ"),
+      [{ Field: "discretization › subdivisions", Coarse: "4", Fine: "12" }]);
     await link(page, "Spectra").click();
     const results = await Promise.all(ids.map((id) => daemon.call(`/jobs/${id}/result`)));
     await assertCurves(figure(page, "Lowest modes"),
       results.flatMap(({ methods }) => methods.map(({ spectrum: { lowest } }) => [modeNumbers(lowest), lowest])));
-    await button(page, "Fine · row-sum").waitFor();
+    const colors = await figure(page, "Lowest modes").locator(".legend .swatch")
+      .evaluateAll((swatches) => swatches.map((swatch) => getComputedStyle(swatch).color));
+    assert.ok(colors[0] === colors[2] && colors[1] === colors[3] && colors[0] !== colors[1], "a colour is a method");
 
     await link(page, "Fine").click();
     await button(page, "Rename or tag").click();

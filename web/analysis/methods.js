@@ -1,5 +1,6 @@
 // What a result says about each method, and which one to use.
 import { capitalised, factor, isNumber, percent } from "../lib/format.js";
+import { Units } from "./units.js";
 
 export const DEFAULT_ACCURACY = 0.01;
 const FALSE_MODE_FIDELITY = 0.25;
@@ -10,6 +11,7 @@ const NOTABLE_GAIN = 1.25;
 const MASS_FAMILIES = {
   consistent: "the mass matrix as assembled",
   "row-sum": "a diagonal mass",
+  "corrected-i": "the diagonal mass, with that many corrections towards the consistent one",
   "block-i": "lumped to a narrow band in the last direction only",
   "hierarchical-i": "diagonal in the last few directions",
   "banded-i": "lumped to a narrow band in every direction",
@@ -21,30 +23,42 @@ const MASS_FAMILIES = {
  */
 export function massGlossary(entries) {
   return Object.entries(MASS_FAMILIES)
-    .filter(([family]) => entries.some(({ method }) => method.mass.replace(/\d+$/, "i") === family))
+    .filter(([family]) => entries.some(({ method }) => oneName(method.mass).replace(/\d+$/, "i") === family))
     .map(([family, meaning]) => `${capitalised(family.replace(/-i$/, ""))}: ${meaning}.`).join(" ");
 }
 
 /**
+ * One mass has two names, and is shown by one of them.
+ * @param {string} text
+ */
+export const oneName = (text) => text.replaceAll(/\bhierarchical-1\b/g, "block-1");
+
+/**
  * @param {Result} result
+ * @param {JobDocument} [job]
  * @returns {Entry[]}
  */
-export function entriesOf(result) {
+export function entriesOf(result, job) {
+  const units = new Units(job, result);
   return (result.methods ?? []).map((method, color, methods) => {
     const repeated = methods.some((other) => other !== method && other.label === method.label);
-    return { label: repeated ? `${method.label} (${color + 1})` : method.label, color, method, result };
+    const label = oneName(repeated ? `${method.label} (${color + 1})` : method.label);
+    return { label, color, method, result, units };
   });
 }
 
 /** @param {Method} method */
 export const isDeflated = (method) => Boolean(method.deflation?.rank);
 
+/** @param {Method} method */
+export const isExact = (method) => method.mass === "consistent" && !isDeflated(method);
+
 /**
  * The undeflated consistent mass, against which the others are measured.
  * @param {Result} result
  */
 export function referenceOf(result) {
-  return result.methods?.find((method) => method.mass === "consistent" && !isDeflated(method));
+  return result.methods?.find(isExact);
 }
 
 /** @param {Method} method */
@@ -58,8 +72,16 @@ export const lowestOf = (method) => method.spectrum?.lowest ?? method.spectrum?.
 export function zeroLevel(result) {
   const methods = result.methods ?? [];
   const low = Math.max(0, ...methods.map((method) => lowestOf(method).slice(0, 16).at(-1) ?? 0));
-  return Math.max(1e-14 * Math.min(...methods.map((method) => method.lambda_max)), 1e-10 * low);
+  return Math.max(1e-14 * Math.min(...methods.map((method) => method.lambda_max ?? 0)), 1e-10 * low);
 }
+
+/**
+ * In cycles for each unit of time; 0 for a rigid motion.
+ * @param {number} eigenvalue
+ * @param {Result} result
+ */
+export const frequencyOf = (eigenvalue, result) =>
+  (eigenvalue > zeroLevel(result) ? Math.sqrt(eigenvalue) / (2 * Math.PI) : 0);
 
 /**
  * The index of the lowest mode that is not a rigid motion, or -1.
@@ -113,8 +135,9 @@ export function stepGain(method, result) {
  * @param {Method} method
  */
 export function runSeconds({ timings = {} }) {
-  const parts = ["planning", "lumping", "factor", "eigen", "stepping"].map((name) => timings[name]).filter(isNumber);
-  return parts.length ? parts.reduce((sum, part) => sum + part) : undefined;
+  const parts = ["planning", "lumping", "factor", "eigen", "setup", "stepping"].map((name) => timings[name])
+    .filter(isNumber);
+  return parts.length ? Math.max(0, parts.reduce((sum, part) => sum + part) - (timings.spectrum ?? 0)) : undefined;
 }
 
 /**
@@ -146,7 +169,7 @@ const least = (entries, cost) => [...entries].sort((a, b) => cost(a.method) - co
 function merits({ method, result }) {
   const gain = stepGain(method, result);
   const error = frequencyError(method, result);
-  if (method === referenceOf(result) || gain === undefined || error === undefined) return [];
+  if (isExact(method) || gain === undefined || error === undefined) return [];
   return [`Its time step is ${factor(gain)} that of the consistent mass, and its lowest frequencies differ by at most `
     + `${percent(error)}.`];
 }
@@ -167,7 +190,7 @@ function runnerUp(chosen, accurate) {
 }
 
 /**
- * Which of one result's methods to use, and why: the planner's choice if it made one; otherwise, of those within the
+ * Which of one result's methods to use, and why: the planner's choice if it weighed any; otherwise, of those within the
  * accuracy, the one that ran fastest, or with no run to time, the one with the largest step.
  * @param {Entry[]} entries
  * @param {number} accuracy
@@ -175,9 +198,10 @@ function runnerUp(chosen, accurate) {
  */
 export function recommend(entries, accuracy) {
   const accurate = entries.filter((entry) => isAccurate(entry, accuracy));
-  const planned = entries.find(({ method }) =>
-    method.plan?.candidates.some(({ verdict, error }) => verdict === "chosen" && isNumber(error))
-    && falseModes(method).length === 0);
+  // A planner that checked no lumped mass has merely fallen back on the consistent one: the job's own figures say more.
+  const planned = entries.find(({ method }) => method.plan && falseModes(method).length === 0
+    && (method.plan.candidates.some(({ mass, error }) => mass !== "consistent" && isNumber(error))
+    || entries.length < 2));
   const timed = accurate.every(({ method }) => method.dynamics);
   const entry = planned ?? least(accurate, (method) => (timed ? runSeconds(method) ?? 0 : -method.critical_time_step));
   if (!entry || (!planned && entries.length < 2)) return undefined;
@@ -185,15 +209,24 @@ export function recommend(entries, accuracy) {
   const { method } = entry;
   const among = `Of the methods here whose lowest frequencies are within ${percent(accuracy)} of the consistent mass`;
   const reason = planned
-    ? "The planner checked the candidates below and expects this one to be the cheapest that is accurate enough."
+    ? `The planner chose it. ${capitalised(oneName(method.plan?.reason ?? ""))}.`
     : accurate.length === 1
       ? `No other method here keeps the lowest frequencies within ${percent(accuracy)} of the consistent mass.`
       : `${among}, it ${timed ? "ran fastest" : "allows the largest time step"}.`;
-  const name = method.mass === "consistent" ? "the consistent mass" : method.mass;
+  const name = method.mass === "consistent" ? "the consistent mass" : oneName(method.mass);
   const deflation = isDeflated(method) ? `, deflated with rank ${method.deflation?.rank}` : "";
   return {
     entry,
     headline: `Use ${name}${deflation}`,
     reasons: [reason, ...merits(entry), ...runnerUp(entry, accurate)],
   };
+}
+
+/**
+ * The method whose figures to trust most: the exact mass, or else the one that is advised, or the first.
+ * @param {Entry[]} entries
+ * @param {number} accuracy
+ */
+export function preferredEntry(entries, accuracy) {
+  return entries.find(({ method }) => isExact(method)) ?? recommend(entries, accuracy)?.entry ?? entries[0];
 }

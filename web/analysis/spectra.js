@@ -50,15 +50,15 @@ function placement(part, sameSize) {
  * @param {ReturnType<typeof placement>["place"]} place
  * @returns {Series[]}
  */
-function seriesOf({ label, color, method, result }, part, quantity, place) {
+function seriesOf({ label, color, dash, method, result }, part, quantity, place) {
   const values = method.spectrum?.[part] ?? [];
   const convert = converter(result, part, quantity);
   const x = values.map((_, i) => place(i, values.length, result.dofs ?? values.length));
   const y = values.map(convert);
   // Methods with one mass share most of their spectrum. Dashes let the first show through.
-  const dashed = result.methods?.find(({ mass }) => mass === method.mass) !== method;
+  const repeated = result.methods?.find(({ mass }) => mass === method.mass) !== method;
   /** @type {Series[]} */
-  const series = [{ label, color, kind: "line", x, y, dashed }];
+  const series = [{ label, color, kind: "line", x, y, dash: dash ?? Number(repeated) }];
   /** @type {(name: string, kind: Series["kind"], xs: number[], ys: number[]) => unknown} */
   const annotate = (name, kind, xs, ys) =>
     ys.length && series.push({ label: `${label}: ${name}`, note: { name, of: label }, color, kind, x: xs, y: ys });

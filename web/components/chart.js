@@ -3,7 +3,7 @@ import uPlot from "../vendor/uplot.js";
 import { thin } from "../analysis/scale.js";
 import { FONT } from "../lib/download.js";
 import { isNumber } from "../lib/format.js";
-import { seriesColorName, seriesDash, themeColor } from "../lib/palette.js";
+import { seriesColor, seriesDash, themeColor } from "../lib/palette.js";
 import { labelPoints } from "./point-labels.js";
 
 /** @import { Scale } from "../analysis/scale.js" */
@@ -34,10 +34,10 @@ function unitPoints(series, x, y, columns) {
  * @returns {uPlot.Series}
  */
 function styleOf(series, count) {
-  const color = themeColor(seriesColorName(series.color));
+  const color = seriesColor(series.color);
   const points = {
     line: { show: count <= MOST_MARKED_POINTS, size: 5, fill: color },
-    point: { show: true, size: 12, fill: color },
+    point: { show: true, size: 12, width: 2, fill: series.dash ? themeColor("surface") : color },
     marks: { show: true, size: count <= MOST_MARKED_POINTS ? 11 : 6, width: 1.5, fill: "transparent" },
     level: { show: false },
   }[series.kind];

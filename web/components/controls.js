@@ -3,7 +3,7 @@ import { clearZooms, option, setOptions } from "../lib/address.js";
 import { problemOf } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { capitalised } from "../lib/format.js";
-import { seriesColorName, seriesDash } from "../lib/palette.js";
+import { seriesDash, seriesStyle } from "../lib/palette.js";
 
 /** @import { Attributes, Child, Children } from "../lib/dom.js" */
 
@@ -67,6 +67,24 @@ export function dropdown(label, choices, value, change) {
     { "aria-label": label, "data-key": label, onchange: ({ target }) => change(target.value) },
     choices.map(([choice, text]) => el("option", { value: choice, selected: choice === value }, text)));
   return el("label", { class: "inline" }, el("span", {}, label), select);
+}
+
+/**
+ * @param {string} label
+ * @param {{max: number, value: number, step?: number}} range
+ * @param {(value: number) => void} move Called while it is dragged.
+ * @param {() => void} settle Called when it is let go.
+ */
+export function slider(label, range, move, settle) {
+  return el("label", { class: "field" }, el("span", {}, label), el("input", {
+    type: "range",
+    step: range.step,
+    max: range.max,
+    value: range.value,
+    "data-key": label,
+    oninput: ({ target }) => move(target.valueAsNumber),
+    onchange: settle,
+  }));
 }
 
 /**
@@ -140,11 +158,15 @@ export const empty = (text) => el("p", { class: "card empty" }, text);
 
 /**
  * A series' sample in a legend or a table.
- * @param {Pick<Series, "kind" | "color" | "dashed">} series
+ * @param {Pick<Series, "kind" | "color" | "dash">} series
  */
 export function swatch(series) {
-  const element = el("span", { class: `swatch ${series.kind}${seriesDash(series).length ? " dashed" : ""}` });
-  element.style.color = `var(--${seriesColorName(series.color)})`;
+  const kind = series.kind === "point" && series.dash ? "marks" : series.kind;
+  const element = el("span", { class: `swatch ${kind}` });
+  const [ink = 1, gap = 0] = seriesDash(series);
+  element.style.color = seriesStyle(series.color);
+  element.style.setProperty("--ink", `${ink}px`);
+  element.style.setProperty("--gap", `${gap}px`);
   return element;
 }
 
@@ -162,14 +184,15 @@ export function swatch(series) {
  * @param {string} label
  * @param {Column<Row>[]} columns
  * @param {Row[]} rows
+ * @param {"" | "stacks" | "compact"} look On a phone, a table that stacks shows each row as a block of labelled cells.
  */
-export function table(label, columns, rows) {
+export function table(label, columns, rows, look = "") {
   const filled = columns.map((column) => ({ class: "number", ...column, cells: rows.map(column.cell) }))
     .filter(({ cells }) => cells.some((cell) => cell !== "–"));
-  return el("div", { class: "table" }, el("table", { "aria-label": label },
+  return el("div", { class: `table ${look}` }, el("table", { "aria-label": label },
     el("thead", {}, el("tr", {}, filled.map((column) => el("th", { class: column.class }, column.title)))),
-    el("tbody", {}, rows.map((_, i) =>
-      el("tr", {}, filled.map((column) => el("td", { class: column.class }, column.cells[i])))))));
+    el("tbody", {}, rows.map((_, i) => el("tr", {}, filled.map(({ title, cells, ...column }) =>
+      el("td", { class: column.class, "data-title": typeof title === "string" && title }, cells[i])))))));
 }
 
 /** @param {[string, Child][]} pairs Those with no value are left out. */

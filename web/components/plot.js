@@ -167,7 +167,7 @@ class Plot {
 
   savePicture() {
     const { spec, chart } = this;
-    if (chart) savePicture(spec.id, spec.title, chart.ctx.canvas, { legend: legendOf(this.shown()) });
+    if (chart) savePicture(spec.id, spec.title, [chart.ctx.canvas], { legend: legendOf(this.shown()) });
   }
 }
 

@@ -75,3 +75,5 @@ export function onAppearance(element, signal, redraw) {
 export function setTitle(title) {
   document.title = `${title} · isodyn`;
 }
+
+export const prefersStillness = () => matchMedia("(prefers-reduced-motion: reduce)").matches;

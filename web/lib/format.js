@@ -23,7 +23,8 @@ export function number(value, digits = 4) {
 export const integer = (value) => (isNumber(value) ? value.toLocaleString("en-US") : ABSENT);
 
 /** @param {number | undefined} fraction */
-export const percent = (fraction) => (isNumber(fraction) ? `${number(100 * fraction, 3)}\u00a0%` : ABSENT);
+export const percent = (fraction, digits = 3) =>
+  (isNumber(fraction) ? `${number(100 * fraction, digits)}\u00a0%` : ABSENT);
 
 /** @param {number | undefined} ratio */
 export const factor = (ratio) => (isNumber(ratio) ? `${number(ratio, 3)}×` : ABSENT);

@@ -15,7 +15,7 @@ export const maySubmit = (session) => !shareKey && session.role !== "viewer";
 
 /**
  * @param {Session} session
- * @param {JobRecord} job
+ * @param {{owner?: string | null}} job Or a geometry of the library.
  */
 export function mayChange(session, job) {
   return maySubmit(session) && (!session.accounts || session.role === "admin" || job.owner === session.name);

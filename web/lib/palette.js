@@ -3,10 +3,14 @@
 const SERIES_COLORS = 7;
 const DASHES = [[], [7, 5], [3, 3], [9, 3, 2, 3]];
 
-/** Blue through white to red, for signed values; and viridis, for magnitudes. Both suit colour-blind readers. */
+/** Each further colour is this far round the colour wheel from the last, so that none comes again. */
+const GOLDEN_ANGLE = 137.5;
+
+/** Blue through white to red, for signed values; and through yellow, for magnitudes, whose low end is light enough to
+ * show a solid's shading. Neither asks a reader to tell red from green. */
 const SCALES = {
   signed: ["#053061", "#2166ac", "#4393c3", "#92c5de", "#f2f2f2", "#f4a582", "#d6604d", "#b2182b", "#67001f"],
-  magnitude: ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"],
+  magnitude: ["#4468c4", "#4a9be0", "#6cc8e0", "#b8e6d0", "#fbf08a", "#fbc04a", "#f5862e", "#db4024", "#a50f26"],
 };
 
 /** @typedef {keyof SCALES} ScaleName */
@@ -15,18 +19,24 @@ const SCALES = {
 export const themeColor = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 /**
- * The theme's name for a series' colour. A negative index is the neutral colour of guide lines.
+ * A series' colour in CSS. A negative index is the neutral colour of guide lines.
  * @param {number} index
  */
-export const seriesColorName = (index) => (index < 0 ? "muted" : `series-${index % SERIES_COLORS}`);
+export function seriesStyle(index) {
+  if (index >= SERIES_COLORS) return `hsl(${(index * GOLDEN_ANGLE) % 360} 60% ${index % 2 ? 46 : 60}%)`;
+  return `var(--${index < 0 ? "muted" : `series-${index}`})`;
+}
 
 /**
- * Once the colours have all been used, they come round again with dashes.
- * @param {Pick<Series, "kind" | "color" | "dashed">} series
+ * The same for a canvas, which knows nothing of the theme.
+ * @param {number} index
  */
-export function seriesDash({ kind, color, dashed }) {
+export const seriesColor = (index) => seriesStyle(index).replace(/var\(--(.*)\)/, (_, name) => themeColor(name));
+
+/** @param {Pick<Series, "kind" | "dash">} series */
+export function seriesDash({ kind, dash = 0 }) {
   if (kind === "level") return [2, 3];
-  return kind === "line" ? DASHES[(Math.floor(color / SERIES_COLORS) + Number(dashed ?? 0)) % DASHES.length] : [];
+  return kind === "line" ? DASHES[dash % DASHES.length] : [];
 }
 
 /**

@@ -2,18 +2,29 @@
 import { card, facts, swatch, table } from "../components/controls.js";
 import { el } from "../lib/dom.js";
 import { capitalised, duration, integer, json, number, sideName } from "../lib/format.js";
-import { seriesColorName } from "../lib/palette.js";
+import { seriesStyle } from "../lib/palette.js";
 
 const MEASURES = ["Length", "Area", "Volume"];
 /** Such as a whole matrix, whose megabytes would stall the page. */
 const LONG_LINE = /^(.{2000}).+/gm;
 const SVG = "http://www.w3.org/2000/svg";
 
-/** @param {Result} result */
-function modelCard(result) {
+/**
+ * @param {Result} result
+ * @param {Entry[]} entries
+ */
+function modelCard(result, entries) {
+  const { part, grid } = result;
+  const units = entries[0]?.units;
   return card("Model", facts([
+    ["Size", part && units?.size(part.size)],
+    ["Faces", integer(part?.faces)],
+    ["Cell size", grid && units?.size([grid.cell_size])],
+    ["Cells", integer(grid?.cells)],
+    ["Cut cells", integer(grid?.cut_cells)],
     ["Unknowns", integer(result.dofs)],
-    [MEASURES[(result.dimension ?? 0) - 1] ?? "Measure", number(result.measure, 7)],
+    [MEASURES[(result.dimension ?? 0) - 1] ?? "Measure", number(result.measure, 7)
+      + (units?.si && result.measure ? `\u00a0m${["", "²", "³"][(result.dimension ?? 1) - 1]}` : "")],
     ...Object.entries(result.timings ?? {})
       .map(([name, seconds]) => /** @type {[string, string]} */ ([`${capitalised(name)} time`, duration(seconds)])),
     ["Threads", integer(result.threads)],
@@ -36,7 +47,7 @@ function pattern(picture, { label, color }) {
   svg.setAttribute("viewBox", `0 0 ${picture.length} ${picture.length}`);
   svg.setAttribute("role", "img");
   svg.setAttribute("aria-label", `The pattern of ${label}`);
-  svg.style.fill = `var(--${seriesColorName(color)})`;
+  svg.style.fill = seriesStyle(color);
   return svg;
 }
 
@@ -85,7 +96,7 @@ function defaultsCard(defaults) {
  */
 export function detailsPanel(job, result, entries) {
   return [
-    result?.dofs !== undefined && modelCard(result),
+    result?.dofs !== undefined && modelCard(result, entries),
     sparsityCard(entries),
     gluingCard(result?.gluing),
     job && jobCard(job),

@@ -1,7 +1,9 @@
-// Probes, errors and energy against time.
-import { COMPONENT_NAMES, historyPlots, probeName, probesOf } from "../analysis/histories.js";
+// Probes, supports, errors and energy against time.
+import { componentsOf, historyPlots, PROBED, probesOf } from "../analysis/histories.js";
 import { addressChoice, dropdown, numbered, segmented, toolbar } from "../components/controls.js";
 import { plots } from "../components/plot.js";
+
+/** @import { Probed } from "../analysis/histories.js" */
 
 /**
  * @param {Entry[]} entries
@@ -10,28 +12,29 @@ import { plots } from "../components/plot.js";
  */
 export function dynamicsPanel(entries, signal, redraw) {
   const probes = probesOf(entries);
-  const sample = probes[0]?.displacement[0];
-  const axes = COMPONENT_NAMES.slice(0, Array.isArray(sample) ? sample.length : 1);
-  const hasErrors = entries.some(({ method }) =>
-    method.dynamics?.history.l2_error ?? method.dynamics?.history.reference_error);
+  const histories = entries.flatMap(({ method }) => method.dynamics?.history ?? []);
+  const recorded = /** @type {Probed[]} */ (Object.keys(PROBED)).filter((key) => probes[0]?.[key]);
+  const places = probes.map(({ point }) => entries[0].units.place(point));
 
-  const probe = addressChoice(dropdown, "probe", "Probe", numbered(probes.map(probeName)), redraw);
-  const probed = addressChoice(segmented, "probed", "At the probe",
-    [["displacement", "Displacement"], ["velocity", "Velocity"]], redraw);
-  const component = addressChoice(segmented, "component", "Component", numbered(axes), redraw);
+  const probe = addressChoice(dropdown, "probe", "Probe", numbered(places), redraw);
+  const probed =
+    addressChoice(segmented, "probed", "At the probe", recorded.map((key) => [key, PROBED[key].name]), redraw);
+  const axes = [probes[0]?.[probed.value], histories[0].supports?.[0]?.force].map(componentsOf)
+    .find(({ length }) => length);
+  const component = addressChoice(segmented, "component", "Component", numbered(axes ?? []), redraw);
   const kind = addressChoice(segmented, "error", "Error",
     [["absolute", "Absolute error"], ["relative", "Relative"]], redraw);
   const scale = addressChoice(segmented, "scale", "Scale of the error",
     [["linear", "Linear"], ["log", "Logarithmic"]], redraw);
   return [
-    toolbar(probes.length > 0 && [probe.control, probed.control, component.control],
-      hasErrors && [kind.control, scale.control]),
+    toolbar(probe.control, probed.control, entries.length > 1 && component.control,
+      histories.some((history) => history.l2_error ?? history.reference_error) && [kind.control, scale.control]),
     ...plots(historyPlots(entries, {
       log: scale.value === "log",
       relative: kind.value === "relative",
       probe: Number(probe.value),
       probed: probed.value,
-      component: Number(component.value),
+      component: Number(component.value ?? 0),
     }), signal),
   ];
 }

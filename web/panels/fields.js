@@ -1,53 +1,62 @@
-// Mode shapes and snapshots on the model.
+// Modes, snapshots and stresses on the model, with the controls that choose and style them.
+import { FRAME_KINDS, framesOf, isMode, largestOf, quantitiesOf } from "../analysis/fields.js";
 import { COMPONENT_NAMES } from "../analysis/histories.js";
-import { boundsOf, outlineOf, peakOf, scalarsOf } from "../analysis/mesh.js";
-import { falseModes, zeroLevel } from "../analysis/methods.js";
+import { boundsOf } from "../analysis/mesh.js";
 import {
-  addressChoice, button, dropdown, empty, hint, numbered, problemNotice, segmented, toolbar,
+  addressChoice, button, dropdown, empty, hint, numbered, problemNotice, segmented, slider, toolbar,
 } from "../components/controls.js";
+import { FieldPicture, USUAL_DEFORMATION } from "../components/model/field-picture.js";
 import { plot } from "../components/plot.js";
-import { openViewer } from "../components/viewer.js";
+import { workbench } from "../components/workbench.js";
 import { option, setOptions } from "../lib/address.js";
 import { problemOf } from "../lib/api.js";
-import { el, fill, region } from "../lib/dom.js";
-import { savePicture } from "../lib/download.js";
-import { number } from "../lib/format.js";
-import { scalePicture } from "../lib/palette.js";
+import { el, fill, prefersStillness, region } from "../lib/dom.js";
 
-/** @import { Scene } from "../components/scene.js" */
+/** @import { Subject } from "../components/model/field-picture.js" */
 
 const FRAME_MS = 120;
-/** The largest displacement that is drawn, as a fraction of the model's size. */
-const DEFORMATION = 0.08;
-const OUTLINE_COLOR = "#59636e";
-
-/** @typedef {{name: string, values: number[]}} Frame */
+const MOST_DEFORMATION = 0.25;
 
 /**
- * A method's modes from one end of the spectrum, or its snapshots.
- * @param {Fields["methods"][number]} kept
- * @param {Entry} entry
- * @param {string} kind
- * @returns {Frame[]}
+ * A number from the address, kept within its range.
+ * @param {string} name
+ * @param {number} usual
+ * @param {number} most
  */
-function framesOf({ modes = [], snapshots = [] }, { method, result }, kind) {
-  if (kind === "snapshots") return snapshots.map(({ time, values }) => ({ name: `t = ${number(time)}`, values }));
-  const made = kind === "lowest" ? falseModes(method) : [];
-  const frequency = (/** @type {number} */ value) => (value > zeroLevel(result) ? Math.sqrt(value) : 0);
-  return modes.filter(({ end }) => end === kind).map(({ eigenvalue, values }, i) => ({
-    name: `${kind === "lowest" ? "mode" : "highest mode"} ${i + 1}, ω = ${number(frequency(eigenvalue))}`
-      + (made.includes(i) ? " (a false mode)" : ""),
-    values,
-  }));
+const numberOption = (name, usual, most) => Math.max(0, Math.min(Number(option(name) || usual) || 0, most));
+
+/**
+ * A bar along x is clearer as a graph than as a coloured line.
+ * @param {Fields} fields
+ */
+export function isBar({ mesh }) {
+  const { lengths, diagonal } = boundsOf(mesh);
+  return mesh.cells.corners === 2 && lengths[0] >= diagonal * (1 - 1e-12);
 }
 
-class FieldView {
-  /** @type {Scene | undefined} */
-  scene;
-  /** @type {number | undefined} The timer of the animation. */
+/**
+ * @param {Fields} fields
+ * @param {Subject} subject
+ * @param {number} index
+ * @param {AbortSignal} signal
+ */
+export function barGraph({ mesh }, { entry: { label, color }, kind, frames, quantity, prefix }, index, signal) {
+  const frame = frames[index];
+  const largest = largestOf(isMode(kind) ? [frame] : frames, mesh.points.length / 3, quantity.at) || 1;
+  const points = (frame.values ?? []).map((y, i) => ({ x: mesh.points[3 * i], y })).sort((a, b) => a.x - b.x);
+  return plot({
+    id: "field",
+    title: `${prefix}${frame.name}`,
+    x: { label: "x" },
+    y: { label: "Displacement", include: [-largest, largest] },
+    series: [{ label, color, kind: "line", x: points.map(({ x }) => x), y: points.map(({ y }) => y) }],
+  }, signal);
+}
+
+class FieldsPanel {
+  /** @type {number | undefined} The timer that plays the snapshots. */
   playing;
-  title = el("h2");
-  scale = el("div", { class: "color-scale" });
+  index = 0;
 
   /**
    * @param {Fields} fields
@@ -57,146 +66,117 @@ class FieldView {
   constructor(fields, entries, signal) {
     this.fields = fields;
     this.entries = entries;
-    this.bounds = boundsOf(fields.mesh);
-    this.outline = outlineOf(fields.mesh);
-    this.controls = region(signal, () => this.drawControls());
-    this.graph = region(signal, (drawing) => [this.drawGraph(drawing)]);
-    /** A bar along x is clearer as a graph than as a coloured line. */
-    this.isBar = fields.mesh.cells.corners === 2 && this.bounds.lengths[0] >= this.bounds.diagonal * (1 - 1e-12);
+    this.picture = isBar(fields) ? undefined : new FieldPicture(fields, entries[0].result, signal);
+    this.graph = region(signal, (drawing) => [barGraph(fields, this.selection.subject, this.index, drawing)]);
+    this.controls = region(signal, () => [...this.selection.controls, this.player(), this.styling()]);
     this.selection = this.select();
-    signal.addEventListener("abort", () => this.stop());
+    signal.addEventListener("abort", () => this.play(false));
   }
 
   /** What the address asks for, and the controls that change it. */
   select() {
-    const { methods, components } = this.fields;
+    const { fields: { methods, components }, entries } = this;
     const reselect = () => {
-      this.stop();
       this.selection = this.select();
-      this.controls.redraw();
-      this.paint();
+      this.start();
     };
-    const labels = this.entries.map(({ label }) => label);
-    const method = addressChoice(dropdown, "method", "Method", numbered(labels), reselect);
-    const index = Number(method.value);
-    const frames = (/** @type {string} */ kind) => framesOf(methods[index], this.entries[index], kind);
-    /** @type {[string, string][]} */
-    const kinds = [["snapshots", "Snapshots"], ["lowest", "Lowest modes"], ["highest", "Highest modes"]];
-    const kind = addressChoice(segmented, "field", "Field", kinds.filter(([id]) => frames(id).length), reselect);
-    const axes = numbered(COMPONENT_NAMES.slice(0, components));
-    const component = addressChoice(segmented, "component", "Colour by",
-      components > 1 ? [["-1", "Magnitude"], ...axes] : axes, reselect);
-    const shape = addressChoice(segmented, "shape", "Shape",
-      components > 1 ? [["deformed", "Deformed"], ["rest", "At rest"]] : [["rest", ""]], reselect);
-
-    const chosen = { frames: frames(kind.value), component: Number(component.value) };
-    const all = chosen.frames.map(({ values }) => values);
-    const peaks = (/** @type {number[][]} */ values) =>
-      ({ color: peakOf(values, components, chosen.component) || 1, length: peakOf(values, components, -1) || 1 });
-    const animated = kind.value === "snapshots";
-    const shared = animated && peaks(all);
+    const method = addressChoice(dropdown, "method", "Method", numbered(entries.map(({ label }) => label)), reselect);
+    const [entry, kept] = [entries[Number(method.value)], methods[Number(method.value)]];
+    const kinds = FRAME_KINDS.filter(([id]) => framesOf(kept, entry, id).length);
+    const kind = addressChoice(dropdown, "field", "Show", kinds, reselect);
+    const frames = framesOf(kept, entry, kind.value);
+    const quantities = quantitiesOf(frames[0], components);
+    const usual = quantities.find((quantity) => !isMode(kind.value) || quantity.kind === "displacement");
+    const colour = addressChoice(dropdown, "component", "Colour by", quantities.map(({ id, name }) => [id, name]),
+      reselect, usual?.id);
+    const quantity = quantities.find(({ id }) => id === colour.value) ?? quantities[0];
+    const prefix = entries.length > 1 ? `${entry.label}: ` : "";
     return {
-      ...chosen,
-      label: labels[index],
-      color: index,
-      animated,
-      deformed: shape.value === "deformed",
-      peaks: (/** @type {Frame} */ frame) => shared || peaks([frame.values]),
-      controls: [method.control, kind.control, component.control, shape.control],
-      frame: Math.max(0, Math.min(Math.trunc(Number(option("frame"))) || 0, all.length - 1)),
+      subject: { entry, kind: kind.value, frames, quantity, prefix },
+      controls: [method.control, kind.control, colour.control],
     };
   }
 
-  stop() {
-    clearInterval(this.playing);
-    this.playing = undefined;
+  start() {
+    const { kind, frames } = this.selection.subject;
+    this.show(Math.trunc(numberOption("frame", 0, frames.length - 1)));
+    this.play(isMode(kind) && this.fields.components > 1 && !prefersStillness());
+    this.controls.redraw();
   }
 
-  drawControls() {
-    const { selection } = this;
-    const last = selection.frames.length - 1;
-    const remember = () => setOptions({ frame: String(selection.frame || "") });
-    const slider = el("input", {
-      type: "range",
-      class: "grow",
-      max: last,
-      value: selection.frame,
-      "aria-label": selection.animated ? "Time" : "Mode",
-      oninput: ({ target }) => show(target.valueAsNumber),
-      onchange: remember,
-    });
-    const show = (/** @type {number} */ frame) => {
-      slider.valueAsNumber = selection.frame = frame % (last + 1);
-      slider.setAttribute("aria-valuetext", selection.frames[selection.frame].name);
-      this.paint();
+  /** @param {number} index */
+  show(index) {
+    const { subject } = this.selection;
+    this.index = index % subject.frames.length;
+    if (this.picture) this.picture.show(subject, this.index);
+    else this.graph.redraw();
+    if (this.position) this.position.valueAsNumber = this.index;
+    this.position?.setAttribute("aria-valuetext", subject.frames[this.index].name);
+  }
+
+  /** @param {boolean} on */
+  play(on) {
+    const { kind } = this.selection.subject;
+    clearInterval(this.playing);
+    this.playing = on && kind === "snapshots" ? setInterval(() => this.show(this.index + 1), FRAME_MS) : undefined;
+    this.picture?.swing(on && isMode(kind));
+  }
+
+  player() {
+    const { kind, frames } = this.selection.subject;
+    const last = frames.length - 1;
+    const remember = () => setOptions({ frame: String(this.index || "") });
+    const moving = Boolean(this.playing ?? this.picture?.swinging);
+    const toggle = () => {
+      this.play(!moving);
+      remember();
+      this.controls.redraw();
     };
     const step = (/** @type {string} */ text, /** @type {number} */ by) => button(text, () => {
-      show(selection.frame + by);
+      this.show(this.index + by);
       remember();
     });
-    const play = button("Play", () => {
-      if (this.playing) this.stop();
-      else this.playing = setInterval(() => show(selection.frame + 1), FRAME_MS);
-      play.textContent = this.playing ? "Pause" : "Play";
-      remember();
-    });
+    const position = slider(isMode(kind) ? "Mode" : "Time", { max: last, value: this.index }, (i) =>
+      this.show(i), remember);
+    this.position = position.querySelector("input");
     return [
-      toolbar(selection.controls),
-      last > 0 && toolbar(selection.animated ? play : [step("Previous", last), step("Next", 1)], slider),
+      last > 0 && position,
+      toolbar((isMode(kind) ? this.picture : last > 0)
+        && button(moving ? "Pause" : "Play", toggle, { "data-key": "play" }),
+        last > 0 && [step("Previous", last), step("Next", 1)]),
     ];
   }
 
-  /** The frame on show, with its scalars and their scale. */
-  current() {
-    const { frames, frame, component, label, peaks } = this.selection;
-    const { name, values } = frames[frame];
-    const peak = peaks(frames[frame]);
-    return {
-      title: `${label}: ${name}`,
-      values,
-      scalars: scalarsOf(values, this.fields.components, component),
-      low: component < 0 ? 0 : -peak.color,
-      high: peak.color,
-      magnification: (DEFORMATION * this.bounds.diagonal) / peak.length,
-      picture: scalePicture(component < 0 ? "magnitude" : "signed"),
+  /** The controls of how the model is drawn. They keep their values in the address, and apply them. */
+  styling() {
+    const { picture, fields: { components } } = this;
+    if (!picture) return [];
+    const planes = [/** @type {[string, string]} */ (["", "Off"]), ...numbered(COMPONENT_NAMES)];
+    const plane = addressChoice(segmented, "clip", "Clip plane", planes, () => this.controls.redraw());
+    const look = {
+      deformation: numberOption("deformation", USUAL_DEFORMATION, MOST_DEFORMATION),
+      outline: option("outline") !== "no",
+      clip: plane.value ? Number(plane.value) : undefined,
+      at: numberOption("at", 0.5, 1),
     };
-  }
-
-  /** @param {AbortSignal} signal */
-  drawGraph(signal) {
-    const { title, scalars, low, high } = this.current();
-    const { label, color } = this.selection;
-    const points = Array.from(scalars, (y, i) => ({ x: this.fields.mesh.points[3 * i], y })).sort((a, b) => a.x - b.x);
-    return plot({
-      id: "field",
-      title,
-      x: { label: "x" },
-      y: { label: "Displacement", include: [low, high] },
-      series: [{ label, color, kind: "line", x: points.map(({ x }) => x), y: points.map(({ y }) => y) }],
-    }, signal);
-  }
-
-  paint() {
-    if (this.isBar) return this.graph.redraw();
-    const { mesh: { cells }, components } = this.fields;
-    const { title, values, scalars, low, high, magnification, picture } = this.current();
-    const { deformed } = this.selection;
-    this.title.textContent = title;
-    fill(this.scale, el("span", {}, number(low, 3)), picture, el("span", {}, number(high, 3)),
-      deformed && el("span", { class: "muted" }, `deformation × ${number(magnification, 2)}`));
-    return this.scene?.show([
-      { ...cells, width: 6, scale: { picture, shades: scalars.map((value) => (value - low) / (high - low)) } },
-      { corners: 2, points: this.outline, color: OUTLINE_COLOR },
-    ], deformed ? (point, axis) => (axis < components ? magnification * values[point * components + axis] : 0)
-      : undefined);
-  }
-
-  savePicture() {
-    if (!this.scene) return;
-    const { title, low, high, picture } = this.current();
-    // WebGL discards a picture once it is on screen.
-    this.scene.render();
-    savePicture("field", title, this.scene.canvas, { scale: { picture, low: number(low, 3), high: number(high, 3) } });
+    picture.restyle(look);
+    /** @type {(label: string, name: "deformation" | "at", max: number) => HTMLElement} */
+    const lever = (label, name, max) => slider(label, { max, step: 0.002, value: look[name] },
+      (value) => picture.restyle({ [name]: value }), () => setOptions({ [name]: String(picture.look[name]) }));
+    const outline = el("input", { type: "checkbox", checked: look.outline });
+    outline.addEventListener("change", () => {
+      picture.restyle({ outline: outline.checked });
+      setOptions({ outline: outline.checked ? "" : "no" });
+    });
+    return [
+      components > 1
+        && el("div", { class: "group" }, lever("Scale of the deformation", "deformation", MOST_DEFORMATION),
+        el("label", { class: "inline" }, outline, "Outline at rest")),
+      picture.bounds.lengths[2] > 0 && el("div", { class: "group" },
+        el("div", { class: "field" }, el("span", {}, "Clip plane"), plane.control),
+        plane.value && lever("Position of the plane", "at", 1),
+        plane.value && picture.solid && hint("The section is hatched, since fields are sampled on the surface.")),
+    ];
   }
 }
 
@@ -207,26 +187,15 @@ class FieldView {
  * @param {AbortSignal} signal
  */
 async function showFields(host, fields, entries, signal) {
-  const view = new FieldView(fields, entries, signal);
-  view.controls.redraw();
-  view.paint();
-  if (view.isBar) return fill(host, view.controls.element, view.graph.element);
-
-  const stage = el("div", { class: "viewer tall" });
-  const download = button("PNG", () => view.savePicture(), { class: "quiet", "aria-label": "Field as PNG" });
-  fill(host, view.controls.element,
-    el("figure", { class: "card" }, el("figcaption", {}, view.title, download), stage, view.scale),
-    entries[0].result.dimension === 3
-      && hint("This is the solid's surface, where a fixed side stays at zero. The VTK export has the inside too."));
-  const scene = await openViewer(stage, fields.mesh, signal, {
-    label: "The field on the model",
-    fallback: "Add \"vtk\" to the job's exports, and open those files in ParaView.",
-    paint(opened) {
-      view.scene = opened;
-      view.paint();
-    },
-  });
-  view.controls.element.hidden = view.scale.hidden = download.hidden = view.title.hidden = !scene;
+  const panel = new FieldsPanel(fields, entries, signal);
+  const { picture, controls, graph } = panel;
+  const side = el("div", { class: "card settings" }, controls.element);
+  panel.start();
+  fill(host, workbench("narrow", picture?.element ?? graph.element, side, signal));
+  if (picture && !(await picture.open())) {
+    panel.play(false);
+    side.hidden = true;
+  }
 }
 
 /**

@@ -1,6 +1,6 @@
 // Which method to use: the advice, the trade of accuracy against step, and the figures behind them.
 import {
-  falseModes, frequencyError, isDeflated, massGlossary, recommend, referenceOf, runSeconds, stepGain,
+  falseModes, frequencyError, isDeflated, isExact, massGlossary, oneName, recommend, runSeconds, stepGain,
 } from "../analysis/methods.js";
 import { card, hint, notice, swatch, table } from "../components/controls.js";
 import { plot } from "../components/plot.js";
@@ -22,7 +22,7 @@ const VERDICTS = {
 const METHOD_COLUMN = {
   title: "Method",
   class: "label",
-  cell: ({ label, color }) => [swatch({ kind: "point", color }), label],
+  cell: ({ label, color, dash }) => [swatch({ kind: "point", color, dash }), label],
 };
 
 /**
@@ -32,9 +32,10 @@ const METHOD_COLUMN = {
  */
 function tradeOff(entries, accuracy) {
   /** @type {Series[]} */
-  const points = entries.flatMap(({ label, color, method, result }) => {
+  const points = entries.flatMap(({ label, color, dash, method, result }) => {
     const error = frequencyError(method, result);
-    return isNumber(error) ? [{ label, color, kind: "point", x: [method.critical_time_step], y: [100 * error] }] : [];
+    const step = method.critical_time_step;
+    return isNumber(error) && step ? [{ label, color, dash, kind: "point", x: [step], y: [100 * error] }] : [];
   });
   const steps = points.map(({ x }) => x[0]);
   const wide = Math.max(...steps) > 30 * Math.min(...steps);
@@ -58,7 +59,7 @@ function assessment({ method, result }, accuracy) {
   const made = falseModes(method).length;
   const error = frequencyError(method, result);
   if (made) return badge("failed", counted(made, "false mode"));
-  if (method === referenceOf(result)) return badge("", "Reference");
+  if (isExact(method)) return badge("", "Reference");
   if (!isNumber(error)) return "–";
   return error <= accuracy ? badge("succeeded", `Within ${percent(accuracy)}`)
     : badge("warning", `Over ${percent(accuracy)}`);
@@ -78,15 +79,21 @@ function methodsCard(entries, accuracy) {
     { title: "Frequency error", cell: ({ method, result }) => percent(frequencyError(method, result)) },
     { title: "Accuracy", class: "", cell: (entry) => assessment(entry, accuracy) },
     { title: "Steps", cell: ({ method }) => integer(method.dynamics?.steps) },
+    { title: "Modes", cell: ({ method }) => integer(method.dynamics?.modes) },
     { title: "L² error", cell: ({ method }) => number(method.dynamics?.final?.l2_error, 3) },
     { title: "To reference", cell: ({ method }) => number(method.dynamics?.history.reference_error?.at(-1), 3) },
     { title: stepped ? "Time" : "Set-up time", cell: ({ method }) => duration(runSeconds(method)) },
+    { title: "Eigenvalues", cell: ({ method }) => duration(method.timings?.spectrum) },
     { title: "Solves", cell: ({ method }) => duration(method.timings?.solves) },
     { title: "Largest λ", cell: ({ method }) => number(method.lambda_max, 6) },
-  ], entries), hint(measured
+  ], entries, "stacks"), hint(measured
     ? "Gain and error are against the consistent mass; the error is the worst of up to ten lowest frequencies."
     : "To measure each method's frequency error, include the consistent mass and ask for the lowest eigenvalues.",
-  stepped && " Time covers set-up and stepping; L² errors are those at the end time."),
+  entries.some(({ method }) => method.spectrum && method.timings?.spectrum === undefined)
+    ? " The time includes the eigenvalues that the job asked for."
+    : ` The time is that of ${stepped ? "a simulation" : "getting ready to step"}, without the eigenvalues asked for.`,
+  entries.some(({ method }) => method.dynamics?.final?.l2_error) && " L² errors are those at the end time."),
+  entries.map(({ label, method: { dynamics } }) => dynamics?.reason && hint(`${label}: ${dynamics.reason}.`)),
   hint(massGlossary(entries)));
 }
 
@@ -101,14 +108,14 @@ function deflationCard(deflated) {
     { title: "Lanczos iterations", cell: ({ method }) => integer(method.deflation?.iterations) },
     { title: "Iterations with / without", cell: ({ method }) => number(method.deflation?.iteration_ratio, 3) },
     { title: "Pays from end time", cell: ({ method }) => number(method.deflation?.break_even_time, 3) },
-  ], deflated));
+  ], deflated, "stacks"));
 }
 
 /** @param {Entry} entry */
 function planCard({ label, method: { plan, dynamics } }) {
-  return plan && card(`The planner's reasons for ${label}`, el("p", {}, capitalised(plan.reason)),
+  return plan && card(`The planner's reasons for ${label}`, el("p", {}, capitalised(oneName(plan.reason))),
     plan.candidates.length > 0 && table(`Candidates for ${label}`, [
-      { title: "Candidate", class: "label", cell: ({ mass }) => mass },
+      { title: "Candidate", class: "label", cell: ({ mass }) => oneName(mass) },
       { title: "Rank", cell: ({ rank }) => integer(rank) },
       {
         title: "Frequency error",
@@ -116,7 +123,7 @@ function planCard({ label, method: { plan, dynamics } }) {
       },
       { title: dynamics ? "Estimated time" : "Estimated time per unit of t", cell: ({ cost }) => duration(cost) },
       { title: "Verdict", class: "", cell: ({ verdict }) => VERDICTS[verdict] ?? verdict },
-    ], plan.candidates));
+    ], plan.candidates, "stacks"));
 }
 
 /**

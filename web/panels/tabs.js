@@ -27,7 +27,7 @@ export function comparisonTabs(entries, sweeps, accuracy, advise = false) {
     entries.some(({ method }) => method.spectrum)
       && { id: "spectra", name: "Spectra", draw: (signal, redraw) => spectraPanel(entries, signal, redraw) },
     entries.some(({ method }) => method.dynamics)
-      && { id: "dynamics", name: "Dynamics", draw: (signal, redraw) => dynamicsPanel(entries, signal, redraw) },
+      && { id: "dynamics", name: "Histories", draw: (signal, redraw) => dynamicsPanel(entries, signal, redraw) },
   ];
   return all.filter((tab) => tab !== false);
 }

@@ -1,12 +1,13 @@
 // Several jobs on the same plots.
-import { accuracyOf, entriesOf } from "../analysis/methods.js";
+import { accuracyOf, entriesOf, preferredEntry } from "../analysis/methods.js";
 import { runName } from "../analysis/sweep.js";
-import { empty, hint, tabs, warningNotice } from "../components/controls.js";
+import { hint, tabs, warningNotice } from "../components/controls.js";
 import { stateBadge } from "../components/status.js";
 import { href, option, segments } from "../lib/address.js";
 import { pause, read } from "../lib/api.js";
 import { el, fill, region, setTitle } from "../lib/dom.js";
 import { isActive, jobName, readResult } from "../lib/jobs.js";
+import { overviewPanel } from "../panels/overview.js";
 import { comparisonTabs } from "../panels/tabs.js";
 
 const POLL_MS = 2000;
@@ -22,13 +23,21 @@ function gather(compared) {
     const repeated = compared.some((other) => other.job !== job && jobName(other.job) === jobName(job));
     const name = repeated ? `${jobName(job)} #${job.id}` : jobName(job);
     const run = result.runs?.findLast((candidate) => candidate.result);
-    return { name, runs: result.runs, prefix: run ? `${name}, ${runName(run)}` : name, single: run?.result ?? result };
+    const single = run?.result ?? result;
+    const prefix = run ? `${name}, ${runName(run)}` : name;
+    return { name, job: job.job ?? {}, runs: result.runs, prefix, single, own: entriesOf(single, job.job) };
   });
+  // A method has one colour in every job, and the jobs differ by their dashes; with one method each, by their colours.
+  const labels = [...new Set(named.flatMap(({ own }) => own.map(({ label }) => label)))];
+  const byMethod = named.some(({ own }) => own.length > 1);
   return {
+    contenders: named.map(({ name, job, own }) => ({ name, job, entry: preferredEntry(own, accuracyOf(job)) })),
     sweeps: named.flatMap(({ name, runs }) => (runs ? [{ name, runs }] : [])),
-    entries: named
-      .flatMap(({ prefix, single }) => entriesOf(single).map((one) => ({ ...one, label: `${prefix} · ${one.label}` })))
-      .map((entry, color) => ({ ...entry, color })),
+    entries: named.flatMap(({ prefix, own }, place) => own.map((entry) => ({
+      ...entry,
+      label: `${prefix} · ${entry.label}`,
+      ...(byMethod ? { color: labels.indexOf(entry.label), dash: place } : { color: place }),
+    }))),
     warnings: named.flatMap(({ prefix, single }) =>
       (single.warnings ?? []).map((warning) => ({ ...warning, message: `${prefix}: ${warning.message}` }))),
   };
@@ -40,16 +49,17 @@ function gather(compared) {
  * @param {() => void} redraw
  */
 function page(compared, signal, redraw) {
-  const { sweeps, entries, warnings } = gather(compared);
-  const available = comparisonTabs(entries, sweeps, Math.min(...compared.map(({ job }) => accuracyOf(job.job))));
+  const { contenders, sweeps, entries, warnings } = gather(compared);
+  const available = [{ id: "overview", name: "Overview", draw: () => overviewPanel(contenders) },
+    ...comparisonTabs(entries, sweeps, Math.min(...compared.map(({ job }) => accuracyOf(job.job))))];
   const tab = available.find(({ id }) => id === segments()[1]) ?? available[0];
   return [
     el("header", {}, el("h1", {}, "Compare"), el("ul", { class: "meta" }, compared.map(({ job }) =>
       el("li", {}, el("a", { href: `#/jobs/${job.id}` }, jobName(job)), " ", stateBadge(job))))),
     warningNotice(warnings),
-    tab && tabs(available.map(({ id, name }) =>
+    tabs(available.map(({ id, name }) =>
       ({ name, href: href(`/compare/${id}`, { jobs: option("jobs") }), current: id === tab.id }))),
-    tab ? tab.draw(signal, redraw) : empty("None of these jobs has a result yet."),
+    tab.draw(signal, redraw),
   ];
 }
 

@@ -4,7 +4,7 @@ import { progressBar, stateBadge, timeTaken } from "../components/status.js";
 import { href, option, setOptions } from "../lib/address.js";
 import { pause, read } from "../lib/api.js";
 import { el, fill, setTitle } from "../lib/dom.js";
-import { capitalised, moment } from "../lib/format.js";
+import { capitalised, integer, moment, number } from "../lib/format.js";
 import { isActive, jobName, mayChange, maySubmit } from "../lib/jobs.js";
 import { filePicker, startFromFiles, startingPoints } from "./editor/start.js";
 import { cancelButton, deleteButton } from "./job/actions.js";
@@ -83,8 +83,12 @@ class JobList {
       el("a", { class: "name", href: `#/jobs/${job.id}`, "data-key": `open ${job.id}` }, jobName(job));
     return [
       { title: el("span", { class: "unseen" }, "Compare"), class: "tight", cell: (job) => this.tickBox(job) },
+      { title: "Id", class: "tight number muted", cell: (job) => job.id },
       { title: "Name", class: "wrap", cell: (job) => [name(job), ...tagLinks(job)] },
       { title: "State", class: "", cell: (job) => [stateBadge(job), progressBar(job)] },
+      { title: "Unknowns", class: "optional number", cell: (job) => integer(job.dofs) },
+      { title: "First frequency", class: "optional number", cell: ({ frequency }) =>
+        (frequency ? `${number(frequency)}\u00a0Hz` : "–") },
       { title: "Owner", class: "optional", cell: (job) => (session.accounts && job.owner) || "–" },
       { title: "Submitted", class: "optional muted", cell: (job) => moment(job.created) },
       { title: "Took", class: "optional number muted", cell: timeTaken },
@@ -107,12 +111,11 @@ class JobList {
   }
 
   async welcome() {
-    const { session, signal } = this.context;
-    if (!maySubmit(session)) return [empty("No job has been submitted yet.")];
+    if (!maySubmit(this.context.session)) return [empty("No job has been submitted yet.")];
     return [
-      hint("There are no jobs yet. isodyn compares mass lumping and outlier removal on your model, and tells you which "
-        + "method takes the largest time steps for the accuracy that you need."),
-      ...await startingPoints(signal),
+      hint("There are no jobs yet. Drop in a part, click the face that is held, and choose a material and a load. "
+        + "isodyn gives its frequencies and its peak stress, with no meshing."),
+      ...await startingPoints(this.context),
     ];
   }
 

@@ -2,7 +2,8 @@
 import { json } from "../../lib/format.js";
 import { getAt, isObject, withValue } from "../../lib/pointer.js";
 
-/** Announces "change" after every edit, and before that "reshape" if the form must be drawn again. */
+/** Announces "change" after every edit, and before that "reshape" if the form must be drawn again. A "wanted"
+ * event names a place that the user should fill in next. */
 export class Draft extends EventTarget {
   /** @type {JobDocument} The last text that was a JSON object. */
   job = {};
@@ -10,7 +11,7 @@ export class Draft extends EventTarget {
   text = "";
   /** Why `text` is not a job's JSON, if it is not. */
   syntaxError = "";
-  /** @type {Map<string, unknown>} What the user has switched off in the form, in case they switch it on again. */
+  /** @type {Map<string, any>} What the user has switched off in the form, in case they switch it on again. */
   shelved = new Map();
 
   /** @param {string} pointer */
@@ -34,7 +35,15 @@ export class Draft extends EventTarget {
    * @param {boolean} reshape Whether other fields of the form depend on it.
    */
   set(pointer, value, reshape = false) {
-    this.job = withValue(this.job, pointer, value);
+    this.replace(withValue(this.job, pointer, value), reshape);
+  }
+
+  /**
+   * @param {JobDocument} job
+   * @param {boolean} reshape
+   */
+  replace(job, reshape) {
+    this.job = job;
     this.text = json(this.job);
     this.syntaxError = "";
     this.announce(reshape);

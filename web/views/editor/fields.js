@@ -16,28 +16,29 @@ const ERROR_ID = "field-error";
  * @param {HTMLElement} control
  * @param {boolean} [wide]
  */
-function field(pointer, label, control, wide) {
+export function field(pointer, label, control, wide) {
   control.dataset.key = pointer;
   return el("div", { class: `field${wide ? " wide" : ""}`, "data-pointer": pointer },
     el("label", {}, el("span", {}, label), control));
 }
 
+/** @typedef {{notation?: keyof NOTATIONS, placeholder?: string, wide?: boolean}} Look */
+
 /**
- * @param {Draft} draft
  * @param {string} pointer
  * @param {string} label
- * @param {{notation?: keyof NOTATIONS, placeholder?: string, wide?: boolean, blank?: unknown}} options `blank` is
- *   what an empty field means; by default, that the place is absent.
+ * @param {unknown} value
+ * @param {(value: unknown) => void} change Gets undefined when the field is emptied.
+ * @param {Look} look
  */
-export function textField(draft, pointer, label, { notation = "value", placeholder, wide, blank } = {}) {
+export function inputField(pointer, label, value, change, { notation = "value", placeholder, wide } = {}) {
   const { read, write } = NOTATIONS[notation];
-  const value = draft.get(pointer);
   const input = el("input", {
     value: value === undefined ? "" : write(value),
     placeholder,
     spellcheck: "false",
     autocomplete: "off",
-    oninput: ({ target }) => draft.set(pointer, target.value.trim() ? read(target.value.trim()) : blank),
+    oninput: ({ target }) => change(target.value.trim() ? read(target.value.trim()) : undefined),
   });
   return field(pointer, label, input, wide);
 }
@@ -46,11 +47,22 @@ export function textField(draft, pointer, label, { notation = "value", placehold
  * @param {Draft} draft
  * @param {string} pointer
  * @param {string} label
- * @param {[string, string][]} choices The first is the default. A value that is not among them is shown as it is.
- * @param {(value: unknown) => void} change
+ * @param {Look & {blank?: unknown}} look `blank` is what an empty field means; by default, that the place is absent.
  */
-export function selectField(draft, pointer, label, choices, change = (value) => draft.set(pointer, value)) {
-  const value = draft.get(pointer) ?? choices[0][0];
+export function textField(draft, pointer, label, look = {}) {
+  return inputField(pointer, label, draft.get(pointer), (value = look.blank) => draft.set(pointer, value), look);
+}
+
+/**
+ * @param {Draft} draft
+ * @param {string} pointer
+ * @param {string} label
+ * @param {[unknown, string][]} choices The first is the default.
+ * @param {(value: unknown) => void} change
+ * @param {unknown} value If it is not among the choices, it is shown as it is.
+ */
+export function selectField(draft, pointer, label, choices, change = (chosen) => draft.set(pointer, chosen),
+  value = draft.get(pointer) ?? choices[0][0]) {
   /** @type {[unknown, string][]} */
   const all = choices.some(([choice]) => choice === value)
     ? choices
@@ -81,8 +93,8 @@ export const grid = (...children) => el("div", { class: "fields" }, ...children)
  * @param {Children} children
  */
 export function section(title, pointer, ...children) {
-  return el("section", { class: "card", "aria-label": title, "data-pointer": pointer },
-    el("h2", {}, title), ...children);
+  return el("section", { "aria-label": title || undefined, "data-pointer": pointer },
+    title && el("h2", {}, title), ...children);
 }
 
 /**
@@ -90,10 +102,12 @@ export function section(title, pointer, ...children) {
  * @param {Draft} draft
  * @param {string} pointer
  * @param {string} name
+ * @param {HTMLElement[]} heading
  * @param {Children} children
  */
-export function row(draft, pointer, name, ...children) {
-  return el("div", { class: "row", role: "group", "aria-label": name, "data-pointer": pointer }, grid(...children),
+export function row(draft, pointer, name, heading, ...children) {
+  return el("div", { class: "row", role: "group", "aria-label": name, "data-pointer": pointer },
+    heading.length > 0 && el("div", { class: "row-heading" }, heading), grid(...children),
     button("×", () => draft.set(pointer, undefined, true),
       { class: "quiet remove", "aria-label": `Remove ${name}`, title: "Remove" }));
 }
@@ -114,10 +128,11 @@ export function markProblem(form, problem) {
     .filter(({ dataset: { pointer } }) => pointer && contains(pointer, problem?.pointer ?? ""))
     .sort((a, b) => (a.dataset.pointer?.length ?? 0) - (b.dataset.pointer?.length ?? 0)).at(-1);
   if (!place) return undefined;
+  place.closest("details")?.setAttribute("open", "");
   const message = el("p", { id: ERROR_ID, class: "field-error" }, capitalised(problem?.detail ?? ""));
   if (place.classList.contains("field")) {
-    place.querySelector("input, select")?.setAttribute("aria-invalid", "true");
-    place.querySelector("input, select")?.setAttribute("aria-describedby", ERROR_ID);
+    place.querySelector("input, select, textarea")?.setAttribute("aria-invalid", "true");
+    place.querySelector("input, select, textarea")?.setAttribute("aria-describedby", ERROR_ID);
     place.after(message);
   } else {
     place.append(message);

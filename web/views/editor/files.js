@@ -1,13 +1,43 @@
 // Turns the files that a user gives into a geometry in the library, a job, or both.
 import { write } from "../../lib/api.js";
 import { json } from "../../lib/format.js";
-import { getAt, withValue } from "../../lib/pointer.js";
+import { escapeKey, withValue } from "../../lib/pointer.js";
+
+/** A larger file is compressed on its way, so that it stays within the server's limit on a request. */
+const LARGE_BYTES = 8e6;
+
+/** @param {File} file */
+async function isGzipped(file) {
+  return new Uint8Array(await file.slice(0, 2).arrayBuffer()).join() === "31,139";
+}
+
+/**
+ * @param {File} file
+ * @returns {Promise<Blob>}
+ */
+async function packed(file) {
+  if (file.size <= LARGE_BYTES || await isGzipped(file)) return file;
+  return new Response(file.stream().pipeThrough(new CompressionStream("gzip"))).blob();
+}
+
+/**
+ * @param {Blob} blob
+ * @returns {Promise<string>}
+ */
+function base64Of(blob) {
+  const reader = new FileReader();
+  reader.readAsDataURL(blob);
+  return new Promise((resolve, reject) => {
+    reader.onload = () => resolve(String(reader.result).replace(/^.*,/, ""));
+    reader.onerror = () => reject(reader.error);
+  });
+}
 
 /**
  * A text file's contents: UTF-8, or UTF-16 with a byte order mark.
  * @param {File} file
  */
-async function textOf(file) {
+export async function textOf(file) {
   const content = new Uint8Array(await file.arrayBuffer());
   const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[content.slice(0, 2).join()] ?? "utf-8";
   return new TextDecoder(encoding).decode(content);
@@ -18,7 +48,33 @@ async function textOf(file) {
  * @param {File} file
  * @returns {Promise<StoredGeometry>}
  */
-export const uploadGeometry = (file) => write("POST", "/geometries", { query: { name: file.name }, body: file });
+export async function uploadGeometry(file) {
+  return write("POST", "/geometries", { query: { name: file.name }, body: await packed(file) });
+}
+
+/**
+ * Each object in a job that names a file.
+ * @param {any} value
+ * @param {string} pointer
+ * @returns {{pointer: string, name: string}[]}
+ */
+function namedFiles(value, pointer = "") {
+  if (typeof value !== "object" || value === null) return [];
+  if (typeof value.file === "string") return [{ pointer, name: value.file.replace(/^.*[\\/]/, "") }];
+  return Object.entries(value).flatMap(([key, item]) => namedFiles(item, `${pointer}/${escapeKey(key)}`));
+}
+
+/**
+ * What stands for a file at a place in a job: a geometry's id in the library, or else the file's contents.
+ * @param {string} pointer
+ * @param {File} file
+ * @returns {Promise<[key: string, value: string]>}
+ */
+async function sourceOf(pointer, file) {
+  if (/^\/geometry$|^\/sweep\/~1geometry\/\d+$/.test(pointer)) return ["id", (await uploadGeometry(file)).id];
+  const binary = file.size > LARGE_BYTES || await isGzipped(file);
+  return binary ? ["base64", await base64Of(await packed(file))] : ["text", await textOf(file)];
+}
 
 /**
  * The job's text, with each `file` that it names replaced by the given file of that name. The text of a job that needs
@@ -34,14 +90,11 @@ async function withFiles(text, files) {
     return text;
   }
   let job = original;
-  for (const place of ["/geometry", "/matrices/stiffness", "/matrices/mass"]) {
-    const name = String(getAt(job, `${place}/file`)).split(/[\\/]/).pop();
+  for (const { pointer, name } of namedFiles(original)) {
     const file = files.find((candidate) => candidate.name === name);
     if (!file) continue;
-    job = place === "/geometry"
-      ? withValue(job, "/geometry/id", (await uploadGeometry(file)).id)
-      : withValue(job, `${place}/text`, await textOf(file));
-    job = withValue(job, `${place}/file`, undefined);
+    const [key, value] = await sourceOf(pointer, file);
+    job = withValue(withValue(job, `${pointer}/${key}`, value), `${pointer}/file`, undefined);
   }
   return job === original ? text : json(job);
 }

@@ -1,15 +1,18 @@
 // Where a job starts: a file, the team's library or an example.
 import { button, card, problemNotice, table } from "../../components/controls.js";
+import { openDialog } from "../../components/dialog.js";
 import { href } from "../../lib/address.js";
-import { problemOf, read } from "../../lib/api.js";
+import { problemOf, read, write } from "../../lib/api.js";
 import { el, fill } from "../../lib/dom.js";
 import { counted, moment } from "../../lib/format.js";
+import { mayChange } from "../../lib/jobs.js";
 import { openFiles } from "./files.js";
 
 const SHAPES = ["Curve", "Surface", "Solid"];
 
 /** @param {Summary} summary */
-export function shapeName({ dimension, space_dimension: space, patches }) {
+function shapeName({ dimension, space_dimension: space, patches = [], part, solids }) {
+  if (part) return `CAD part, ${solids ? counted(solids.length, "solid") : counted(part.faces, "face")}`;
   const shape = dimension === 2 && space === 2 ? "Plane" : SHAPES[dimension - 1];
   return `${shape}, ${counted(patches.length, "patch", "patches")}`;
 }
@@ -66,13 +69,26 @@ export async function startFromFiles(files) {
 function dropZone(signal) {
   const picker = filePicker("Choose a file", startFromFiles, signal);
   picker.button.classList.add("primary");
-  return el("section", { class: "drop-zone" }, el("h2", {}, "Drop a geometry file here"),
-    el("p", { class: "muted" }, "GeoPDEs (.txt) or G+Smo (.xml); or a job (.json) with the files that it names"),
+  return el("section", { class: "drop-zone" }, el("h2", {}, "Drop a CAD part or a spline model here"),
+    el("p", { class: "muted" }, "STEP, IGES, BREP or STL; GeoPDEs, G+Smo or GoTools (.g2); any of them gzipped; "
+      + "or a job (.json) with the files that it names"),
     picker.button, picker.input, picker.status);
 }
 
-/** @param {AbortSignal} signal */
-export async function startingPoints(signal) {
+/** @param {StoredGeometry} geometry */
+function deleteButton({ id, name }) {
+  const run = async () => {
+    await write("DELETE", `/geometries/${id}`);
+    dispatchEvent(new HashChangeEvent("hashchange"));
+  };
+  const confirm = () => openDialog("Delete this geometry?", [el("p", {}, el("strong", {}, name),
+    " will leave the team's library. Jobs that were run on it keep their own copy.")],
+      { label: "Delete", danger: true, run });
+  return button("Delete", confirm, { class: "quiet", "aria-label": `Delete ${name}` });
+}
+
+/** @param {ViewContext} context */
+export async function startingPoints({ session, signal }) {
   /** @type {[{examples: Example[]}, {geometries: StoredGeometry[]}]} */
   const [{ examples }, { geometries }] =
     await Promise.all([read("/examples", { signal }), read("/geometries", { signal })]);
@@ -84,9 +100,10 @@ export async function startingPoints(signal) {
         el("strong", {}, name), el("span", { class: "muted" }, notes)))),
     geometries.length > 0 && card("The team's library", table("Library", [
       { title: "Name", class: "wrap", cell: ({ id, name }) => el("a", { href: href("/new", { geometry: id }) }, name) },
-      { title: "Shape", class: "", cell: ({ summary }) => shapeName(summary) },
+      { title: "Shape", class: "optional", cell: ({ summary }) => shapeName(summary) },
       { title: "Added by", class: "optional", cell: ({ owner }) => owner || "–" },
       { title: "Added", class: "optional muted", cell: ({ created }) => moment(created) },
+      { title: "", class: "tight", cell: (geometry) => mayChange(session, geometry) && deleteButton(geometry) },
     ], geometries)),
   ];
 }

@@ -1,23 +1,37 @@
 // A new job: the form and the JSON, the preview, and the check that precedes submission.
-import { starterDynamics, starterJob } from "../../analysis/starter.js";
+import { missingStep, oversights, starterJob } from "../../analysis/study.js";
 import {
-  button, card, facts, hint, notice, problemNotice, report, segmented, toolbar, warningNotice,
+  button, facts, hint, notice, problemNotice, report, segmented, toolbar, warningNotice,
 } from "../../components/controls.js";
+import { workbench } from "../../components/workbench.js";
 import { option } from "../../lib/address.js";
 import { ApiError, problemOf, read, write } from "../../lib/api.js";
 import { el, fill, region, setTitle } from "../../lib/dom.js";
-import { bytes, integer, json } from "../../lib/format.js";
+import { bytes, duration, integer, isNumber, json } from "../../lib/format.js";
 import { maySubmit } from "../../lib/jobs.js";
+import { advancedSections } from "./advanced-form.js";
 import { Draft } from "./draft.js";
-import { grid, markProblem, textField } from "./fields.js";
+import { markProblem } from "./fields.js";
 import { isJobFile, uploadGeometry } from "./files.js";
+import { Model } from "./model.js";
 import { modelSections } from "./model-form.js";
 import { GeometryPreview } from "./preview.js";
-import { filePicker, shapeName, startFromFiles, startingPoints } from "./start.js";
-import { studySections } from "./study-form.js";
+import { filePicker, startFromFiles, startingPoints } from "./start.js";
+import { studySection } from "./study-form.js";
 
 const TYPING_MS = 350;
-const GEOMETRY_SOURCES = ["patches", "builtin", "parameters", "file", "text"];
+const GEOMETRY_SOURCES = ["patches", "builtin", "parameters", "file", "text", "base64", "solid"];
+
+/**
+ * A stored job to run again, with a probe at the point in the address if there is one.
+ * @param {JobRecord} record
+ */
+function rerun({ job = {}, name, notes, tags }) {
+  const probe = option("probe") && option("probe").split("_").map(Number);
+  const dynamics = probe ? { ...job.dynamics, probes: [...job.dynamics?.probes ?? [], probe] } : job.dynamics;
+  return JSON.parse(JSON.stringify(
+    { ...job, dynamics, name: name || undefined, notes: notes || undefined, tags: tags.length ? tags : undefined }));
+}
 
 /**
  * The text that the address starts a job from, or undefined if it names none. Edits are kept in the history entry, so
@@ -29,12 +43,7 @@ async function startingText(signal) {
   const [example, geometry, from] = ["example", "geometry", "from"].map(option);
   if (typeof history.state?.draft === "string") return history.state.draft;
   if (geometry) return json(starterJob(await read(`/geometries/${encodeURIComponent(geometry)}`, { signal })));
-  if (from) {
-    /** @type {JobRecord} */
-    const { job, name, notes, tags } = await read(`/jobs/${encodeURIComponent(from)}`, { signal });
-    return json(JSON.parse(JSON.stringify(
-      { ...job, name: name || undefined, notes: notes || undefined, tags: tags.length ? tags : undefined })));
-  }
+  if (from) return json(rerun(await read(`/jobs/${encodeURIComponent(from)}`, { signal })));
   if (!example) return undefined;
   /** @type {{examples: Example[]}} */
   const { examples } = await read("/examples", { signal });
@@ -44,14 +53,15 @@ async function startingText(signal) {
 }
 
 /** @param {Summary} summary */
-function summaryFacts(summary) {
-  const { dofs, dofs_exact: exact, memory, runs, gluing, patches } = summary;
+function estimates({ dofs, dofs_exact: exact, seconds, memory, disk, runs, part }) {
+  /** @type {(value: number | undefined, digits: number, format: (value: number) => string) => string | false} */
+  const about = (value, digits, format) => isNumber(value) && `≈ ${format(Number(value.toPrecision(digits)))}`;
   return facts([
-    [runs ? "Most unknowns" : "Unknowns", `${exact === false ? "≤ " : ""}${integer(dofs)}`],
-    ["Memory", memory !== undefined && `≈ ${bytes(Number(memory.toPrecision(2)))}`],
+    ["Time", isNumber(seconds) && seconds < 1 ? "< 1 s" : about(seconds, 1, duration)],
+    ["Memory", about(memory, 2, bytes)],
+    ["Disk", about(disk, 2, bytes)],
+    [runs ? "Most unknowns" : "Unknowns", `${exact !== false ? "" : part ? "≈ " : "≤ "}${integer(dofs)}`],
     ["Runs", integer(runs)],
-    ["Geometry", patches?.length > 0 && shapeName(summary)],
-    ["Glued sides", integer(gluing?.interfaces.length || undefined)],
   ]);
 }
 
@@ -67,6 +77,7 @@ class Editor {
   /** Stays the same until the job changes, so that submitting again after a lost answer makes no second job. */
   submission = randomKey();
   verdict = el("div", { class: "stack", role: "status" }, hint("Checking…"));
+  advanced = el("details", { class: "advanced" });
   source = el("textarea", {
     class: "source",
     spellcheck: "false",
@@ -79,13 +90,16 @@ class Editor {
    * @param {AbortSignal} signal
    */
   constructor(text, signal) {
-    this.preview = new GeometryPreview(this.draft, signal);
+    this.signal = signal;
+    this.model = new Model(this.draft, signal);
+    this.preview = new GeometryPreview(this.model, signal);
     const picker = filePicker("Use another geometry file", (files) =>
       (files.some(isJobFile) ? startFromFiles(files) : this.replaceGeometry(files[0])), signal);
     this.picker = el("div", { class: "stack" }, toolbar(picker.button, picker.input), picker.status);
     this.form = region(signal, () => this.drawForm());
     this.draft.addEventListener("reshape", () => this.form.redraw());
     this.draft.addEventListener("change", () => this.changed());
+    this.draft.addEventListener("wanted", (event) => this.focusOn(/** @type {CustomEvent<string>} */ (event).detail));
     signal.addEventListener("abort", () => {
       clearTimeout(this.timer);
       this.checking.abort();
@@ -96,20 +110,27 @@ class Editor {
   /** @param {File} file */
   async replaceGeometry(file) {
     const { id } = await uploadGeometry(file);
+    Object.assign(this.model, { needsUnit: false, solids: undefined });
     const kept = Object.entries(this.draft.get("/geometry") ?? {}).filter(([key]) => !GEOMETRY_SOURCES.includes(key));
     this.draft.set("/geometry", { ...Object.fromEntries(kept), id }, true);
   }
 
+  /** @param {string} pointer */
+  focusOn(pointer) {
+    const input = this.form.element.querySelector(`input[data-key^="${CSS.escape(pointer)}"]`);
+    // On a phone the form lies far below the picture, and the keyboard would cover both.
+    if (input instanceof HTMLElement && matchMedia("(pointer: fine)").matches) input.focus();
+  }
+
   drawForm() {
-    const { draft } = this;
+    const { draft, model, preview, advanced } = this;
     if (draft.syntaxError) return [notice("info", "The form is back once the JSON is correct")];
-    return [
-      card("", grid(
-        textField(draft, "/name", "Name", { notation: "text", wide: true }),
-        textField(draft, "/tags", "Tags, separated by commas", { notation: "words", wide: true }))),
-      modelSections(draft, this.picker),
-      studySections(draft, () => starterDynamics(draft.job, this.preview.preview)),
-    ];
+    // The form differs for a part, a solid and a surface, so it waits to learn which this is.
+    if (!model.described
+      && draft.get("/geometry") !== undefined) return [el("p", { class: "empty" }, "Reading the model…")];
+    const changeUnit = (/** @type {string | undefined} */ unit) => preview.enqueue(() => model.changeUnit(unit));
+    advanced.replaceChildren(el("summary", {}, "Advanced"), el("div", {}, advancedSections(model, this.picker)));
+    return [modelSections(model, changeUnit), studySection(model), advanced];
   }
 
   changed() {
@@ -121,14 +142,20 @@ class Editor {
     this.timer = setTimeout(() => this.check().catch(report), this.timer ? TYPING_MS : 0);
   }
 
+  missing() {
+    return missingStep(this.draft.job, this.model.preview, this.model.needsUnit);
+  }
+
   async check() {
     const { text } = this.draft;
     history.replaceState({ draft: text }, "");
     if (this.draft.syntaxError) return this.show({ detail: this.draft.syntaxError });
-    this.preview.update();
-    this.checking = new AbortController();
+    const { signal } = (this.checking = new AbortController());
+    await this.preview.enqueue(() => this.preview.refresh());
+    if (signal.aborted) return undefined;
+    if (this.missing()) return this.show(undefined);
     try {
-      return this.show(undefined, await read("/validate", { body: text, signal: this.checking.signal }));
+      return this.show(undefined, await read("/validate", { body: text, signal }));
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       return this.show(error.problem);
@@ -143,11 +170,17 @@ class Editor {
     this.problem = problem;
     this.verdict.removeAttribute("aria-busy");
     markProblem(this.form.element, problem);
-    fill(this.verdict, problem && problemNotice(problem),
-      summary && [summaryFacts(summary), warningNotice(summary.warnings ?? [])]);
+    const missing = !problem && this.missing();
+    fill(this.verdict, problem && problemNotice(problem), missing && notice("info", "", el("p", {}, missing)),
+      summary && [warningNotice([...oversights(this.draft.job), ...summary.warnings ?? []]), estimates(summary)]);
   }
 
   async submit() {
+    await this.preview.turn;
+    if (this.missing()) {
+      this.show(undefined);
+      return;
+    }
     try {
       const headers = { "Idempotency-Key": this.submission };
       const { id } = await write("POST", "/jobs", { body: this.draft.text, headers });
@@ -168,25 +201,23 @@ class Editor {
     };
     const mode = this.draft.syntaxError ? "json" : "form";
     showAs(mode);
-    return [
+    const side = el("div", { class: "card setup" },
       el("header", { class: "heading" }, el("h1", {}, "New job"),
         segmented("Edit as", [["form", "Form"], ["json", "JSON"]], mode, showAs)),
-      el("div", { class: "editor" },
-        el("aside", { class: "stack" },
-          el("section", { class: "card launch", "aria-label": "Check" }, this.verdict,
-            button("Run the job", () => this.submit(), { class: "primary" })),
-          this.preview.element),
-        el("div", {}, this.form.element, this.source)),
-    ];
+      el("div", { class: "form" }, this.form.element, this.source),
+      el("section", { class: "launch", "aria-label": "Check" }, this.verdict,
+        button("Run the job", () => this.submit(), { class: "primary" })));
+    return workbench("wide", this.preview.element, side, this.signal);
   }
 }
 
 /** @param {ViewContext} context */
-export async function editorView({ root, session, signal }) {
+export async function editorView(context) {
+  const { root, session, signal } = context;
   setTitle("New job");
   const heading = el("h1", {}, "New job");
   if (!maySubmit(session)) return fill(root, heading, hint("Viewers can read jobs, but not submit them."));
   const text = await startingText(signal);
-  if (text === undefined) return fill(root, heading, ...await startingPoints(signal));
+  if (text === undefined) return fill(root, heading, ...await startingPoints(context));
   return fill(root, new Editor(text, signal).layout());
 }

@@ -1,15 +1,16 @@
 // One job: its state while it runs, and its results as they arrive.
-import { accuracyOf, entriesOf } from "../../analysis/methods.js";
+import { accuracyOf, entriesOf, lowestOf } from "../../analysis/methods.js";
 import { runName } from "../../analysis/sweep.js";
 import {
-  addressChoice, dropdown, empty, notice, numbered, problemNotice, tabs, toolbar, warningNotice,
+  addressChoice, dropdown, empty, hint, notice, numbered, problemNotice, tabs, toolbar, warningNotice,
 } from "../../components/controls.js";
 import { progressBar, stateBadge, timeTaken } from "../../components/status.js";
 import { href, option, segments, shareKey } from "../../lib/address.js";
 import { pause, problemOf, read } from "../../lib/api.js";
 import { el, fill, region, setTitle } from "../../lib/dom.js";
 import { capitalised, counted, moment } from "../../lib/format.js";
-import { follow, isActive, jobName, readResult } from "../../lib/jobs.js";
+import { follow, isActive, jobName, maySubmit, readResult } from "../../lib/jobs.js";
+import { answerPanel } from "../../panels/answer.js";
 import { detailsPanel } from "../../panels/details.js";
 import { downloadsPanel } from "../../panels/downloads.js";
 import { fieldsPanel } from "../../panels/fields.js";
@@ -102,6 +103,7 @@ class JobPage {
     const { job, result: { dofs, runs } } = this;
     const items = [
       stateBadge(job),
+      `Job ${job.id}`,
       progressBar(job),
       dofs !== undefined && counted(dofs, "unknown"),
       runs && counted(runs.length, "run"),
@@ -140,20 +142,42 @@ class JobPage {
    */
   tabsOf(shown, prefix) {
     const { job, result, files } = this;
-    const entries = entriesOf(shown ?? {});
+    const entries = entriesOf(shown ?? {}, job.job);
     const sweeps = result.runs ? [{ name: "", runs: result.runs }] : [];
     const fields = files?.find(({ name }) => name === `${prefix}fields.json`)?.name;
     const compared = comparisonTabs(entries, sweeps, accuracyOf(job.job), Boolean(files));
-    const waiting = job.state === "queued" ? "Waiting for a worker." : "Results appear here as each method finishes.";
+    const waiting = job.state === "queued" ? job.waiting ?? "Waiting for a worker." : "The answer will appear here.";
+    const answered = entries.some(({ method }) => lowestOf(method).length || method.dynamics?.peaks);
+    /** @type {Tab | false} */
+    const answer = answered && {
+      id: "answer",
+      name: "Answer",
+      draw: (signal, redraw) =>
+        answerPanel(entries, accuracyOf(job.job), fields ? this.fetch(fields) : undefined, signal, redraw),
+    };
+    // A job of several methods or runs asks how they compare, and opens on that.
+    const comparing = sweeps.length > 0 || job.job?.methods?.length > 1;
+    const [histories, others] = [true, false].map((wanted) =>
+      compared.filter(({ id }) => (id === "dynamics") === wanted));
     /** @type {(Tab | "" | false | undefined)[]} */
     const all = [
-      isActive(job) && !compared.length && { id: "results", name: "Results", draw: () => empty(waiting) },
-      ...compared,
+      isActive(job) && !compared.length && { id: "results", name: "Answer", draw: () => empty(waiting) },
+      ...(comparing ? [...compared, answer] : [answer, ...histories]),
       fields && { id: "fields", name: "Fields", draw: (signal) => fieldsPanel(this.fetch(fields), entries, signal) },
+      ...(comparing ? [] : others),
       { id: "details", name: "Details", draw: () => detailsPanel(job.job, shown, entries) },
       files && { id: "downloads", name: "Downloads", draw: () => downloadsPanel(job, result, files) },
     ];
     return /** @type {Tab[]} */ (all.filter(Boolean));
+  }
+
+  /** Stress is recorded only at probes, and only a first run shows where one should go. */
+  probeOffer() {
+    const { peaks, history } = this.result.methods?.[0].dynamics ?? {};
+    const address = href("/new", { from: this.job.id, probe: peaks?.von_mises?.point.join("_") ?? "" });
+    return peaks?.von_mises && !history?.probes?.length && maySubmit(this.context.session)
+      && hint("Stress and acceleration are recorded at probes, and this job has none. ",
+        el("a", { href: address }, "Rerun it with a probe at the peak"), ".");
   }
 
   /** @param {AbortSignal} signal */
@@ -168,8 +192,10 @@ class JobPage {
       runs && failedRuns(runs),
       warningNotice(runs ? sweepWarnings(runs) : result.warnings ?? []),
       tabs(available.map(({ id, name }) =>
-        ({ name, href: href(`/jobs/${job.id}/${id}`, { run: option("run") }), current: id === tab.id }))),
+        ({ name, href: href(`/jobs/${job.id}/${id}`, { run: option("run"), camera: option("camera") }),
+          current: id === tab.id }))),
       tab.id !== "sweep" && tab.id !== "downloads" && toolbar(run.control),
+      tab.id === "dynamics" && this.probeOffer(),
       tab.draw(signal, redraw),
     ];
   }
