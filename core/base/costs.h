@@ -45,11 +45,13 @@ static const double ISO_NS_SITE_DATUM = 0.3;   /* and per number of its own */
 
 /* Solves. */
 static const double ISO_NS_DIAGONAL_ROW = 0.2;
-static const double ISO_NS_TENSOR_ROW = 0.6;  /* per row of a Kronecker product, and ISO_NS_KRONECKER_REACH */
-static const double ISO_NS_BAND_ROW = 0.5;    /* per row of a full batch of band matrices */
-static const double ISO_NS_BAND_ENTRY = 0.22; /* per row and unit of bandwidth */
-static const double ISO_NS_LINK = 2;          /* per entry that joins a band to an interface */
-static const double ISO_NS_FACTOR = 200;      /* to start a solve with a sparse factor */
+static const double ISO_NS_TENSOR_ROW = 0.6;          /* per row of a Kronecker product, and ISO_NS_KRONECKER_REACH */
+static const double ISO_NS_BAND_ROW = 0.5;            /* per row of a full batch of band matrices */
+static const double ISO_NS_BAND_ENTRY = 0.22;         /* per row and unit of bandwidth */
+static const double ISO_NS_STREAMED_BAND_ENTRY = 0.5; /* the same where the way back finds nothing in the cache: */
+static const double ISO_CACHED_BAND_ENTRIES = 3e4;    /* in a matrix with more entries than this */
+static const double ISO_NS_LINK = 2;                  /* per entry that joins a band to an interface */
+static const double ISO_NS_FACTOR = 200;              /* to start a solve with a sparse factor */
 static const double ISO_NS_FACTOR_ROW = 4;
 static const double ISO_NS_CACHED_ENTRY = 0.95;    /* per entry of a factor that fits in the cache */
 static const double ISO_NS_STREAMED_ENTRY = 1.4;   /* per entry of one that does not */
@@ -57,7 +59,7 @@ static const double ISO_CACHED_ENTRIES = 1e6;      /* the most that fit */
 static const double ISO_NS_CG_ROW = 1.5;           /* per unknown: the vectors of one conjugate gradient iteration */
 static const double ISO_NS_PLAIN_SCALING = 2;      /* per row: the same with the preconditioner's scalings, */
 static const double ISO_NS_GATHERED_SCALING = 3.5; /* and where its patches share unknowns */
-static const double ISO_TURNS_ONE_PATCH = 5;       /* of conjugate gradients on a mass */
+static const double ISO_TURNS_ONE_PATCH = 4.5;     /* of conjugate gradients on a mass */
 static const double ISO_TURNS_FEW_PATCHES = 12;    /* under eight */
 static const double ISO_TURNS_MANY_PATCHES = 18;
 
@@ -113,9 +115,10 @@ typedef struct {
     double setup, solve, memory;
 } iso_effort;
 
-static inline double iso_band_row_cost(double width)
+static inline double iso_band_row_cost(double rows, double width)
 {
-    return ISO_NS_BAND_ROW + ISO_NS_BAND_ENTRY * width;
+    return ISO_NS_BAND_ROW +
+           width * (rows * width > ISO_CACHED_BAND_ENTRIES ? ISO_NS_STREAMED_BAND_ENTRY : ISO_NS_BAND_ENTRY);
 }
 
 static inline double iso_tensor_row_cost(const int *reach)

@@ -86,7 +86,7 @@ static iso_effort band_effort(const iso_patchwise *a)
         const double rows = idle * (double)iso_volume(block->box.size), width = couple(block).width;
         e.setup += rows * (ISO_NS_BAND_SETUP + ISO_NS_BAND_FILL * width +
                            ISO_NS_BAND_ELIMINATION * width * width * passes * passes);
-        e.solve += rows * passes * iso_band_row_cost(width);
+        e.solve += rows * passes * iso_band_row_cost(couple(block).rows, width);
         e.memory += rows * 8 * (width + 2);
     }
     return e;

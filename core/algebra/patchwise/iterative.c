@@ -19,6 +19,7 @@ typedef struct {
     iso_patchwise *a;
     bool plain; /* the blocks' functions are the unknowns, in order */
     int parts, iterations;
+    double contraction; /* by which x += z shrinks the error, or 1 if it may not */
     iso_tensor_inverse **inverses;
     double *scaling, *local;                               /* for the functions of each block in turn */
     double *residual, *preconditioned, *direction, *image; /* r, z, p and A p */
@@ -80,6 +81,13 @@ static void descend(void *context, int part)
     iso_add(count, -s->step, s->image + first, s->residual + first);
 }
 
+static void polish(void *context, int part)
+{
+    const iterative_solver *s = context;
+    const size_t first = start_of(s, part);
+    iso_add(start_of(s, part + 1) - first, 1, s->preconditioned + first, s->x + first);
+}
+
 static void turn(void *context, int part)
 {
     const iterative_solver *s = context;
@@ -117,25 +125,44 @@ static double precondition(iterative_solver *s)
     return pass(s, finish_preconditioning);
 }
 
+/* The last preconditioned residual is a further step that needs no product. */
 static bool solve(iso_solver *self, const double *b, double *x)
 {
     iterative_solver *s = (iterative_solver *)self;
     const size_t bytes = s->a->base.n * sizeof *x;
     s->x = memset(x, 0, bytes);
     memcpy(s->residual, b, bytes);
-    double size = precondition(s);
-    const double goal = TOLERANCE * TOLERANCE * size;
+    double size = precondition(s), before = size;
+    const double goal = pow(TOLERANCE / s->contraction, 2) * size;
     memcpy(s->direction, s->preconditioned, bytes);
     for (s->iterations = 0; size > goal && s->iterations < MOST_ITERATIONS; s->iterations++) {
+        s->step = size / before;
+        if (s->iterations) pass(s, turn);
         iso_operator_apply(&s->a->base, s->direction, s->image);
         s->step = size / pass(s, curvature);
         pass(s, descend);
-        const double before = size;
+        before = size;
         size = precondition(s);
-        s->step = size / before;
-        pass(s, turn);
     }
+    if (s->contraction < 1) pass(s, polish);
     return size <= goal && isfinite(size);
+}
+
+/* The largest eigenvalue of I - A G^-1 by the power method from the residual, which finds it from below: hence the
+ * margin. The search ends early where it could gain little. */
+static double find_contraction(iterative_solver *s)
+{
+    enum { POWERS = 4 };
+    static const double MARGIN = 3;
+    double size = precondition(s), contraction = 0;
+    for (int k = 0; k < POWERS && contraction < 1; k++) {
+        const double before = size;
+        iso_operator_apply(&s->a->base, s->preconditioned, s->image);
+        iso_add(s->a->base.n, -1, s->image, s->residual);
+        size = precondition(s);
+        contraction = fmax(contraction, MARGIN * sqrt(size / before));
+    }
+    return fmin(fmax(contraction, 1e-4), 1);
 }
 
 static void release(iso_solver *self)
@@ -185,6 +212,8 @@ static iso_status try_out(iterative_solver *s, bool *converged, iso_error *err)
         uint64_t seed = 1;
         for (size_t i = 0; i < s->a->base.n; i++)
             b[i] = sqrt(b[i]) * (iso_random(&seed) - 0.5);
+        memcpy(s->residual, b, s->a->base.n * sizeof *b);
+        s->contraction = find_contraction(s);
         *converged = solve(&s->base, b, x) && s->iterations < MOST_ITERATIONS / 2;
         s->base.cost = (s->base.cost + iso_operator_cost(&s->a->base)) * s->iterations;
     }

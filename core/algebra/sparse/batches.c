@@ -76,7 +76,7 @@ static int by_shape(const void *left, const void *right)
 
 double iso_band_batch_cost(const iso_band_batch *batch)
 {
-    return (double)batch->rows * ISO_LANES * iso_band_row_cost(batch->width);
+    return (double)batch->rows * ISO_LANES * iso_band_row_cost(batch->rows, batch->width);
 }
 
 static void form_batches(size_t n, strand *strands, int count, int *lane_of, iso_batches *out)
