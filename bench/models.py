@@ -31,15 +31,15 @@ def running(job: Job, end_time: float, **rest: Any) -> Job:
 
 # Each with the least speed-up of a step over the plain path that it should reach, on one thread and on two.
 STEP_WORKLOADS: dict[str, tuple[Job, float, float]] = {
-    "cube, hierarchical-3": (model(warped(3), 2, 30, "hierarchical-3"), 2, 3.5),
-    "cube, hierarchical-2": (model(warped(3), 2, 30, "hierarchical-2"), 2, 3.5),
-    "cube, hierarchical-1": (model(warped(3), 2, 30, "hierarchical-1"), 2, 4),
-    "cube, consistent": (model(warped(3), 2, 30, "consistent"), 2.5, 4),
-    "cube, degree 3": (model(warped(3), 3, 29, "hierarchical-3"), 2, 3),
-    "cube, elasticity": (model(warped(3), 2, 20, "hierarchical-2", physics=STEEL), 2, 3),
-    "three patches": (model("twisted-box", 2, 20, "hierarchical-2"), 1.8, 3),
-    "magnet, hierarchical-2": (model("magnet", 2, 30, "hierarchical-2"), 10, 10),
-    "magnet, consistent": (model("magnet", 2, 30, "consistent"), 50, 50),
+    "cube, hierarchical-3": (model(warped(3), 2, 30, "hierarchical-3"), 3.5, 6),
+    "cube, hierarchical-2": (model(warped(3), 2, 30, "hierarchical-2"), 3.5, 6),
+    "cube, hierarchical-1": (model(warped(3), 2, 30, "hierarchical-1"), 3.2, 5.5),
+    "cube, consistent": (model(warped(3), 2, 30, "consistent"), 7, 10),
+    "cube, degree 3": (model(warped(3), 3, 29, "hierarchical-3"), 3, 5),
+    "cube, elasticity": (model(warped(3), 2, 20, "hierarchical-2", physics=STEEL), 3, 5),
+    "three patches": (model("twisted-box", 2, 20, "hierarchical-2"), 3, 5),
+    "magnet, hierarchical-2": (model("magnet", 2, 30, "hierarchical-2"), 14, 14),
+    "magnet, consistent": (model("magnet", 2, 30, "consistent"), 150, 150),
 }
 
 # For the planner: runs of some tens of thousands of steps, which take seconds.
@@ -53,4 +53,13 @@ LONG_RUNS: dict[str, Job] = {
     "steel bar": running(model({"builtin": "box", "parameters": {"size": [4, 1, 1]}}, 2, 10, physics=STEEL,
                                boundary=[{"type": "dirichlet", "on": "u0"}]), 0.15),
     "trimmed square": running(model("rotated-square", 2, 80, boundary=[]), 400),
+}
+
+# For the masses: each with its number of rigid modes.
+BALL = {"builtin": "cube", "trim": [{"level_set": "sqrt((x-0.503)^2 + (y-0.497)^2 + (z-0.501)^2) - 0.45"}]}
+MASS_MODELS: dict[str, tuple[Job, int]] = {
+    "plate with a hole": (model("plate-with-hole", 3, 64), 0),
+    "twisted steel box": (model("twisted-box", 2, 6, physics=STEEL, boundary=[{"type": "dirichlet", "on": "u0"}]), 0),
+    "trimmed square": (model("rotated-square", 2, 80, boundary=[]), 1),
+    "trimmed steel ball": (model(BALL, 2, 12, physics=STEEL, boundary=[]), 6),
 }

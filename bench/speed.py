@@ -2,85 +2,17 @@
 
 Usage: bench/speed.py PROGRAM PLAIN [SECTION...]
 """
-import json
-import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from models import LONG_RUNS, STEP_WORKLOADS, Job, model, running, warped
+from harness import Bench, Figure
+from methods import masses, modes, planner, rank
+from models import STEP_WORKLOADS, Job, model, running, warped
 
-REPEATS = 3
 LOOP_SECONDS = 0.4
-
-
-class Figure(NamedTuple):
-    name: str
-    value: float
-    least: float | None = None
-    most: float | None = None
-
-    def is_met(self) -> bool:
-        return (self.least is None or self.value >= self.least) and (self.most is None or self.value <= self.most)
-
-    def __str__(self) -> str:
-        target = f">= {self.least}" if self.least else f"<= {self.most}" if self.most else ""
-        return f"  {self.name:78} {self.value:8.2f}  {target:8}{'' if self.is_met() else 'SHORT'}".rstrip()
-
-
-class Timing(NamedTuple):
-    """Seconds; each the least of some runs."""
-    step: float
-    assembly: float
-    outside: float
-    total: float
-
-
-class Bench:
-    def __init__(self, program: str, plain: str, folder: Path) -> None:
-        self.program, self.plain, self.folder = program, plain, folder
-        self.plain_steps: dict[str, float] = {}
-
-    def run(self, job: Job, *flags: str, threads: int = 1) -> dict[str, Any]:
-        """The result, with the peak of resident memory in bytes under "peak"."""
-        command = [self.program, "run", "-", "--json", "--threads", str(threads), *flags]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
-            assert child.stdin and child.stdout
-            json.dump(job, child.stdin)
-            child.stdin.close()
-            result = json.load(child.stdout)
-            _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            sys.exit(f"a benchmark's job failed: {result}")
-        return {**result, "peak": usage.ru_maxrss * 1024}
-
-    def time(self, job: Job, *flags: str, threads: int = 1) -> Timing:
-        timings: list[Timing] = []
-        for _ in range(REPEATS):
-            result = self.run(job, *flags, threads=threads)
-            method, whole = result["methods"][0], result["timings"]
-            loop = method["timings"]["stepping"]
-            step = loop / method["dynamics"]["steps"]
-            timings.append(Timing(step, whole["assembly"], whole["total"] - loop, whole["total"]))
-        return Timing(*(min(timing[k] for timing in timings) for k in range(len(Timing._fields))))
-
-    def with_steps(self, job: Job, steps: float) -> Job:
-        dt = 0.8 * self.run(job)["methods"][0]["critical_time_step"]
-        return running(job, max(round(steps), 20) * dt, time_step=dt)
-
-    def ask_plain(self, *words: str | Path) -> float:
-        return float(subprocess.check_output([self.plain, *words], env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}))
-
-    def plain_step(self, job: Job) -> float:
-        key = json.dumps(job)
-        if key not in self.plain_steps:
-            self.run({**job, "export": ["matrices"]}, "--out", str(self.folder))
-            self.plain_steps[key] = self.ask_plain("step", self.folder / "K.mtx", self.folder / "P0.mtx")
-        return self.plain_steps[key]
 
 
 def steps(bench: Bench) -> Iterator[Figure]:
@@ -97,12 +29,13 @@ def steps(bench: Bench) -> Iterator[Figure]:
 
 def kernels(bench: Bench) -> Iterator[Figure]:
     """The same on one thread, with other kernels forced"""
-    for name in ("cube, hierarchical-2", "cube, hierarchical-1", "magnet, consistent"):
+    for name in ("cube, hierarchical-2", "cube, hierarchical-1", "cube, consistent", "magnet, consistent"):
         job, target, _ = STEP_WORKLOADS[name]
         plain = bench.plain_step(job)
         timed = bench.with_steps(job, LOOP_SECONDS * target / plain)
         for forced in ["portable"] if bench.run(job)["kernels"] == "portable" else ["avx2", "portable"]:
-            yield Figure(f"{name}, {forced}", plain / bench.time(timed, "--kernels", forced).step)
+            yield Figure(f"{name}, {forced}", plain / bench.time(timed, "--kernels", forced).step,
+                         least=target if forced == "avx2" else None)
 
 
 def setup(bench: Bench) -> Iterator[Figure]:
@@ -152,51 +85,18 @@ def trimming(bench: Bench) -> Iterator[Figure]:
         yield Figure(f"degree {degree}, {mass}: a step", cut.step / whole.step, most=1.3)
 
 
-def rank(bench: Bench) -> Iterator[Figure]:
-    """The whole job with "rank": "auto" over no deflation: the cubic plate with block-1"""
-    for end_time, most in ((60, 0.5), (0.05, 1.25)):
-        job = running(model("plate-with-hole", 3, 24, "block-1"), end_time)
-        deflated = {**job, "methods": [{"mass": "block-1", "deflation": {"rank": "auto"}}]}
-        yield Figure(f"end time {end_time}", bench.time(deflated).total / bench.time(job).total, most=most)
-
-
-def accurate_masses(bench: Bench, job: Job, masses: list[str]) -> list[str]:
-    """Those that keep the lowest ten non-zero frequencies within 1% of the last, the consistent mass."""
-    spectra = {key: job[key] for key in job if key != "dynamics"}
-    methods = bench.run({**spectra, "methods": [{"mass": m} for m in masses], "spectrum": {"lowest": 11}})["methods"]
-    exact = methods[-1]["spectrum"]["lowest"]
-    moving = [k for k, value in enumerate(exact) if value > 1e-8 * exact[-1]][:10]
-    return [mass for mass, method in zip(masses, methods)
-            if all(method["spectrum"]["lowest"][k] >= 0.99 ** 2 * exact[k] for k in moving)]
-
-
-def best_fixed(bench: Bench, job: Job, masses: list[str]) -> tuple[str, Job]:
-    """The fastest of some masses and ranks. A fortieth of the run is enough to extrapolate from."""
-    short = running(job, job["dynamics"]["end_time"] / 40)
-    costs: list[tuple[float, str, list[Job]]] = []
-    for mass in masses:
-        for fixed_rank in (0, 4, 15, 50, 120):
-            methods: list[Job] = [{"mass": mass, "deflation": {"rank": fixed_rank}} if fixed_rank else {"mass": mass}]
-            result = bench.run({**short, "methods": methods})
-            cost = result["timings"]["total"] + 39 * result["methods"][0]["timings"]["stepping"]
-            costs.append((cost, f"{mass}, rank {fixed_rank}", methods))
-            if fixed_rank > 4 and cost > 1.2 * costs[-2][0]:
-                break
-    _, name, methods = min(costs, key=lambda entry: entry[0])
-    return name, {**job, "methods": methods}
-
-
-def planner(bench: Bench) -> Iterator[Figure]:
-    """The whole job with "mass": "auto" over the best fixed mass and rank that is as accurate"""
-    for name, job in LONG_RUNS.items():
-        chosen = bench.run(job)["methods"][0]
-        masses = accurate_masses(bench, job, [candidate["mass"] for candidate in chosen["plan"]["candidates"]])
-        best, fixed = best_fixed(bench, job, masses)
-        choice = f"{chosen['mass']}, rank {chosen.get('deflation', {}).get('rank', 0)}"
-        yield Figure(f"{name}: {choice} over {best}", bench.time(job).total / bench.time(fixed).total, most=1.3)
-
-
-SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [steps, kernels, setup, scale, threads, trimming, rank, planner]
+SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [
+    steps,
+    kernels,
+    setup,
+    scale,
+    threads,
+    trimming,
+    masses,
+    modes,
+    rank,
+    planner,
+]
 
 
 def main() -> int:
