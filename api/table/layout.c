@@ -184,3 +184,8 @@ const cJSON *api_first(const cJSON *object, const char *key)
     const cJSON *value = api_get(object, key);
     return cJSON_IsArray(value) ? value->child : NULL;
 }
+
+bool api_has_units(const cJSON *result)
+{
+    return api_get(result, "unit") || api_get(result, "part");
+}

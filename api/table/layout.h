@@ -32,5 +32,7 @@ double api_figure(const cJSON *object, const char *key);
 const char *api_word(const cJSON *object, const char *key);
 /* The first entry of a member that is an array, or NULL. */
 const cJSON *api_first(const cJSON *object, const char *key);
+/* Whether a result's figures are in SI, rather than in units that only its user knows. */
+bool api_has_units(const cJSON *result);
 
 #endif

@@ -1,17 +1,17 @@
 /* A result as a comparison of its methods. */
+#include "api/table/frequencies.h"
 #include "api/table/part.h"
-#include "api/table/probes.h"
+#include "api/table/peaks.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FREQUENCIES_SHOWN = 6, FILES_SHOWN = 8 };
+enum { FILES_SHOWN = 8 };
 
-static const double least_fidelity = 0.25;
 static const char figure_headings[] =
-    "lambda max|critical step|step gain|steps|L2 error|to reference|solves (s)|time (s)|spectrum (s)";
+    "lambda max|critical step|step gain|steps|modes|L2 error|to reference|solves (s)|time (s)|spectrum (s)";
 
 static void add_seconds(api_grid *grid, double seconds)
 {
@@ -34,6 +34,7 @@ static void add_figures(api_grid *grid, const cJSON *method, const cJSON *first)
     else
         api_cell_number(grid, NAN, 0);
     api_cell_number(grid, api_figure(dynamics, "steps"), 15);
+    api_cell_number(grid, api_figure(dynamics, "modes"), 15);
     api_cell_number(grid, api_figure(final, "l2_error"), 3);
     api_cell_number(grid, api_figure(final, "reference_error"), 3);
     const cJSON *timings = api_get(method, "timings");
@@ -43,64 +44,15 @@ static void add_figures(api_grid *grid, const cJSON *method, const cJSON *first)
     add_seconds(grid, spectrum);
 }
 
-static const cJSON *lowest_of(const cJSON *method)
-{
-    const cJSON *spectrum = api_get(method, "spectrum"), *lowest = api_first(spectrum, "lowest");
-    return lowest ? lowest : api_first(spectrum, "full");
-}
-
-/* A rigid mode's eigenvalue is round-off of either sign. */
-static double frequency(const cJSON *eigenvalue, const cJSON *method)
-{
-    const double lambda = eigenvalue->valuedouble;
-    const cJSON *last = eigenvalue;
-    for (int i = 0; i < 2 * FREQUENCIES_SHOWN && last->next; i++)
-        last = last->next;
-    const bool rigid = lambda < 1e-14 * api_figure(method, "lambda_max") && lambda < 1e-9 * last->valuedouble;
-    return lambda < 0 || rigid ? 0 : sqrt(lambda);
-}
-
-/* Returns whether a mode was marked as false. */
-static bool add_frequencies(api_grid *grid, const cJSON *method, int count, int digits)
-{
-    const cJSON *value = lowest_of(method), *fidelity = api_first(api_get(method, "spectrum"), "fidelity");
-    bool marked = false;
-    for (int i = 0; i < count && value; i++, value = value->next) {
-        const bool spurious = fidelity && fidelity->valuedouble < least_fidelity;
-        api_cell(grid, "%s%.*g", spurious ? "*" : "", digits, frequency(value, method));
-        marked = marked || spurious;
-        if (fidelity) fidelity = fidelity->next;
-    }
-    return marked;
-}
-
-static void explain_marks(api_text *out, bool marked)
-{
-    if (marked) api_print_line(out, "* a mode that lumping made up: its fidelity is below %g", least_fidelity);
-}
-
-static void print_frequencies(api_text *out, const cJSON *first)
-{
-    api_grid grid = {0};
-    bool marked = false;
-    api_cell(&grid, "method");
-    for (int i = 1; i <= FREQUENCIES_SHOWN; i++)
-        api_cell(&grid, "omega %d", i);
-    api_end_row(&grid);
-    for (const cJSON *method = first; method && lowest_of(method); method = method->next) {
-        api_cell(&grid, "%s", api_word(method, "label"));
-        marked = add_frequencies(&grid, method, FREQUENCIES_SHOWN, 6) || marked;
-        api_end_row(&grid);
-    }
-    api_print_grid(out, &grid, "Lowest angular frequencies", 1);
-    explain_marks(out, marked);
-}
-
 static void print_method_notes(api_text *out, const cJSON *method)
 {
     const char *label = api_word(method, "label"), *reason = api_word(api_get(method, "plan"), "reason");
-    const cJSON *deflation = api_get(method, "deflation");
+    const cJSON *deflation = api_get(method, "deflation"), *dynamics = api_get(method, "dynamics");
+    const double truncation = api_figure(dynamics, "truncation_error");
     if (reason[0]) api_print_line(out, "%s: %s", label, reason);
+    if (api_word(dynamics, "reason")[0]) api_print_line(out, "%s: %s", label, api_word(dynamics, "reason"));
+    if (!isnan(truncation))
+        api_print_line(out, "%s: the modes left out change the peaks by an estimated %.2g%%", label, 100 * truncation);
     if (!(api_figure(deflation, "rank") > 0)) return;
     char pays[64] = "";
     const double break_even = api_figure(deflation, "break_even_time");
@@ -165,8 +117,8 @@ static void print_result(api_text *out, const cJSON *result)
         print_method_notes(&notes, method);
     }
     api_print_grid(out, &grid, NULL, 1);
-    print_frequencies(out, first);
-    api_print_probes(out, result);
+    api_print_frequencies(out, result);
+    api_print_peaks(out, result);
     api_print_warnings(&notes, result, "");
     print_files(&notes, result);
     print_notes(out, &notes);
@@ -215,7 +167,7 @@ static bool add_run(api_grid *grid, api_text *notes, const cJSON *run, size_t in
         api_cell(grid, "%s", api_word(method, "label"));
         api_cell_number(grid, method == first ? api_figure(result, "dofs") : NAN, 15);
         add_figures(grid, method, first);
-        marked = add_frequencies(grid, method, 1, 10) || marked;
+        marked = api_add_first_frequency(grid, method) || marked;
         api_end_row(grid);
     }
     api_print_warnings(notes, result, prefix);
@@ -247,7 +199,7 @@ static void print_sweep(api_text *out, const cJSON *first)
     }
     api_print_line(out, "%zu run%s, %zu failed", count, count == 1 ? "" : "s", failed);
     api_print_grid(out, &grid, NULL, left);
-    explain_marks(out, marked);
+    if (marked) api_explain_false_modes(out);
     print_notes(out, &notes);
 }
 

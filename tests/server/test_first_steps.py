@@ -74,6 +74,35 @@ def test_the_table_shows_the_probes_peaks():
         [moved.max(), history["time"][moved.argmax()], speed.max()], rel=1e-3)
 
 
+def test_the_table_gives_a_free_bars_frequencies_in_hertz_after_its_rigid_motions():
+    bar = {"geometry": {"builtin": "box", "parameters": {"size": [100, 10]}, "unit": "mm"},
+           "discretization": {"degree": 3, "subdivisions": 4}, "physics": {"material": "steel", "poisson": 0},
+           "boundary": [{"type": "dirichlet", "on": "all", "components": ["y"]}], "spectrum": {"lowest": 4}}
+    first = (210e9 / 7850) ** 0.5 / 0.2
+    alone = isodyn("run", "-", input=json.dumps({**bar, "methods": [{"mass": "consistent"}]})).stdout
+    assert "1 rigid motion," in alone
+    compared = isodyn("run", "-", input=json.dumps({**bar, "methods": [{"mass": "row-sum"}, {"mass": "consistent"}]}))
+    for table, start in [(alone, "2"), (compared.stdout, "2"), (compared.stdout.split("in Hz")[1], "consistent")]:
+        assert float(re.search(rf"^{start} +(\S+)", table, re.M)[1]) == pytest.approx(first, rel=1e-3)
+
+
+def test_the_table_gives_effective_masses_and_peaks_with_their_units():
+    """A slow pull of 10 MPa on a bar of 100 by 10 mm, whose first mode moves 8 / pi^2 of its mass."""
+    bar = {"geometry": {"builtin": "box", "parameters": {"size": [100, 10]}, "unit": "mm"},
+           "discretization": {"degree": 3, "subdivisions": [4, 1]}, "physics": {"material": "steel", "poisson": 0},
+           "boundary": [{"type": "dirichlet", "on": "u0"}, {"type": "dirichlet", "on": "all", "components": ["y"]},
+                        {"type": "pressure", "on": "u1", "value": [{"space": "-10 MPa", "time": {"half_sine": 0.02}}]}],
+           "methods": [{"mass": "consistent"}], "spectrum": {"lowest": 2},
+           "dynamics": {"end_time": "20 ms", "samples": 101}}
+    table = isodyn("run", "-", input=json.dumps(bar)).stdout
+    for pattern, expected in [(r"1 +\S+ +(\S+)% +(\S+)%", [81.06, 0]),
+                              (r"von Mises stress +(\S+) MPa +(\S+) ms", [10, 10]),
+                              (r"displacement +(\S+) um +(\S+) ms", [1e3 / 210, 10]),
+                              (r"0 +(\S+) kN/m +(\S+) ms", [100, 10])]:
+        size, other = map(float, re.search(f"^{pattern}", table, re.M).groups())
+        assert size == pytest.approx(expected[0], rel=0.01) and other == pytest.approx(expected[1], abs=1)
+
+
 def test_components_have_names():
     def lowest(components):
         boundary = [{"type": "dirichlet", "on": "u0"}, {"type": "dirichlet", "on": "v1", "components": components}]

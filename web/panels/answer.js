@@ -41,7 +41,9 @@ function frequencyCard(entry, modeButton) {
   const modes = all.filter(({ frequency }) => frequency > 0).slice(0, MOST_MODES);
   const rigid = all.filter(({ frequency }) => !frequency).length;
   const made = falseModes(entry.method);
-  const axes = COMPONENT_NAMES.slice(0, modes[0]?.shares?.length ?? 0);
+  const components = modes[0]?.shares?.length ?? 0;
+  // A free body's rigid motions move all of its mass, and leave none to the modes.
+  const axes = COMPONENT_NAMES.slice(0, rigid >= (components * (components + 1)) / 2 ? 0 : components);
   const moved = axes.map((axis, c) =>
     `${Math.round(100 * all.reduce((sum, { shares }) => sum + (shares?.[c] ?? 0), 0))}\u00a0%`
     + (axes.length > 1 ? ` in ${axis}` : ""));
