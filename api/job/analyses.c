@@ -30,11 +30,30 @@ void api_read_spectrum(api_job *job, const cJSON *section)
         api_forbid(r, section, "modes", "without \"lowest\" or \"highest\"");
 }
 
-static iso_horizon read_horizon(api_reader *r, const cJSON *section)
+/* A part is left to "auto" unless the job speaks of steps. Other models are stepped unless it says otherwise. */
+static iso_integration read_integration(api_job *job, const cJSON *section)
+{
+    api_reader *r = &job->reader;
+    const bool steps = api_get(section, "time_step") || api_get(section, "safety") || api_get(section, "reference");
+    const cJSON *given = job->part.format ? api_string_or(r, section, "integrator", steps ? "central" : "auto")
+                                          : api_get(section, "integrator");
+    const iso_integration integration = (iso_integration)api_read_choice(r, given, "central modal auto");
+    job->dynamics.modes = (size_t)api_read_int(r, api_get(section, "modes"), 1, API_MAX_COUNT);
+    if (integration == ISO_CENTRAL) api_forbid(r, section, "modes", "unless \"integrator\" is \"modal\" or \"auto\"");
+    if (integration != ISO_MODAL) return integration;
+    static const char stepless[] = "with the modal integrator, which takes no steps; use \"integrator\": \"central\"";
+    api_forbid(r, section, "time_step", stepless);
+    api_forbid(r, section, "safety", stepless);
+    api_forbid(r, section, "reference", stepless);
+    return integration;
+}
+
+static iso_horizon read_horizon(api_reader *r, const cJSON *section, iso_integration integration)
 {
     const cJSON *end = api_require(r, section, "end_time");
     /* api_settle_end_time replaces the 1. */
     iso_horizon horizon = {.end_time = api_is_word(end, "auto") ? 1 : api_read_positive_quantity(r, end, API_TIME)};
+    if (integration == ISO_MODAL) return horizon;
     horizon.time_step = api_read_positive_quantity(r, api_get(section, "time_step"), API_TIME);
     if (horizon.time_step > 0) {
         api_forbid(r, section, "safety", "when \"time_step\" is given");
@@ -110,6 +129,7 @@ static void read_samples(api_job *job, const cJSON *section)
     if (api_is_word(samples, "auto")) {
         const bool measured = api_get(section, "exact") || (api_get(section, "reference") && count_methods(job) > 1);
         job->dynamics.samples = room < (measured ? MEASURED_SAMPLES : USUAL_SAMPLES) ? room : 0;
+        job->dynamics.samples_are_limit = true;
         return;
     }
     job->dynamics.samples = (size_t)api_read_int(r, samples, 2, MAX_SAMPLES);
@@ -125,10 +145,11 @@ void api_read_dynamics(api_job *job, const cJSON *section)
     job->has_dynamics = api_read_object(r, section,
                                         "end_time safety time_step initial_displacement initial_velocity source exact "
                                         "probes snapshots samples reference point_forces gravity base_acceleration "
-                                        "damping peaks");
+                                        "damping peaks integrator modes");
     if (!job->has_dynamics) return;
     api_enter(r, "/dynamics");
-    spec->horizon = read_horizon(r, section);
+    spec->integration = read_integration(job, section);
+    spec->horizon = read_horizon(r, section, spec->integration);
     const int all = job->components;
     spec->initial_displacement =
         api_read_field(job, api_number_or(r, section, "initial_displacement", 0), all, API_LENGTH);

@@ -67,6 +67,17 @@ static iso_deflation read_deflation(api_reader *r, const cJSON *section)
     return deflation;
 }
 
+/* Choosing a lumped mass, and the critical step of a part, cost more than the low modes. If "auto" then finds that it
+ * must step, the method is made again. */
+static bool needs_only_low_modes(const api_job *job, const iso_method_spec *spec)
+{
+    const cJSON *root = job->reader.root;
+    if (job->spectrum.highest || job->spectrum.full || api_get(root, "solves")) return false;
+    if (!job->has_dynamics) return job->part.format && spec->auto_mass && job->spectrum.lowest;
+    return job->dynamics.integration != ISO_CENTRAL && !api_get(api_get(root, "dynamics"), "reference") &&
+           (spec->auto_mass || (job->part.format && !spec->deflation.rank));
+}
+
 static api_method read_method(api_job *job, const cJSON *entry, size_t index)
 {
     api_reader *r = &job->reader;
@@ -78,9 +89,7 @@ static api_method read_method(api_job *job, const cJSON *entry, size_t index)
     const cJSON *deflation = api_get(entry, "deflation");
     api_enter(r, "/methods/%zu/deflation", index);
     if (deflation || method.spec.auto_mass) method.spec.deflation = read_deflation(r, deflation);
-    /* The critical step of a part costs more than its modes, and is of no use to a job that asks for those alone. */
-    method.spec.unstepped = job->part.format && method.spec.auto_mass && !job->has_dynamics && job->spectrum.lowest &&
-                            !job->spectrum.highest && !job->spectrum.full && !api_get(r->root, "solves");
+    method.spec.unstepped = needs_only_low_modes(job, &method.spec);
     return method;
 }
 

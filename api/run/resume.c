@@ -184,8 +184,8 @@ iso_status api_resume_dynamics(api_runner *run, api_outcome *outcome, iso_dynami
     r->steps = named("steps", outcome->index);
     r->steps.write = write_steps;
     r->has_paused = r->spoilt = false;
-    const iso_status status = iso_dynamics_run(outcome->method, spec, &outcome->history, err);
+    const iso_status status = iso_dynamics_run_or_replan(&outcome->method, spec, &outcome->history, err);
     if (!r->spoilt) return status;
     r->spoilt = false; /* so start afresh, with no second look at the checkpoint */
-    return iso_dynamics_run(outcome->method, spec, &outcome->history, err);
+    return iso_dynamics_run_or_replan(&outcome->method, spec, &outcome->history, err);
 }

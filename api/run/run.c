@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 static const double assembly_share = API_MODEL_SHARE;
@@ -95,7 +96,7 @@ static bool compute_history(api_runner *run, api_outcome *outcome, const iso_his
 {
     api_job *job = &run->job;
     if (!job->has_dynamics || outcome->history) return true;
-    begin_stage(run, outcome, "time steps", stepping_weight);
+    begin_stage(run, outcome, job->dynamics.integration == ISO_CENTRAL ? "time steps" : "motion", stepping_weight);
     iso_dynamics_spec spec = job->dynamics;
     spec.keep_states = (int)outcome->index == job->reference && job->method_count > 1;
     spec.reference = reference;
@@ -109,7 +110,12 @@ static bool compute_history(api_runner *run, api_outcome *outcome, const iso_his
                  in_all = history ? fmax(here, history->setup_seconds + history->stepping_seconds) : here;
     outcome->total_seconds += in_all;
     if (outcome->index >= run->resumption.finished) run->resumption.earlier_seconds += in_all - here;
-    return api_accept_dynamics(job, status, &err) || blame(run, outcome);
+    api_make_label(run, outcome); /* the method may have been made again */
+    if (status == ISO_OK || !api_pointer_contains("/method", err.pointer))
+        return api_accept_dynamics(job, status, &err) || blame(run, outcome);
+    const char *within = err.pointer + strlen("/method");
+    memmove(err.pointer, within, strlen(within) + 1);
+    return api_accept_method(job, outcome->index, status, &err);
 }
 
 /* The right-hand side is rough, so that an iterative solver does not get it cheaply. A first solve, which may set

@@ -43,6 +43,14 @@ static const double ISO_NS_SITE_PRODUCT = 0.6; /* and per coefficient of its cel
 static const double ISO_NS_SITE_GATHER = 0.6;  /* per coefficient that is fetched, */
 static const double ISO_NS_SITE_DATUM = 0.3;   /* and per number of its own */
 
+/* Superposing modes. */
+static const double ISO_NS_LOAD_PIECE = 4000;       /* per cubic of a load: to fit it, and to find its spectrum */
+static const double ISO_NS_OSCILLATOR = 60;         /* per shape and moment */
+static const double ISO_NS_RITZ_ENTRY = 0.3;        /* per unknown and squared count of shapes */
+static const double ISO_MOMENTS_PER_KNOT = 2e4;     /* the most that are looked at, on average */
+static const double ISO_SITE_READS_PER_SETUP = 0.1; /* reading all sites, over setting them up */
+static const double ISO_SEARCHED_SHARE = 1e-3;      /* of that, for each shape and moment */
+
 /* Solves. */
 static const double ISO_NS_DIAGONAL_ROW = 0.2;
 static const double ISO_NS_TENSOR_ROW = 0.6;          /* per row of a Kronecker product, and ISO_NS_KRONECKER_REACH */

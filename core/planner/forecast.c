@@ -2,7 +2,7 @@
 #include "isodyn/forecast.h"
 
 #include "core/algebra/spectra/eigen.h"
-#include "core/method/method.h"
+#include "core/planner/prospect.h"
 
 #include <math.h>
 
@@ -108,12 +108,46 @@ static double expected_samples(const prospect *p, const iso_dynamics_spec *spec,
     return fmin(spec->samples ? (double)spec->samples : usual, steps + 1);
 }
 
-iso_forecast iso_method_forecast(const iso_model *model, const iso_method_spec *method, const iso_workload *workload)
+static prospect prospect_of(const iso_model *model, const iso_method_spec *method)
 {
     prospect p = {model, model->kind->sketch(model), expected_mass(model, method), .n = fmax((double)model->dofs, 1)};
     p.solver = solver_effort(&p);
     p.step = p.sketch.stiffness_product + p.solver.solve;
     p.lambda_max = expected_lambda_max(&p);
+    return p;
+}
+
+/* The planner checks an automatic mass against the lowest modes. */
+iso_stepping_prospect iso_foresee_stepping(const iso_method *m)
+{
+    const prospect p = prospect_of(m->model, &m->spec);
+    const double check = m->spec.auto_mass ? iso_eigen_lowest_cost(&m->pencil, ISO_CHECKED_MODES, 0) : 0;
+    return (iso_stepping_prospect){p.lambda_max, p.solver.setup + highest_cost(&p, 1) + check,
+                                   ISO_NS_STEP + ISO_NS_STEP_ROW * p.n + p.step};
+}
+
+/* How many modes a superposition needs shows only as it runs. Most need the first few, and a few thousand samples. */
+static double dynamics_cost(const prospect *p, const iso_dynamics_spec *spec, size_t rank, iso_forecast *f)
+{
+    enum { USUAL_MODES = 20, USUAL_TICKS = 10000 };
+    const size_t modes = spec->modes ? spec->modes : USUAL_MODES;
+    double factor_memory = 0;
+    f->steps = iso_steps(&spec->horizon, p->lambda_max);
+    const double step = ISO_NS_STEP + ISO_NS_STEP_ROW * p->n + p->step + iso_modes_cost((size_t)p->n, (double)rank);
+    const double modal = spec->integration == ISO_CENTRAL ? INFINITY : lowest_cost(p, modes, &factor_memory);
+    const bool superposes = spec->integration == ISO_MODAL || modal < f->steps * step;
+    if (superposes) {
+        f->steps = spec->samples && !spec->samples_are_limit ? (double)spec->samples : USUAL_TICKS;
+        f->lowest_memory = fmax(f->lowest_memory, eigenvector_memory(p, 2 * modes));
+        f->spare_memory = fmax(f->spare_memory, factor_memory);
+    }
+    f->samples = expected_samples(p, spec, f->steps);
+    return superposes ? modal : f->steps * step;
+}
+
+iso_forecast iso_method_forecast(const iso_model *model, const iso_method_spec *method, const iso_workload *workload)
+{
+    const prospect p = prospect_of(model, method);
     const size_t rank = (size_t)iso_max(method->deflation.rank, 0);
     iso_forecast f = {.stiffness_entries = p.sketch.stiffness_entries,
                       .mass_entries = p.sketch.mass_entries,
@@ -130,11 +164,7 @@ iso_forecast iso_method_forecast(const iso_model *model, const iso_method_spec *
                   lowest_cost(&p, workload->lowest > checked ? workload->lowest : checked, &f.spare_memory) +
                   (workload->full ? dense_cost(p.n, false) : 0);
     f.spare_memory += p.solver.memory;
-    if (workload->dynamics) {
-        f.steps = iso_steps(&workload->dynamics->horizon, p.lambda_max);
-        f.samples = expected_samples(&p, workload->dynamics, f.steps);
-        cost += f.steps * (ISO_NS_STEP + ISO_NS_STEP_ROW * p.n + p.step + iso_modes_cost((size_t)p.n, (double)rank));
-    }
+    if (workload->dynamics) cost += dynamics_cost(&p, workload->dynamics, rank, &f);
     f.seconds = SECONDS * cost;
     return f;
 }

@@ -1,5 +1,5 @@
 /* What can be refused of a run before it starts. */
-#include "core/analysis/loads/loading.h"
+#include "core/analysis/modal/modal.h"
 #include "core/base/expression.h"
 
 #include <math.h>
@@ -15,6 +15,17 @@ static iso_status check_horizon(const iso_horizon *h, iso_error *err)
     if (!(h->time_step >= 0 && isfinite(h->time_step)))
         return iso_refuse(err, "/time_step", "the time step is %g; it must be positive", h->time_step);
     return ISO_OK;
+}
+
+static iso_status check_integration(const iso_model *model, const iso_dynamics_spec *spec, iso_error *err)
+{
+    if (spec->integration == ISO_CENTRAL && spec->modes)
+        return iso_refuse(err, "/modes", "central differences superpose no modes; use the \"modal\" integrator");
+    if (spec->integration != ISO_MODAL) return ISO_OK;
+    if (spec->horizon.time_step > 0 || spec->horizon.safety > 0)
+        return iso_refuse(err, spec->horizon.time_step > 0 ? "/time_step" : "/safety",
+                          "the modal integrator takes no steps; leave this out, or use \"integrator\": \"central\"");
+    return iso_modal_check(model, spec, err);
 }
 
 static iso_status check_damping(const iso_damping *d, iso_error *err)
@@ -109,6 +120,7 @@ iso_status iso_dynamics_check(const iso_model *model, const iso_dynamics_spec *s
     if (status == ISO_OK) status = check_fields(model, spec, err);
     if (status == ISO_OK) status = check_base(model, &spec->base_acceleration, err);
     if (status == ISO_OK) status = check_points(model, spec, err);
+    if (status == ISO_OK) status = check_integration(model, spec, err);
     if (status == ISO_OK && spec->samples == 1)
         status = iso_refuse(err, "/samples", "a history needs at least 2 samples");
     return status;

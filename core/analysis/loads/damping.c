@@ -3,7 +3,6 @@
 #include <math.h>
 
 enum { USUAL_DAMPED_MODES = 10 };
-static const double TOLERANCE = 1e-6; /* of the eigenvalues */
 
 double iso_decay_of(const iso_decay *decay, double lambda)
 {
@@ -40,15 +39,17 @@ static int likely_rigid_count(const iso_model *model)
     return model->space_dim ? model->components * (model->components + 1) / 2 : 0;
 }
 
-iso_status iso_elastic_modes(iso_method *method, size_t count, const char *pointer, iso_modes *modes, iso_error *err)
+iso_status iso_elastic_modes(iso_method *method, size_t count, double tolerance, const char *pointer, iso_modes *modes,
+                             iso_error *err)
 {
     const double n = (double)method->pencil.n;
     int rigid = iso_max(likely_rigid_count(method->model), iso_rigid_count(modes));
     for (bool enough = false; !enough; rigid = iso_rigid_count(modes)) {
         const int wanted = (int)fmin((double)count + rigid, n);
+        const iso_modes *found;
         modes->count = 0;
-        const iso_status status =
-            iso_eigen_lowest(&method->pencil, wanted, TOLERANCE, method->info.lambda_max, modes, err);
+        iso_status status = iso_method_low_modes(method, wanted, tolerance, &found, err);
+        if (status == ISO_OK) status = iso_modes_copy(found, wanted, modes, err);
         if (status != ISO_OK) return iso_within(err, status, "%s", pointer);
         modes->count = (int)fmin(wanted, (double)count + iso_rigid_count(modes));
         enough = wanted == n || iso_rigid_count(modes) <= rigid;

@@ -19,7 +19,8 @@ int iso_decay_init(iso_decay *decay, const iso_damping *damping, const iso_modes
 
 /* Replaces `modes` by the method's rigid modes and its lowest `count` others, or all that it has. They start as
  * (iso_modes){machine, n}. `pointer` is the field that asks for them. */
-iso_status iso_elastic_modes(iso_method *method, size_t count, const char *pointer, iso_modes *modes, iso_error *err);
+iso_status iso_elastic_modes(iso_method *method, size_t count, double tolerance, const char *pointer, iso_modes *modes,
+                             iso_error *err);
 int iso_rigid_count(const iso_modes *modes);
 
 #endif

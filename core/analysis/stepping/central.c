@@ -12,6 +12,7 @@
 
 enum { PROGRESS_REPORTS = 200 };
 static const double ENERGY_NOISE = 1e-10; /* of the sum of K_ii u_i^2 */
+static const double DAMPED_MODES = 1e-6;  /* the tolerance of their eigenvalues */
 
 typedef struct {
     iso_run_state *run;
@@ -106,7 +107,7 @@ static iso_status set_up(central *c, iso_error *err)
     iso_status status = iso_choose_steps(method, spec, &run->loading, h, &run->warnings, err);
     if (status == ISO_OK) status = iso_recorder_init(&c->recorder, &run->loading, spec, h, err);
     if (status == ISO_OK && (size_t)(run->modes.count - iso_rigid_count(&run->modes)) < damped)
-        status = iso_elastic_modes(method, damped, "/damping", &run->modes, err);
+        status = iso_elastic_modes(method, damped, DAMPED_MODES, "/damping", &run->modes, err);
     if (status == ISO_OK)
         status = iso_stepper_init(&c->stepper, method, &run->loading, &spec->damping, &run->modes, h->time_step,
                                   h->steps, err);

@@ -51,7 +51,8 @@ typedef struct {
     size_t modes;                /* the non-zero ones to superpose; 0 chooses */
     double probe_reach;          /* a point outside moves onto the body from this far, as a share of the model's size */
     iso_wish peaks, supports;
-    bool keep_worst; /* with the peaks, keep the field at their time and the highest stress at each place */
+    bool keep_worst;        /* with the peaks, keep the field at their time and the highest stress at each place */
+    bool samples_are_limit; /* superposition, which otherwise takes just `samples`, takes only as many as it needs */
 } iso_dynamics_spec;
 
 /* Where the stress of the continuous problem is infinite. */
@@ -99,6 +100,10 @@ iso_status iso_dynamics_check(const iso_model *model, const iso_dynamics_spec *s
 /* The longest stable step of a method with this damping. */
 double iso_dynamics_critical_step(const iso_method *method, const iso_damping *damping);
 iso_status iso_dynamics_run(iso_method *method, const iso_dynamics_spec *spec, iso_history **out, iso_error *err);
+/* The same, but if an `unstepped` method turns out to need steps, it is freed and replaced by one that can take them.
+ * A fault in that one has a pointer that starts with /method. */
+iso_status iso_dynamics_run_or_replan(iso_method **method, const iso_dynamics_spec *spec, iso_history **out,
+                                      iso_error *err);
 /* The highest von Mises stress that each point of a mesh of the same model has reached. */
 void iso_envelope_sample(const iso_envelope *envelope, const iso_mesh *mesh, double *values);
 void iso_history_free(iso_history *history);

@@ -94,7 +94,8 @@ static iso_status weigh_methods(iso_model *model, const iso_grid_spec *goal, con
     for (size_t i = 0; status == ISO_OK && i < goal->method_count; i++) {
         const iso_method_spec *method = &goal->methods[i];
         const iso_mass mass = iso_mass_of(method, model->dim);
-        if (method->auto_mass ? !(method->horizon.end_time > 0) : iso_mass_is_consistent(&mass)) continue;
+        if (method->auto_mass ? method->unstepped || !(method->horizon.end_time > 0) : iso_mass_is_consistent(&mass))
+            continue;
         trial->crowding = fmax(trial->crowding, highest / (reach * sqrt(method->auto_mass ? 2 : mass.corrections + 1)));
         if (!method->auto_mass) status = weigh_lumping(model, &mass, modes, trial, err);
         if (status == ISO_EINPUT) iso_error_prefix(err, "/methods/%zu/mass", i);
