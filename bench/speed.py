@@ -11,6 +11,7 @@ from pathlib import Path
 from harness import Bench, Figure
 from methods import masses, modes, planner, rank
 from models import STEP_WORKLOADS, Job, model, running, warped
+from race import race
 
 LOOP_SECONDS = 0.4
 
@@ -96,6 +97,7 @@ SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [
     modes,
     rank,
     planner,
+    race,
 ]
 
 

@@ -1,6 +1,7 @@
 # make bench measures the numerics, in about ten minutes on an idle machine. SECTIONS="steps scale" picks some.
 .PHONY: bench
-bench: $(BUILD)/isodyn $(BUILD)/bench/plain | packages-test
+packages-bench: packages-test
+bench: $(BUILD)/isodyn $(BUILD)/bench/plain | packages-bench
 	$(PYTHON) -B bench/speed.py $^ $(SECTIONS)
 
 # The plain path gets every advantage that the compiler can give it.
