@@ -1,5 +1,5 @@
 # Builds the dashboard, the examples and the API's description into the program.
-EMBEDDED := $(sort $(wildcard examples/*.json api/*.json))
+EMBEDDED := $(sort $(wildcard examples/*.json examples/*.step api/*.json))
 SERVER_OBJECTS += $(BUILD)/obj/embedded.o
 
 # The folder is a prerequisite too, so that removing an example rebuilds.

@@ -5,6 +5,7 @@
 #include "server/base/json.h"
 #include "server/base/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define EXAMPLES "examples/"
@@ -24,13 +25,19 @@ static const char *type_of(const char *name)
     return "application/octet-stream";
 }
 
-static bool reply_embedded(request *r, const char *folder, const char *name)
+static const embedded_file *find_embedded(const char *folder, const char *name)
 {
     const path wanted = path_format("%s/%s", folder, name);
     const embedded_file *file = EMBEDDED_FILES;
     while (file->name && strcmp(file->name, wanted.text) != 0)
         file++;
-    if (!file->name) return fail(&r->problem, 404, "there is nothing at this path; the API is under " API_ROOT);
+    return file->name ? file : NULL;
+}
+
+static bool reply_embedded(request *r, const char *folder, const char *name)
+{
+    const embedded_file *file = find_embedded(folder, name);
+    if (!file) return fail(&r->problem, 404, "there is nothing at this path; the API is under " API_ROOT);
 
     const char *cached = request_header(r, "If-None-Match");
     if (cached && strstr(cached, file->checksum)) r->status = 304;
@@ -50,6 +57,18 @@ bool route_document(request *r)
     return reply_embedded(r, "api", strrchr(r->route->pattern, '/') + 1);
 }
 
+/* A server opens no path, so an example's geometry file is served as its text. */
+static bool inline_geometry(cJSON *geometry)
+{
+    const embedded_file *file = find_embedded("examples", json_string(geometry, "file", ""));
+    if (!file) return true;
+    char *text = strndup(file->bytes, file->size);
+    const bool added = text && cJSON_AddStringToObject(geometry, "text", text);
+    cJSON_DeleteItemFromObjectCaseSensitive(geometry, "file");
+    free(text);
+    return added;
+}
+
 static bool write_example(request *r, const embedded_file *file)
 {
     cJSON *job = api_parse(file->bytes, file->size, &r->problem);
@@ -63,7 +82,8 @@ static bool write_example(request *r, const embedded_file *file)
     fputs(",\"notes\":", r->out);
     json_write_string(r->out, json_string(job, "notes", ""));
     fputs(",\"job\":", r->out);
-    const bool ok = json_write_line(r->out, job) || fail_memory(&r->problem);
+    const bool ok =
+        (inline_geometry(json_get(job, "geometry")) && json_write_line(r->out, job)) || fail_memory(&r->problem);
     fputc('}', r->out);
     cJSON_Delete(job);
     return ok;
@@ -74,7 +94,7 @@ bool route_examples(request *r)
     int count = 0;
     fputs("{\"examples\":[", r->out);
     for (const embedded_file *file = EMBEDDED_FILES; file->name; file++) {
-        if (strncmp(file->name, EXAMPLES, strlen(EXAMPLES)) != 0) continue;
+        if (strncmp(file->name, EXAMPLES, strlen(EXAMPLES)) != 0 || !text_ends_with(file->name, ".json")) continue;
         if (count++) fputc(',', r->out);
         if (!write_example(r, file)) return false;
     }

@@ -166,6 +166,6 @@ def test_check_describes_the_model():
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.json")), ids=lambda path: path.stem)
 def test_an_example_runs(path):
     job = json.loads(path.read_text())
-    result = run(job)
+    result = run(path)
     assert job["name"] and job["notes"]
     assert all("result" in entry for entry in result.get("runs", []))

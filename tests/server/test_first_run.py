@@ -11,12 +11,14 @@ from support.daemon import PATIENCE, PROGRAM, Client, environment, query
 COMMAND = [contract.ROOT / "tools/run-example", PROGRAM, contract.ROOT / "examples/mass-comparison.json"]
 
 
-def test_it_prints_the_comparison_and_stops(tmp_path):
-    done = subprocess.run(COMMAND, env=environment(LISTEN="127.0.0.1:0", DATA=str(tmp_path)), capture_output=True,
+def test_it_prints_the_comparison_and_the_bracket_and_stops(tmp_path):
+    done = subprocess.run([*COMMAND, contract.ROOT / "examples/bracket.json"],
+                          env=environment(LISTEN="127.0.0.1:0", DATA=str(tmp_path)), capture_output=True,
                           text=True, timeout=PATIENCE, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stderr
     assert all(word in done.stdout for word in ("consistent", "row-sum", "Dashboard: http://127.0.0.1:"))
-    assert query(tmp_path, "SELECT state FROM jobs") == [("succeeded",)]
+    assert all(word in done.stdout for word in ("part (step", "estimated error", "Hz", "von Mises"))
+    assert query(tmp_path, "SELECT state FROM jobs") == [("succeeded",)] * 2
     assert not (tmp_path / "isodyn.db-wal").exists(), "the daemon has closed the database"
 
 

@@ -177,8 +177,9 @@ def test_library_geometries_are_resolved_in_jobs_and_sweeps(daemon):
 
 def test_the_examples_are_served_and_valid(daemon):
     examples = daemon.get("examples")["examples"]
-    assert {each["id"]: each["job"] for each in examples} == {
-        path.stem: json.loads(path.read_text()) for path in (contract.ROOT / "examples").glob("*.json")}
+    expected = {path.stem: json.loads(path.read_text()) for path in (contract.ROOT / "examples").glob("*.json")}
+    expected["bracket"]["geometry"] = {"text": (contract.ROOT / "examples/bracket.step").read_text()}
+    assert {each["id"]: each["job"] for each in examples} == expected
     schema = daemon.get("job.schema.json")
     for each in examples:
         jsonschema.validate(each["job"], schema)
