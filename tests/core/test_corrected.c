@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const char *const MASSES[] = {"corrected-0", "corrected-1", "corrected-2", "corrected-3", "corrected-4"};
 static const iso_condition CUT_FIXED = {
@@ -223,6 +224,47 @@ static void ties_leave_no_false_mode_on_a_turned_square(void **state)
     }
 }
 
+/* The lowest eigenvalue of corrected-1 whose mode is mostly the lumping's own mass. */
+static double first_false_value(iso_geometry *geometry, iso_model_spec spec)
+{
+    iso_model *model = model_of(geometry, spec);
+    iso_method *method = method_of(model, MASSES[1]);
+    const size_t n = model->dofs;
+    double *modes = zeros(n * n), *image = zeros(n), *values = undeflated_spectrum(method, modes), found = NAN;
+    for (size_t k = 0; k < n && isnan(found); k++) {
+        iso_operator_apply(model->mass, modes + k * n, image);
+        if (iso_dot(n, modes + k * n, image) < ISO_FALSE_MODE) found = values[k];
+    }
+    free(modes);
+    free(image);
+    free(values);
+    iso_method_free(method);
+    free_model(model);
+    return found;
+}
+
+/* On an endless quadratic grid the lowest false mode is the checkerboard. Over the row sums it has the mass
+ * m = (2/15)^dim and the stiffness 10 dim m / h^2, which one correction multiplies by 2 - m. A cut may lower its
+ * frequency by a twentieth, since it leaves the pattern's ends free. */
+static void false_modes_of_a_cut_start_where_those_of_the_grid_do(void **state)
+{
+    (void)state;
+    static const char *const SHAPES[] = {
+        "sqrt((x - 0.503)^2 + (y - 0.497)^2 + (z - 0.501)^2 * Z) - 0.45",
+        "max(abs(0.8 * x + 0.6 * y - 0.7) - 0.35, max(abs(0.6 * x - 0.8 * y + 0.1) - 0.2, Z * abs(z - 0.51) - 0.15))"};
+    for (int dim = 2; dim <= 3; dim++) {
+        const int cells = dim == 2 ? 12 : 6;
+        const double m = pow(2.0 / 15, dim), checkerboard = 10 * dim * m * (2 - m) * cells * cells;
+        for (size_t k = 0; k < COUNT(SHAPES); k++) {
+            char text[200];
+            snprintf(text, sizeof text, "%s", SHAPES[k]);
+            *strchr(text, 'Z') = dim == 3 ? '1' : '0';
+            iso_geometry *geometry = trimmed_unit(dim, (iso_trim_spec){.level_set = text});
+            assert_true(sqrt(first_false_value(geometry, spec_of(2, cells, NULL)) / checkerboard) > 0.95);
+        }
+    }
+}
+
 /* Both targets leave the other eigenvalues alone, and the deflated method conserves its energy. */
 static void deflation_and_energy(void **state)
 {
@@ -265,6 +307,7 @@ int main(void)
         cmocka_unit_test(the_first_frequency_converges),
         cmocka_unit_test(a_fixed_circle_converges),
         cmocka_unit_test(ties_leave_no_false_mode_on_a_turned_square),
+        cmocka_unit_test(false_modes_of_a_cut_start_where_those_of_the_grid_do),
         cmocka_unit_test(deflation_and_energy),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

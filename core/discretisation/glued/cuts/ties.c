@@ -13,9 +13,10 @@
 #include <stdlib.h>
 
 static const double SIGMA = 0.3; /* c^2 / h^2: above the lowest modes, and far below the highest */
-/* By dimension: the share of a whole function's row sum below which a function is light. It is just under what a whole
- * element at the corner of its support gives a quadratic one. From degree 3 on, every line is tied. */
-static const double LIGHT[] = {0, 0.14, 0.024, 0.004};
+/* By dimension: the share of a whole function's row sum below which a function is light. It is large enough to lift the
+ * false modes of a cut to those of the uncut grid, and stiffens the true ones by about 0.05%. From degree 3 on,
+ * every line is tied. */
+static const double LIGHT[] = {0, 0.14, 0.13, 0.03};
 enum { LONGEST_LINE = 2 * ISO_MAX_ORDER };
 
 typedef struct {
