@@ -82,8 +82,8 @@ static iso_status estimate(planner *p, rung *r, iso_error *err)
 static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
 {
     iso_mass ladder[ISO_MAX_LADDER];
-    for (int k = 0, count = iso_mass_ladder(model, ladder); k < count;
-         k++) /* a corrected mass is no sum over patches */
+    const int count = iso_mass_ladder(model, ladder);
+    for (int k = 0; k < count; k++) /* a corrected mass is no sum over patches */
         if (!ladder[k].corrected || p->spec->deflation.scope == ISO_SCOPE_GLOBAL) p->rungs[p->count++].mass = ladder[k];
     p->consistent = &p->rungs[p->count - 1];
     double memory = model->machine.memory / 2; /* for the candidates, which are all held at once */

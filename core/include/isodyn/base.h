@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define ISO_VERSION "0.1.0"
+#define ISO_VERSION "0.2.0"
 
 enum { ISO_MAX_DIM = 3, ISO_MAX_DEGREE = 8, ISO_MAX_EXPRESSION = 1000 };
 

@@ -60,8 +60,8 @@ typedef struct {
 typedef struct {
     char mass[24]; /* the family's name, or "bands-i-j-k" */
     int bands[ISO_MAX_DIM];
-    const char *
-        solver; /* "diagonal", "kronecker", "band", "band+schur", "cholmod", "pcg", "diagonal+cholmod" or "corrected" */
+    /* "diagonal", "kronecker", "band", "band+schur", "cholmod", "pcg", "diagonal+cholmod" or "corrected" */
+    const char *solver;
     double lambda_max, critical_time_step;
 
     int rank; /* in all; per patch or direction in those scopes. The rest of this block needs rank > 0. */
@@ -103,8 +103,8 @@ typedef struct {
     double *values;   /* ascending */
     double *fidelity; /* ISO_LOWEST only: u'Mu / u'Pu for each value */
     double *modes;    /* fields of unit mass, the most extreme first */
-    double
-        *effective_mass; /* ISO_LOWEST, with a geometry: [value][component], the share of the total mass that moves */
+    /* ISO_LOWEST, with a geometry: [value][component], the share of the total mass that moves */
+    double *effective_mass;
 } iso_spectrum;
 
 iso_status iso_method_spectrum(iso_method *method, const iso_spectrum_spec *spec, iso_spectrum **out, iso_error *err);

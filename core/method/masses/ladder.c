@@ -17,8 +17,8 @@ int iso_mass_ladder(const iso_model *model, iso_mass ladder[ISO_MAX_LADDER])
     const int dim = iso_max(model->dim, 1), widest = model->kind->widest_band(model, dim - 1);
     int count = 0;
     ladder[count++] = lumped(0, dim, 1);
-    for (int k = model->kind->tie && model->cut ? 0 : 1; k <= ISO_MAX_CORRECTIONS;
-         k++) { /* untied, the first is row-sum */
+    const bool tied = model->kind->tie && model->cut; /* otherwise corrected-0 is row-sum */
+    for (int k = tied ? 0 : 1; k <= ISO_MAX_CORRECTIONS; k++) {
         ladder[count] = lumped(0, dim, 1);
         ladder[count].corrected = true;
         ladder[count++].corrections = k;
