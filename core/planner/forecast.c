@@ -1,6 +1,7 @@
 /* The cost model, applied to a model's sketch instead of to its matrices. */
 #include "isodyn/forecast.h"
 
+#include "core/algebra/spectra/block.h"
 #include "core/algebra/spectra/eigen.h"
 #include "core/planner/prospect.h"
 
@@ -83,7 +84,17 @@ static double highest_cost(const prospect *p, size_t wanted)
     return lanczos_cost(p, count, 2 * ISO_TURNS_PER_PAIR * count + ISO_TURNS_AT_TOP + ISO_TURNS_OF_CHECKS, operation);
 }
 
-/* By shift-invert, or without a factor where that is cheaper. Sets *factor_memory for the former. */
+/* The block iteration with a multigrid cycle. */
+static iso_effort cycled_effort(const prospect *p, double count)
+{
+    if (!p->sketch.cycles || count > p->n / 8) return (iso_effort){INFINITY, INFINITY, INFINITY};
+    const double product = p->sketch.stiffness_product, products = (ISO_PRODUCTS_PER_CYCLE + 1) * product;
+    iso_effort effort = iso_block_size_effort(p->n, (int)count, products + p->sketch.mass_product, false);
+    effort.setup = ISO_PRODUCTS_PER_HIERARCHY * product;
+    return effort;
+}
+
+/* By the cheapest of the eigensolver's ways. Sets *factor_memory to what that takes beside the eigenvectors. */
 static double lowest_cost(const prospect *p, size_t wanted, double *factor_memory)
 {
     const double count = fmin((double)wanted, p->n), products = 3 * p->sketch.mass_product;
@@ -95,7 +106,14 @@ static double lowest_cost(const prospect *p, size_t wanted, double *factor_memor
         factor.setup + lanczos_cost(p, count, ISO_TURNS_PER_PAIR * count + ISO_TURNS_INVERTED, factor.solve + products);
     const double direct = lanczos_cost(p, count, ISO_TURNS_PER_MIRRORED_PAIR * count + ISO_TURNS_PER_ROOT_GAP * across,
                                        p->step + products);
-    if (factor.memory > p->model->machine.memory || inverted > 1.5 * direct) return direct;
+    const iso_effort cycled = cycled_effort(p, count);
+    const bool factor_fits = factor.memory <= p->model->machine.memory;
+    if (cycled.memory < p->model->machine.memory &&
+        cycled.setup + cycled.solve < fmin(factor_fits ? inverted : INFINITY, 1.5 * direct)) {
+        *factor_memory = cycled.memory;
+        return cycled.setup + cycled.solve;
+    }
+    if (!factor_fits || inverted > 1.5 * direct) return direct;
     *factor_memory = factor.memory;
     return inverted;
 }

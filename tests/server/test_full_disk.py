@@ -53,7 +53,7 @@ def start(disk, serve):
 
 
 def recording(samples):
-    """About 160 bytes on the disk for each sample."""
+    """About 300 bytes on the disk for each sample."""
     return jobs.vibrating(samples / 40, samples=samples)
 
 
@@ -61,7 +61,7 @@ def test_a_disk_that_its_own_jobs_filled_can_be_emptied(disk, start, tmp_path):
     daemon, accepted = start(), []
     kept = daemon.submit(jobs.bar())
     result, free = daemon.result(kept), disk.free()
-    for samples in (4000, 500):
+    for samples in (1600, 200):
         while (reply := daemon.request("POST", "jobs", recording(samples))).status == 201:
             accepted.append(reply.json["id"])
             assert len(accepted) < 200
@@ -71,7 +71,7 @@ def test_a_disk_that_its_own_jobs_filled_can_be_emptied(disk, start, tmp_path):
     for job_id in accepted:
         daemon.request("DELETE", f"jobs/{job_id}", status=204)
     assert disk.free() > free - 1.5 * MEGABYTE, "but for the log"
-    daemon.wait(daemon.submit(recording(4000)))
+    daemon.wait(daemon.submit(recording(1600)))
     daemon.stop()
     disk.assert_whole(tmp_path / "copy")
 
@@ -82,7 +82,7 @@ def test_a_disk_that_another_program_keeps_full_is_served_and_emptied(disk, star
                            check=True, capture_output=True, text=True).stdout.strip()
     daemon = start("--workers", 1)
     ada = daemon.using(token)
-    done = [ada.submit(recording(4000)) for _ in range(4)]
+    done = [ada.submit(recording(1600)) for _ in range(4)]
     results = [ada.result(job_id) for job_id in done]
     geometry = ada.request("POST", "geometries", "# padding\n" * 50_000 + jobs.square_file(), 201).json["id"]
     running = ada.submit(jobs.endless())
@@ -111,7 +111,7 @@ def test_a_disk_that_another_program_keeps_full_is_served_and_emptied(disk, star
 def test_a_job_that_cannot_fit_is_refused_at_the_door(start):
     daemon = start()
     exporting = jobs.square(discretization={"degree": 3, "subdivisions": 30}, export=["matrices"])
-    for job in (recording(150_000), {**exporting, "sweep": {"/name": list("abcdefghij")}}):
+    for job in (recording(60_000), {**exporting, "sweep": {"/name": list("abcdefghij")}}):
         for route in ("validate", "jobs"):
             assert "this needs about" in daemon.request("POST", route, job, 507).json["detail"]
     daemon.wait(daemon.submit(exporting))
@@ -119,8 +119,8 @@ def test_a_job_that_cannot_fit_is_refused_at_the_door(start):
 
 def test_room_that_is_promised_to_queued_jobs_is_not_promised_again(start):
     daemon = start("--workers", 1)
-    blocker, large = daemon.submit(jobs.endless()), daemon.request("POST", "validate", recording(10_000), 200).json
-    replies = [daemon.request("POST", "jobs", recording(10_000)) for _ in range(int(12 * MEGABYTE / large["disk"]))]
+    blocker, large = daemon.submit(jobs.endless()), daemon.request("POST", "validate", recording(4000), 200).json
+    replies = [daemon.request("POST", "jobs", recording(4000)) for _ in range(int(12 * MEGABYTE / large["disk"]))]
     assert replies[0].status == 201 and "unfinished jobs may take" in replies[-1].json["detail"]
     daemon.request("DELETE", f"jobs/{blocker}", status=204)
     for reply in replies:
@@ -141,7 +141,7 @@ def test_queued_jobs_wait_for_room_and_say_so(disk, start):
 
 def test_a_result_whose_room_has_gone_fails_alone(disk, start):
     daemon = start("--workers", 1)
-    blocker, large, small = map(daemon.submit, [jobs.endless(), recording(15_000), jobs.bar()])
+    blocker, large, small = map(daemon.submit, [jobs.endless(), recording(6000), jobs.bar()])
     (disk.outside / "filler").write_bytes(bytes(disk.free() - int(2.3 * MEGABYTE)))
     daemon.request("POST", f"jobs/{blocker}/cancel", status=200)
     assert daemon.wait(large, "failed")["error"]["status"] == 507

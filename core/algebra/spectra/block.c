@@ -252,13 +252,16 @@ static bool iterate(iteration *it)
     return finished;
 }
 
+iso_effort iso_block_size_effort(double n, int count, double products, bool warm)
+{
+    const double width = iso_block_width(count), turn = products + ISO_NS_BLOCK_ENTRY * width * n;
+    return (iso_effort){0, (warm ? ISO_TURNS_OF_WARM_BLOCK : ISO_TURNS_OF_BLOCK) * width * turn, 8 * 11 * width * n};
+}
+
 iso_effort iso_block_effort(const iso_pencil *p, int count, double inverse)
 {
-    const double width = iso_block_width(count), n = (double)p->n;
-    const double turn =
-        inverse + iso_operator_cost(p->stiffness) + iso_pencil_rough_cost(p) + ISO_NS_BLOCK_ENTRY * width * n;
-    return (iso_effort){0, (p->start.modes ? ISO_TURNS_OF_WARM_BLOCK : ISO_TURNS_OF_BLOCK) * width * turn,
-                        8 * 11 * width * n};
+    const double products = inverse + iso_operator_cost(p->stiffness) + iso_pencil_rough_cost(p);
+    return iso_block_size_effort((double)p->n, count, products, p->start.modes != NULL);
 }
 
 iso_status iso_block_lowest(iso_pencil *p, iso_solver *inverse, int count, double tolerance, iso_modes *modes,

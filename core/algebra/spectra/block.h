@@ -13,5 +13,7 @@ iso_status iso_block_lowest(iso_pencil *p, iso_solver *inverse, int count, doubl
                             iso_error *err);
 /* For that, given the model nanoseconds of the inverse. `setup` is 0 and `solve` is all of it. */
 iso_effort iso_block_effort(const iso_pencil *p, int count, double inverse);
+/* The same from sizes alone. `products` is the cost of the inverse, K and P for one vector. */
+iso_effort iso_block_size_effort(double n, int count, double products, bool warm);
 
 #endif

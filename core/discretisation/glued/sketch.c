@@ -78,7 +78,7 @@ iso_sketch iso_glued_sketch(const iso_model *model)
     const iso_glued *m = (const iso_glued *)model;
     const size_t patches = m->space->geometry->patch_count;
     const int components = model->components;
-    iso_sketch out = {0};
+    iso_sketch out = {.cycles = model->dim == 3 && !model->cut};
     const bool separable = sample_maps(m, &out);
     double rows = 0, factor = 0, tensor_solve = 0;
     for (size_t p = 0; p < patches; p++) {

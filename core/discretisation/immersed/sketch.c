@@ -35,7 +35,8 @@ iso_sketch iso_immersed_sketch(const iso_model *model)
         .stiffness_product = scale * product_cost(ISO_NS_CELL_STIFFNESS, whole, cut) + ISO_NS_STENCIL_ROW * n,
         .mass_product = scale * product_cost(ISO_NS_CELL_MASS, whole, cut) + ISO_NS_STENCIL_ROW * n,
         .crossing_rate = 3 * fastest_square(m) / (m->grid.size * m->grid.size),
-        .degree = m->degree};
+        .degree = m->degree,
+        .cycles = true};
     const double fill = ISO_GRID_FILL * m->degree * m->degree * cbrt(n / components);
     out.factor = iso_factor_effort(n, out.stiffness_entries, n * components * fill);
     out.mass_solver = iso_factor_effort(n, out.mass_entries, n * fill);

@@ -15,6 +15,7 @@ typedef struct {
      * is the scale of the largest eigenvalue. */
     double crossing_rate;
     int degree;
+    bool cycles; /* a multigrid cycle may well find the lowest modes sooner than a factor */
 } iso_sketch;
 
 #endif
