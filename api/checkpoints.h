@@ -8,7 +8,7 @@
 
 typedef enum {
     API_AFTER_METHOD, /* the result of one or more finished methods */
-    API_AFTER_STEPS,  /* a time loop that has come to its end */
+    API_AFTER_STEPS,  /* a time loop that has come to its end, or a part's grid that has been solved */
     API_WHEN_DUE      /* either, because `is_due` has said so */
 } api_occasion;
 
@@ -20,7 +20,7 @@ typedef struct {
 } api_checkpoint;
 
 typedef struct {
-    /* Asked at each pause of a time loop. */
+    /* Asked at each pause of a time loop, or of the search for a grid. */
     bool (*is_due)(void *context);
     /* Follows the offers of a pause that was due, or the loop's last, after which none may come for a long time. */
     void (*offered_all)(void *context, bool was_due, bool ending);

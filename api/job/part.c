@@ -1,6 +1,7 @@
 /* A geometry file that holds a part, and the fields of `geometry` that only a part has. */
 #include "api/cad/helper.h"
 #include "api/job/quantities.h"
+#include "api/job/saved_grid.h"
 #include "api/job/sections.h"
 
 #include <math.h>
@@ -186,11 +187,13 @@ iso_status api_choose_grid(api_job *job, const api_options *options, iso_error *
     iso_method_spec methods[API_MAX_METHODS];
     for (size_t i = 0; i < job->method_count; i++)
         methods[i] = job->methods[i].spec;
+    api_saved_grid saved = {.keeper = options->checkpoints};
     const iso_grid_spec grid = {.accuracy = job->part.accuracy,
                                 .lowest = job->spectrum.lowest,
                                 .shape_error = job->part.faceting,
                                 .method_count = job->method_count,
                                 .methods = methods,
-                                .progress = {options->progress ? report_progress : NULL, (void *)options}};
+                                .progress = {options->progress ? report_progress : NULL, (void *)options},
+                                .pauses = api_saved_grid_pauses(&saved)};
     return iso_part_model(job->geometry, &job->model_spec, &grid, &job->model, &job->part.grid, err);
 }

@@ -1,10 +1,10 @@
-/* Going on where another process stopped. There are two kinds of checkpoint:
+/* Going on where another process stopped. Beside that of job/saved_grid.h, there are two kinds of checkpoint:
  *
  *     methods-I   what the methods from I on, up to some later one, have added to the result and to fields.json
  *     steps-I     the time loop of method I
  *
- * Set-up is not saved but repeated, which gives the same bits. The loop of a reference is kept to the end, since the
- * other methods need its states. */
+ * Other set-up is not saved but repeated, which gives the same bits. The loop of a reference is kept to the end, since
+ * the other methods need its states. */
 #include "api/json/tree.h"
 #include "api/run/run.h"
 

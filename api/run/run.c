@@ -235,6 +235,7 @@ cJSON *api_run_single(const cJSON *document, const api_options *options, api_pro
     const double start = now();
     api_runner run = {.options = options, .progress_span = assembly_share, .stage = "assembly"};
     const bool done = run_job(&run, document, problem);
+    const double earlier_seconds = run.job.part.grid.earlier_seconds + run.resumption.earlier_seconds;
     api_output_free(&run.output);
     api_job_free(&run.job);
     if (!done) {
@@ -244,6 +245,6 @@ cJSON *api_run_single(const cJSON *document, const api_options *options, api_pro
     if (options->progress) options->progress(options->context, 1, "done");
     cJSON *timings = api_put_object(&run.builder, run.result, "timings");
     api_put_number(&run.builder, timings, "assembly", run.assembly_seconds);
-    api_put_number(&run.builder, timings, "total", now() - start + run.resumption.earlier_seconds);
+    api_put_number(&run.builder, timings, "total", now() - start + earlier_seconds);
     return api_built(&run.builder, run.result, problem);
 }

@@ -120,12 +120,18 @@ bool api_estimate_job(const api_job *job, api_estimate *estimate, api_problem *p
                                .seconds = t.assembly_seconds + t.seconds + SECONDS_PER_BYTE * (text + exports),
                                .assembly_seconds = t.assembly_seconds};
     if (needed <= t.limit) return true;
+    const double share = job->part.accuracy > 0 ? job->part.grid.least_share : 1; /* a search stops where memory ends */
+    const double least = share * (t.model.memory + t.states) + fmax(share * t.largest.bytes + text, 2 * text);
+    if (least <= t.limit) {
+        estimate->memory = t.limit;
+        return true;
+    }
     consider(&t.largest, 2 * text, "the histories in the result", "/dynamics/samples");
     consider(&t.largest, t.states, "the states of the reference", "/dynamics/samples");
     consider(&t.largest, t.model.memory, "the model", job->geometry ? "/discretization" : "/matrices");
     return api_fail(problem, API_INVALID, t.largest.pointer.text,
                     "the job would need about %.3g GB of memory, most of all for %s, and %.3g GB is available",
-                    needed / 1e9, t.largest.what, t.limit / 1e9);
+                    least / 1e9, t.largest.what, t.limit / 1e9);
 }
 
 void api_estimate_add(api_estimate *sweep, const api_estimate *run)

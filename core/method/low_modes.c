@@ -97,6 +97,28 @@ done:
     return status;
 }
 
+/* The cycle is made again at once, since its levels depend on the memory that is free now. */
+void iso_model_keep_low_modes(iso_model *model, iso_state *state)
+{
+    iso_modes *modes = &model->known.modes;
+    bool has_cycle = model->cycle;
+    int capacity = modes->capacity;
+    ISO_KEEP(state, has_cycle);
+    ISO_KEEP(state, capacity);
+    if (state->restoring && !state->failed) {
+        iso_error ignored;
+        *modes = (iso_modes){.machine = &model->machine, .n = model->dofs};
+        state->failed = iso_modes_reserve(modes, capacity, &ignored) != ISO_OK ||
+                        (has_cycle && get_cycle(model, &(iso_solver *){NULL}, &ignored) != ISO_OK);
+    }
+    ISO_KEEP(state, model->known.count);
+    ISO_KEEP(state, model->known.tolerance);
+    ISO_KEEP(state, modes->count);
+    iso_keep_doubles(state, modes->values, modes->count);
+    iso_keep_doubles(state, modes->u, modes->count * modes->pitch);
+    iso_keep_doubles(state, modes->v, modes->count * modes->pitch);
+}
+
 iso_status iso_low_modes_find(iso_method *m, int count, double tolerance, iso_low_modes *out, iso_error *err)
 {
     const size_t n = m->pencil.n;

@@ -2,6 +2,7 @@
 #ifndef ISO_METHOD_H
 #define ISO_METHOD_H
 
+#include "core/base/state.h"
 #include "core/method/deflation/deflation.h"
 #include "core/method/masses/families.h"
 
@@ -50,6 +51,8 @@ iso_status iso_method_low_modes(iso_method *m, int count, double tolerance, cons
  * another model of the same geometry and physics that has some. */
 iso_status iso_model_low_modes(iso_model *model, const iso_model *start_from, int count, double tolerance,
                                const iso_modes **out, iso_error *err);
+/* Saves or restores what that has left in the model. */
+void iso_model_keep_low_modes(iso_model *model, iso_state *state);
 /* Solves K x = f among the motions that are orthogonal to some modes, which must hold all the rigid ones. The tolerance
  * is of the error in the energy norm. */
 iso_status iso_method_static_solve(iso_method *m, const iso_modes *without, const double *f, double tolerance,

@@ -68,9 +68,14 @@ static void offered_all(void *context, bool was_due, bool ending)
     schedule(k);
 }
 
-static bool is_worth_saving(const api_checkpoint *checkpoint, double work)
+static bool is_overdue(const keeper *k, const api_checkpoint *checkpoint, double work)
 {
-    if (checkpoint->occasion == API_WHEN_DUE) return true;
+    return checkpoint->occasion == API_WHEN_DUE || (k->interval > 0 && work >= k->interval);
+}
+
+static bool is_worth_saving(const keeper *k, const api_checkpoint *checkpoint, double work)
+{
+    if (is_overdue(k, checkpoint, work)) return true;
     if (checkpoint->occasion == API_AFTER_STEPS && work < NEGLIGIBLE_WORK) return false;
     const double bytes = sealed_size(checkpoint->write, checkpoint->subject);
     return bytes <= NEGLIGIBLE_BYTES || work >= WORK_PER_COST * bytes / BYTES_PER_SECOND;
@@ -95,8 +100,8 @@ static bool offer(void *context, const api_checkpoint *checkpoint)
 {
     keeper *k = context;
     const double work = clock_seconds() - k->last_saved;
-    const bool durable = checkpoint->occasion == API_WHEN_DUE || work >= NEGLIGIBLE_WORK;
-    const bool saved = is_worth_saving(checkpoint, work) && save(k, checkpoint, durable);
+    const bool durable = is_overdue(k, checkpoint, work) || work >= NEGLIGIBLE_WORK;
+    const bool saved = is_worth_saving(k, checkpoint, work) && save(k, checkpoint, durable);
     if (saved) k->last_saved = clock_seconds();
     return saved;
 }

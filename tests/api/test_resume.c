@@ -119,13 +119,14 @@ static char *outcome(const char *text, shelf *s)
     return all;
 }
 
-static void assert_resumes(const char *job)
+/* A slow job tries only every `stride`-th of the stops. */
+static void assert_resumes(const char *job, size_t stride)
 {
     shelf whole = {.frozen = true};
     char *expected = outcome(job, &whole);
     assert_true(whole.pauses >= 8);
-    const long stops[] = {2, whole.pauses * 2 / 5, whole.pauses * 5 / 6, whole.pauses};
-    for (size_t k = 0; k < sizeof stops / sizeof *stops; k++) {
+    const long stops[] = {1, 2, whole.pauses * 2 / 5, whole.pauses * 5 / 6, whole.pauses};
+    for (size_t k = 0; k < sizeof stops / sizeof *stops; k += stride) {
         shelf s = {.stop = stops[k]};
         free(outcome(job, &s));
         s.pauses = s.stop = 0;
@@ -168,11 +169,19 @@ static const char DRIVEN_CUT[] = JOB({
     "geometry": {"builtin": "rotated-square"}, "discretization": {"degree": 2, "subdivisions": 10},
     "boundary": [{"type": "dirichlet", "on": "cut", "value": "x*t*t"}], "methods": [{"mass": "corrected-1"}],
     "dynamics": {"end_time": 0.5, "damping": {"mass": 0.5, "stiffness": 1e-3}, "probes": [[0.5, 0.5]]}});
+
+#define FACET(a, b, c) "facet normal 0 0 0 outer loop vertex " a " vertex " b " vertex " c " endloop endfacet\\n"
+static const char PART[] = "{\"geometry\": {\"unit\": \"cm\", \"text\": \"solid\\n"
+    FACET("0 0 0", "0 2 0", "3 0 0") FACET("0 0 0", "3 0 0", "0 0 4")
+    FACET("0 0 0", "0 0 4", "0 2 0") FACET("3 0 0", "0 2 0", "0 0 4") "endsolid\"}," JOB(
+    "physics": {"material": "steel"}, "boundary": [{"type": "dirichlet", "on": {"near": [0.01, 0.005, 0]}}],
+    "discretization": {"accuracy": 0.2}, "spectrum": {"lowest": 2}, "methods": [{"mass": "corrected-1"}],
+    "dynamics": {"end_time": 2e-6, "safety": 0.85, "gravity": [0, 0, -9.8], "samples": 6, "peaks": false}) "}";
 /* clang-format on */
 
 static void a_job_resumes(void **job)
 {
-    assert_resumes(*job);
+    assert_resumes(*job, *job == PART ? 3 : 1);
 }
 
 static void what_does_not_fit_the_run_means_a_fresh_start(void **state)
@@ -202,7 +211,7 @@ static void what_does_not_fit_the_run_means_a_fresh_start(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {RESUMES(SEVERAL_METHODS), RESUMES(EVERY_LOAD), RESUMES(DRIVEN_CUT),
-                                       cmocka_unit_test(what_does_not_fit_the_run_means_a_fresh_start)};
+                                       RESUMES(PART), cmocka_unit_test(what_does_not_fit_the_run_means_a_fresh_start)};
     if (!mkdtemp(folder)) return EXIT_FAILURE;
     snprintf(fields, sizeof fields, "%s/fields.json", folder);
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);

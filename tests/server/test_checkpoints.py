@@ -62,6 +62,22 @@ def test_a_run_goes_on_and_keeps_its_finished_methods(serve, expected, ending):
     assert query(daemon.data, "SELECT crashes FROM runs") == [(0,)]
 
 
+@pytest.mark.parametrize("spoil", [False, True], ids=["sound", "damaged"])
+def test_the_search_for_a_parts_grid_goes_on_from_the_last_one_solved(serve, tmp_path, spoil):
+    job = jobs.bracket(discretization={}, spectrum={"lowest": 12})
+    trap = CheckpointTrap(tmp_path, "grid")
+    trap.set(2)
+    daemon = serve("--threads", 1, "--checkpoint", "0.001s", env=trap.env)
+    job_id = daemon.submit(job)
+    trap.wait(0.5)
+    daemon.kill()
+    for file in saved(daemon, "grid") * spoil:
+        file.write_bytes(flip_a_bit(file.read_bytes()))
+    daemon = serve("--threads", 1)
+    assert jobs.numbers(daemon.result(job_id)) == jobs.numbers(run_directly(job))
+    assert ("grid: it is damaged" if spoil else "goes on from checkpoint grid") in daemon.log.read_text()
+
+
 def flip_a_bit(contents):
     return contents[:200] + bytes([contents[200] ^ 1]) + contents[201:]
 

@@ -1,10 +1,15 @@
 """What is refused before it is queued."""
+import contextlib
 import json
+import re
+import subprocess
+import time
+from pathlib import Path
 
 import pytest
 
 from support import jobs
-from support.daemon import isodyn, run_directly
+from support.daemon import PROGRAM, SANITIZED, isodyn, run_directly
 
 
 def refusal(daemon, job):
@@ -65,13 +70,32 @@ def test_histories_and_snapshots_count_as_memory(serve):
 @pytest.mark.parametrize("job", [
     jobs.vibrating(500, samples=20_000),
     jobs.square(discretization=mesh(30, 3), export=["matrices"]),
-    jobs.square(discretization=mesh(20), export=["vtk"],
-                dynamics={"end_time": 1, "initial_velocity": "sin(5*x*y)", "snapshots": 6})],
-    ids=["history", "matrices", "vtk"])
+    jobs.square(geometry={"builtin": "annulus"}, discretization=mesh(20), export=["vtk"],
+                dynamics={"end_time": 1, "initial_velocity": "sin(5*x*y)", "snapshots": 6}),
+    jobs.bracket(spectrum={"lowest": 8, "modes": 8})],
+    ids=["history", "matrices", "vtk", "part"])
 def test_the_estimate_of_the_disk_is_within_a_factor_of_two(daemon, tmp_path, job):
-    text = len(json.dumps(run_directly(job, "--out", tmp_path), separators=",:"))
-    used = 4 * text + sum(file.stat().st_size for file in tmp_path.iterdir())  # twice in record and database
+    result = run_directly(job, "--out", tmp_path)
+    text, files = len(json.dumps(result, separators=",:")), [tmp_path / name for name in result["files"]]
+    used = 4 * text + sum(file.stat().st_size for file in files)  # twice in record and database
     assert used / 2 < daemon.request("POST", "validate", job, 200).json["disk"] < 2 * used
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers take memory of their own")
+def test_the_estimate_of_a_parts_memory_is_within_a_factor_of_two(daemon, tmp_path):
+    job = jobs.bracket(discretization={"cell_size": "1.8 mm"}, spectrum={"lowest": 12})
+    (tmp_path / "job.json").write_text(json.dumps(job))
+    process = subprocess.Popen([PROGRAM, "run", tmp_path / "job.json", "--threads", "1"], stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with contextlib.suppress(OSError, TypeError):  # it may have just ended
+            used = 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
+        time.sleep(0.01)
+    assert process.returncode == 0 and used / 2 < daemon.request("POST", "validate", job, 200).json["memory"] < 2 * used
+
+
+def test_a_part_is_not_refused_for_a_grid_that_its_search_need_not_reach(serve):
+    daemon = serve("--job-memory", "60M")
+    assert daemon.result(daemon.submit(jobs.bracket(discretization={}, spectrum={"lowest": 12})))["grid"]["tried"]
 
 
 def test_a_sweep_needs_the_memory_of_its_largest_run_and_the_disk_and_time_of_all(daemon):

@@ -1,36 +1,13 @@
-/* What an integrator shows of its loop, so that its caller can save and restore it. */
-#ifndef ISO_LOOP_H
-#define ISO_LOOP_H
+/* The time loop of an integrator, as one that can be saved. */
+#ifndef ISO_TIME_LOOP_H
+#define ISO_TIME_LOOP_H
 
-#include "core/base/state.h"
+#include "core/base/loop.h"
 #include "isodyn/dynamics.h"
-
-#include <stdint.h>
-
-/* What the set-up has chosen, and on which a saved state depends. It has no padding, and is compared as bytes. */
-typedef struct {
-    uint64_t dofs, steps, samples, snapshots, rank, modes;
-    char mass[24];
-} iso_loop_identity;
-
-struct iso_loop {
-    /* Passes all that the steps change, the step's number included, through iso_keep. */
-    void (*keep)(void *context, iso_state *state);
-    void *context;
-
-    iso_pauses pauses;
-    iso_loop_identity identity;
-    double started, earlier_seconds;
-    bool ending, broken;
-};
 
 /* Call it once the history's counts are set. `steps` is how often the loop turns, and `modes` is 0 unless it
  * superposes. */
 iso_loop iso_loop_begin(const iso_method *method, const iso_dynamics_spec *spec, const iso_history *history,
                         size_t steps, size_t modes);
-/* Call it wherever `keep` describes the loop wholly. The loop may then stand at a later step. */
-iso_status iso_loop_pause(iso_loop *loop, bool ending, iso_error *err);
-/* The time that the loop has taken, in earlier processes too. */
-double iso_loop_seconds(const iso_loop *loop);
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef ISODYN_GRID_H
 #define ISODYN_GRID_H
 
+#include "loop.h"
 #include "method.h"
 
 enum { ISO_MAX_GRIDS = 16, ISO_GRID_MODES = 6, ISO_MAX_CHOSEN_DOFS = 1500000 };
@@ -14,6 +15,7 @@ typedef struct {
     size_t method_count;
     const iso_method_spec *methods; /* that the model is for: a lumped mass may need a finer grid */
     iso_progress progress;
+    iso_pauses pauses; /* before the first grid, and after each. If restoring fails, the search starts afresh. */
 } iso_grid_spec;
 
 typedef struct {
@@ -26,6 +28,8 @@ typedef struct {
     double error_estimate; /* of the worst frequency; NaN if no grid was solved. It says nothing of stresses. */
     size_t trial_count;
     iso_grid_trial trials[ISO_MAX_GRIDS]; /* the last is the model's */
+    double earlier_seconds;               /* that a restored search had taken */
+    double least_share; /* of the model's unknowns, that the search cannot do without; 1 once it has been made */
 } iso_grid_report;
 
 /* The tolerance to which the search finds the lowest eigenvalues. A spectrum that asks for no more reuses them. */

@@ -1,4 +1,4 @@
-/* Saving a time loop, and taking it up again in another process.
+/* Saving a time loop or the search for a grid, and taking it up again in another process.
  *
  * To go on, build the same model and method, start the same run, and restore the loop at its first pause. With the
  * same library, kernels and threads the history is then the same to the last bit. */
@@ -17,7 +17,7 @@ typedef struct {
     void *context;
 } iso_pauses;
 
-/* Whether this is the loop's last pause. */
+/* Whether this is the loop's last pause, or the next may be long in coming, as in a search. */
 bool iso_loop_is_ending(const iso_loop *loop);
 /* False if the stream fails. */
 bool iso_loop_save(iso_loop *loop, FILE *out);

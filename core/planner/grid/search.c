@@ -1,5 +1,6 @@
 /* Chooses a part's grid. Each grid that is solved improves the estimate of the error, and with it the aim for the next.
- * Nothing here reads a clock, so a job always gets the same grid. */
+ * No choice here depends on a clock, so a job always gets the same grid. */
+#include "core/base/loop.h"
 #include "core/discretisation/immersed/immersed.h"
 #include "core/geometry/patches/geometry.h"
 #include "core/planner/grid/trial.h"
@@ -25,9 +26,11 @@ typedef struct {
     iso_grid_spec goal;
     double memory; /* bytes, for two grids at once */
     iso_model *model;
+    double cell_size, beside; /* what the model was made with: the latter is the memory of the one before */
     size_t count;
     iso_trial trials[ISO_MAX_GRIDS];
     const char *limit; /* what has stopped the refinement, if anything has */
+    iso_loop loop;
 } search;
 
 static iso_status create(const search *s, double cell_size, iso_stage stage, iso_model **out, iso_error *err)
@@ -112,7 +115,9 @@ static iso_status try_grid(search *s, double cell_size, iso_error *err)
     if (status == ISO_OK)
         status = iso_trial_solve(model, s->model, s->count ? trial[-1].rigid : 0, &s->goal, trial, err);
     if (status == ISO_OK) {
-        model->machine.memory += s->model ? s->model->memory : 0;
+        s->cell_size = cell_size;
+        s->beside = s->model ? s->model->memory : 0;
+        model->machine.memory += s->beside;
         iso_model_free(s->model);
         s->model = model;
         s->count++;
@@ -122,6 +127,45 @@ static iso_status try_grid(search *s, double cell_size, iso_error *err)
     if (s->count < 2 || (status != ISO_ENOMEM && !strstr(err->message, "memory"))) return status;
     s->limit = "the memory";
     return ISO_OK;
+}
+
+static void forget_grids(search *s)
+{
+    iso_model_free(s->model);
+    s->model = NULL;
+    s->count = 0;
+    for (iso_trial *trial = s->trials; trial < s->trials + ISO_MAX_GRIDS; trial++) {
+        free(trial->omega);
+        *trial = (iso_trial){0};
+    }
+}
+
+/* The last grid is assembled again, with the memory that it had, but not solved again. */
+static void keep_search(void *context, iso_state *state)
+{
+    search *s = context;
+    ISO_KEEP(state, s->count);
+    ISO_KEEP(state, s->cell_size);
+    ISO_KEEP(state, s->beside);
+    for (size_t i = 0; i < s->count && !state->failed; i++)
+        iso_trial_keep(&s->trials[i], state);
+    if (state->failed || s->count == 0) return;
+    if (state->restoring) {
+        iso_error ignored;
+        search then = *s;
+        then.memory -= s->beside;
+        state->failed = create(&then, s->cell_size, ISO_ASSEMBLED, &s->model, &ignored) != ISO_OK ||
+                        s->model->dofs != s->trials[s->count - 1].dofs;
+    }
+    if (!state->failed) iso_model_keep_low_modes(s->model, state);
+    if (!state->failed && state->restoring) s->model->machine.memory += s->beside;
+}
+
+static void pause_search(search *s)
+{
+    iso_error ignored;
+    if (iso_loop_pause(&s->loop, true, &ignored) != ISO_OK) forget_grids(s);
+    s->loop.broken = false;
 }
 
 /* Most of the work is the last grid's, so the share that is done goes as the inverse square of the error. */
@@ -134,11 +178,14 @@ static void report_progress(const search *s)
 static iso_status refine(search *s, iso_error *err)
 {
     const double first = fmax(FIRST_FUNCTIONS, FUNCTIONS_PER_MODE * (double)s->goal.lowest);
-    iso_status status = try_grid(s, cell_size_for(s, first), err);
+    iso_status status = ISO_OK;
+    s->loop = (iso_loop){.keep = keep_search, .context = s, .pauses = s->goal.pauses, .started = iso_now()};
+    pause_search(s);
     while (status == ISO_OK && !is_finished(s)) {
-        report_progress(s);
-        const double cell_size = next_cell_size(s);
+        if (s->count) report_progress(s);
+        const double cell_size = s->count ? next_cell_size(s) : cell_size_for(s, first);
         if (!s->limit) status = try_grid(s, cell_size, err);
+        if (status == ISO_OK && !s->limit) pause_search(s);
     }
     if (status != ISO_OK || s->count > 1) return status;
     return iso_refuse(err, "/discretization/accuracy",
@@ -150,6 +197,7 @@ static iso_status conclude(search *s, iso_grid_report *report, iso_error *err)
 {
     report->error_estimate = error_of(s);
     report->trial_count = s->count;
+    report->earlier_seconds = s->loop.earlier_seconds;
     for (size_t i = 0; i < s->count; i++) {
         report->trials[i] = (iso_grid_trial){.cell_size = s->trials[i].cell_size, .dofs = s->trials[i].dofs};
         for (int k = 0; k < iso_min(s->trials[i].count, ISO_GRID_MODES); k++)
@@ -163,11 +211,13 @@ static iso_status conclude(search *s, iso_grid_report *report, iso_error *err)
                     100 * report->error_estimate, 100 * s->goal.accuracy);
 }
 
-static iso_status expect(search *s, iso_error *err)
+static iso_status expect(search *s, iso_grid_report *report, iso_error *err)
 {
     const double usual = USUAL_FUNCTIONS * pow(s->goal.accuracy / USUAL_ACCURACY, FUNCTIONS_POWER);
     const double least = 3 * fmax(FIRST_FUNCTIONS, FUNCTIONS_PER_MODE * (double)s->goal.lowest);
-    return create(s, cell_size_for(s, fmax(usual, least)), ISO_CHECKED, &s->model, err);
+    const iso_status status = create(s, cell_size_for(s, fmax(usual, least)), ISO_CHECKED, &s->model, err);
+    if (status == ISO_OK) report->least_share = fmin(least * s->model->components / (double)s->model->dofs, 1);
+    return status;
 }
 
 iso_status iso_part_model(const iso_geometry *part, const iso_model_spec *spec, const iso_grid_spec *grid,
@@ -176,7 +226,7 @@ iso_status iso_part_model(const iso_geometry *part, const iso_model_spec *spec, 
     search s = {.part = part, .spec = *spec, .goal = *grid};
     iso_machine machine;
     *out = NULL;
-    *report = (iso_grid_report){.error_estimate = NAN};
+    *report = (iso_grid_report){.error_estimate = NAN, .least_share = 1};
     if (s.goal.accuracy == 0) s.goal.accuracy = USUAL_ACCURACY;
     if (!part->solid) return iso_refuse(err, "/discretization/accuracy", "only the grid of a part can be chosen");
     if (!(s.goal.accuracy > 0 && s.goal.accuracy < 1))
@@ -184,7 +234,7 @@ iso_status iso_part_model(const iso_geometry *part, const iso_model_spec *spec, 
                           s.goal.accuracy);
     iso_status status = iso_machine_init(&machine, &spec->resources, err);
     s.memory = machine.memory;
-    if (status == ISO_OK) status = spec->stage == ISO_ASSEMBLED ? refine(&s, err) : expect(&s, err);
+    if (status == ISO_OK) status = spec->stage == ISO_ASSEMBLED ? refine(&s, err) : expect(&s, report, err);
     if (status == ISO_OK && s.count) status = conclude(&s, report, err);
     for (size_t i = 0; i < ISO_MAX_GRIDS; i++)
         free(s.trials[i].omega);

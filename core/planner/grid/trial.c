@@ -130,3 +130,17 @@ iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid,
     if (status == ISO_OK) status = weigh_methods(model, goal, &modes, out, err);
     return status;
 }
+
+void iso_trial_keep(iso_trial *trial, iso_state *state)
+{
+    iso_trial figures = *trial;
+    figures.omega = figures.traction = NULL;
+    ISO_KEEP(state, figures);
+    if (state->restoring && !state->failed) {
+        *trial = figures;
+        trial->omega = iso_doubles(2 * (size_t)trial->count);
+        state->failed = !trial->omega;
+        if (trial->omega) trial->traction = trial->omega + trial->count;
+    }
+    iso_keep_doubles(state, trial->omega, 2 * (size_t)trial->count);
+}

@@ -19,6 +19,9 @@ typedef struct {
 iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid, const iso_grid_spec *goal,
                            iso_trial *out, iso_error *err);
 
+/* Saves a trial, or restores it into one that owns nothing. */
+void iso_trial_keep(iso_trial *trial, iso_state *state);
+
 /* The share by which the worst frequency on the last of `count` grids lies off the true one. */
 double iso_grid_error(const iso_trial *trials, size_t count);
 
