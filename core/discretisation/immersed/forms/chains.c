@@ -60,7 +60,7 @@ static void offer_link(const iso_grid_form *form, int low, int high, int axis, o
 }
 
 /* Of several masses on one piece, only the last joins a chain. */
-static bool find_options(const iso_grid_form *form, const int *ends, options *all)
+static bool find_options(const iso_grid_form *form, const bool *taken, const int *ends, options *all)
 {
     const iso_pieces *pieces = &form->basis->pieces;
     int(*term_on)[2] = malloc(pieces->count * sizeof *term_on);
@@ -68,7 +68,7 @@ static bool find_options(const iso_grid_form *form, const int *ends, options *al
     for (size_t p = 0; p < pieces->count; p++)
         term_on[p][0] = term_on[p][1] = NONE;
     for (size_t t = 0; t < form->term_count; t++) {
-        term_on[form->terms[t].piece][form->terms[t].gradients] = (int)t;
+        if (!taken[t]) term_on[form->terms[t].piece][form->terms[t].gradients] = (int)t;
         all[t] = (options){.next = {NONE, NONE, NONE}};
     }
     for (const iso_link *link = pieces->links; link < pieces->links + pieces->link_count; link++) {
@@ -127,10 +127,10 @@ static void string_line(const options *all, int head, int axis, iso_chain_link *
     }
 }
 
-iso_chain_link *iso_form_chains(const iso_grid_form *form, const int *ends)
+iso_chain_link *iso_form_chains(const iso_grid_form *form, const bool *taken, const int *ends)
 {
     options *all = calloc(form->term_count + 1, sizeof *all);
-    iso_chain_link *chains = all && find_options(form, ends, all) ? calloc(form->term_count + 1, sizeof *chains) : NULL;
+    iso_chain_link *chains = all && find_options(form, taken, ends, all) ? calloc(form->term_count + 1, sizeof *chains) : NULL;
     if (!chains) goto done;
     double links[ISO_CHAIN_GROUPS] = {0};
     measure_options(form, all, links);
@@ -138,7 +138,7 @@ iso_chain_link *iso_form_chains(const iso_grid_form *form, const int *ends)
         chains[t] = (iso_chain_link){choose_group(&form->terms[t], &all[t], links), NONE, 0};
     for (size_t t = 0; t < form->term_count; t++)
         for (int axis = 0; axis < 3; axis++)
-            if (!all[t].follows[axis]) string_line(all, (int)t, axis, chains);
+            if (!taken[t] && !all[t].follows[axis]) string_line(all, (int)t, axis, chains);
 done:
     free(all);
     return chains;

@@ -1,18 +1,21 @@
 /* The product with a form. Each thread takes a range of the pieces, which use a range of the functions. It copies those
- * into a buffer of its own and sums into another, and a second pass adds up the threads' sums. */
+ * into a buffer of its own and sums into another, and writes the sums of the functions that no earlier thread
+ * uses. A second pass adds the few others. */
+#include "core/base/array.h"
 #include "core/base/numbers.h"
-#include "core/discretisation/immersed/forms/chains.h"
+#include "core/discretisation/immersed/forms/slabs.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     int first_piece, end_piece;
-    int first, end; /* functions */
+    int first, first_owned, end; /* functions */
     iso_cell_batches batches[ISO_CHAIN_GROUPS];
+    size_t slab_count;
+    iso_slab *slabs;
     iso_tie_lines lines;
-    double *x, *y;
+    double *x, *y, *work;
 } share;
 
 struct iso_form_product {
@@ -39,12 +42,32 @@ static bool holds(const share *s, int piece)
     return piece >= s->first_piece && piece < s->end_piece;
 }
 
+typedef struct {
+    const iso_grid_form *form;
+    double *cost; /* for each piece */
+} estimate;
+
+static bool discount_slab(void *context, const iso_slab_plan *plan)
+{
+    const estimate *e = context;
+    for (int k = 0, count = plan->count * plan->length; k < count; k++) {
+        const iso_cell_term *term = &e->form->terms[plan->terms[k]];
+        e->cost[term->piece] += plan->cost / count - iso_term_cost(e->form, term);
+    }
+    return true;
+}
+
+/* The shares will each find slabs of their own, but those of the whole show where the cells are cheap. */
 static bool divide_pieces(iso_form_product *p)
 {
     const iso_grid_form *form = p->form;
     const int count = (int)form->basis->pieces.count;
+    const iso_packing all = {.end_piece = count, .lanes = p->kernels->lanes};
     double *cost = calloc((size_t)count + 1, sizeof *cost), total = 0, so_far = 0;
-    if (!cost) return false;
+    if (!cost || (p->parts > 1 && !iso_find_slabs(form, all, discount_slab, &(estimate){form, cost}))) {
+        free(cost);
+        return false;
+    }
     for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++)
         cost[term->piece] += iso_term_cost(form, term);
     for (int piece = 0; piece < count; piece++)
@@ -68,9 +91,10 @@ static void include(share *s, const int *functions, int count)
 }
 
 /* Finds the share's functions, and counts its ties. */
-static void survey(const iso_grid_form *form, share *s)
+static void survey(const iso_grid_form *form, int first_owned, bool last, share *s)
 {
-    s->first = INT_MAX;
+    s->first = s->first_owned = first_owned;
+    s->end = last ? (int)form->basis->count : first_owned;
     for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++) {
         if (!holds(s, term->piece)) continue;
         include(s, iso_piece_functions(form->basis, (size_t)term->piece), form->basis->in_cell);
@@ -80,7 +104,6 @@ static void survey(const iso_grid_form *form, share *s)
         include(s, tie->function, form->basis->degree + 2);
         s->lines.count++;
     }
-    s->first = iso_min(s->first, s->end);
 }
 
 static bool arrange_ties(const iso_grid_form *form, share *s)
@@ -105,28 +128,60 @@ static size_t buffer_length(const iso_grid_form *form, const share *s)
     return (size_t)(s->end - s->first) * iso_buffer_stride(form->components);
 }
 
+static iso_packing packing_of(const iso_form_product *p, const share *s)
+{
+    return (iso_packing){s->first_piece, s->end_piece, s->first, p->kernels->lanes};
+}
+
+typedef struct {
+    const iso_form_product *product;
+    share *share;
+    bool *taken; /* for each term */
+} slab_list;
+
+static bool add_slab(void *context, const iso_slab_plan *plan)
+{
+    const slab_list *list = context;
+    share *s = list->share;
+    iso_slab *slabs = iso_array_grow(s->slabs, s->slab_count, sizeof *slabs);
+    if (!slabs) return false;
+    s->slabs = slabs;
+    for (int k = 0; k < plan->count * plan->length; k++)
+        list->taken[plan->terms[k]] = true;
+    return iso_pack_slab(list->product->form, plan, packing_of(list->product, s), &slabs[s->slab_count++]);
+}
+
 static bool arrange(const iso_form_product *p, const iso_chain_link *chains, share *s)
 {
-    survey(p->form, s);
     const size_t pitch = iso_pitch(buffer_length(p->form, s));
-    if (!(s->x = iso_doubles(2 * pitch))) return false;
+    int ring = 0;
+    for (size_t k = 0; k < s->slab_count; k++)
+        ring = iso_max(ring, s->slabs[k].ring * s->slabs[k].vectors);
+    if (!(s->x = iso_doubles(2 * pitch + 3 * (size_t)ring * p->kernels->lanes))) return false;
     s->y = s->x + pitch;
-    const iso_packing packing = {s->first_piece, s->end_piece, s->first, p->kernels->lanes};
+    s->work = s->y + pitch;
     for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
-        if (!iso_pack_chains(p->form, chains, packing, group, &s->batches[group])) return false;
+        if (!iso_pack_chains(p->form, chains, packing_of(p, s), group, &s->batches[group])) return false;
     return arrange_ties(p->form, s);
 }
 
+/* Slabs take what they can, and chains the rest. */
 static bool arrange_shares(iso_form_product *p)
 {
     int ends[ISO_MAX_THREADS];
-    for (int part = 0; part < p->parts; part++)
-        ends[part] = p->shares[part].end_piece;
-    iso_chain_link *chains = iso_form_chains(p->form, ends);
-    bool arranged = chains != NULL;
+    bool *taken = calloc(p->form->term_count + 1, sizeof *taken), arranged = taken != NULL;
+    for (int part = 0; part < p->parts && arranged; part++) {
+        share *s = &p->shares[part];
+        ends[part] = s->end_piece;
+        survey(p->form, part ? s[-1].end : 0, part + 1 == p->parts, s);
+        arranged = iso_find_slabs(p->form, packing_of(p, s), add_slab, &(slab_list){p, s, taken});
+    }
+    iso_chain_link *chains = arranged ? iso_form_chains(p->form, taken, ends) : NULL;
+    arranged = chains != NULL;
     for (int part = 0; part < p->parts && arranged; part++)
         arranged = arrange(p, chains, &p->shares[part]);
     free(chains);
+    free(taken);
     return arranged;
 }
 
@@ -147,6 +202,9 @@ void iso_form_product_free(iso_form_product *product)
         share *s = &product->shares[part];
         for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
             iso_cell_batches_release(&s->batches[group]);
+        for (size_t k = 0; k < s->slab_count; k++)
+            iso_slab_release(&s->slabs[k]);
+        free(s->slabs);
         free(s->lines.places);
         free(s->lines.weights);
         free(s->x);
@@ -154,51 +212,64 @@ void iso_form_product_free(iso_form_product *product)
     free(product);
 }
 
-static void multiply_share(void *context, int part)
+typedef double pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+
+#define INLINE static inline __attribute__((always_inline)) /* so that the number of components is a constant */
+
+INLINE void copy_function(int n, double factor, const double *from, double *to)
 {
-    const iso_form_product *p = context;
-    const share *s = &p->shares[part];
-    const size_t count = (size_t)(s->end - s->first);
-    const double *x = p->x + (size_t)s->first * p->form->components;
-    if (p->form->components == 1)
-        memcpy(s->x, x, count * sizeof *x);
-    else
-        for (size_t f = 0; f < count; f++)
-            memcpy(s->x + 4 * f, x + 3 * f, 3 * sizeof *x);
-    memset(s->y, 0, buffer_length(p->form, s) * sizeof *s->y);
-    for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
-        if (s->batches[group].count) p->kernels->cells(&s->batches[group], s->x, s->y);
-    p->kernels->ties(&s->lines, s->x, s->y);
+    if (n == 3) *(pair *)to = factor * *(const pair *)from;
+    to[n - 1] = factor * from[n - 1];
 }
 
-static inline __attribute__((always_inline)) void sum_range(const iso_form_product *p, int n, int first, int end)
+/* The sums of the functions that the share owns start from the diagonal term. */
+INLINE void fill_buffers(const iso_form_product *p, const share *s, int n)
 {
-    const double *diagonal = p->form->diagonal, *restrict x = p->x;
-    double *restrict y = p->y;
-    if (!diagonal) memset(y + (size_t)first * n, 0, (size_t)(end - first) * n * sizeof *y);
-    for (size_t f = (size_t)first; diagonal && f < (size_t)end; f++)
-#pragma GCC unroll 3
-        for (int c = 0; c < n; c++)
-            y[n * f + c] = diagonal[f] * x[n * f + c];
-    for (const share *s = p->shares; s < p->shares + p->parts; s++) {
-        const double *restrict sum = s->y;
-        for (ptrdiff_t f = iso_max(first, s->first), last = iso_min(end, s->end); f < last; f++)
-#pragma GCC unroll 3
-            for (int c = 0; c < n; c++)
-                y[n * f + c] += sum[(f - s->first) * iso_buffer_stride(n) + c];
+    const size_t stride = (size_t)iso_buffer_stride(n);
+    const double *diagonal = p->form->diagonal, *x = p->x + (size_t)s->first * n;
+    double *in = s->x, *out = s->y;
+    for (int f = s->first, end = s->end, owned = diagonal ? s->first_owned : end; f < end; f++) {
+        copy_function(n, 1, x, in);
+        memset(out, 0, stride * sizeof *out);
+        if (f >= owned) copy_function(n, diagonal[f], x, out);
+        x += n;
+        in += stride;
+        out += stride;
     }
 }
 
-static void sum_shares(void *context, int part)
+INLINE void multiply(const iso_form_product *p, const share *s, int n)
 {
-    enum { CHUNK = 256 }; /* functions, whose sums stay in the first cache */
+    fill_buffers(p, s, n);
+    for (size_t k = 0; k < s->slab_count; k++)
+        p->kernels->slab(&s->slabs[k], s->x, s->y, s->work);
+    for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
+        if (s->batches[group].count) p->kernels->cells(&s->batches[group], s->x, s->y);
+    p->kernels->ties(&s->lines, s->x, s->y);
+    const double *sums = s->y;
+    double *y = p->y;
+    for (ptrdiff_t f = s->first_owned, first = s->first, end = s->end; f < end; f++)
+        copy_function(n, 1, sums + (f - first) * iso_buffer_stride(n), y + f * n);
+}
+
+static void multiply_share(void *context, int part)
+{
     const iso_form_product *p = context;
-    const int end = (int)iso_part_start(p->form->basis->count, p->parts, part + 1);
-    for (int first = (int)iso_part_start(p->form->basis->count, p->parts, part); first < end; first += CHUNK)
-        if (p->form->components == 1)
-            sum_range(p, 1, first, iso_min(first + CHUNK, end));
-        else
-            sum_range(p, 3, first, iso_min(first + CHUNK, end));
+    if (p->form->components == 1)
+        multiply(p, &p->shares[part], 1);
+    else
+        multiply(p, &p->shares[part], 3);
+}
+
+static void add_later_shares(void *context, int part)
+{
+    const iso_form_product *p = context;
+    const share *owner = &p->shares[part];
+    const int n = p->form->components;
+    for (const share *s = owner + 1; s < p->shares + p->parts; s++)
+        for (ptrdiff_t f = iso_max(owner->first_owned, s->first), end = iso_min(owner->end, s->end); f < end; f++)
+            for (int c = 0; c < n; c++)
+                p->y[n * f + c] += s->y[(f - s->first) * iso_buffer_stride(n) + c];
 }
 
 void iso_form_product_apply(iso_form_product *product, const double *x, double *y)
@@ -206,5 +277,8 @@ void iso_form_product_apply(iso_form_product *product, const double *x, double *
     product->x = x;
     product->y = y;
     iso_pass(product->machine, product->parts, multiply_share, product);
-    iso_pass(product->machine, product->parts, sum_shares, product);
+    if (product->parts == 2) /* too little to wake the other thread for */
+        add_later_shares(product, 0);
+    else
+        iso_pass(product->machine, product->parts, add_later_shares, product);
 }

@@ -50,6 +50,51 @@ typedef struct {
     double *numbers; /* [batch][cell][number][lane] */
 } iso_cell_batches;
 
+/* A slab's numbers for a pair of lines, a test and a trial one. The first five are the elastic terms with no derivative
+ * along z, for the components u, v and w. The rest are integrals over the section, of the pair itself and with one of
+ * them differentiated. A mass has only the integral of the pair. */
+enum {
+    ISO_SECTION_UU,
+    ISO_SECTION_UV,
+    ISO_SECTION_VU,
+    ISO_SECTION_VV,
+    ISO_SECTION_WW,
+    ISO_SECTION_MASS,
+    ISO_SECTION_TEST_X,
+    ISO_SECTION_TRIAL_X,
+    ISO_SECTION_TEST_Y,
+    ISO_SECTION_TRIAL_Y,
+    ISO_SECTION_NUMBERS
+};
+
+/* Its band matrices along z: of the functions, of their slopes times mu and lambda + 2 mu, and with the slope of only
+ * the test or the trial function. A mass has only the first. */
+enum {
+    ISO_BAND_MASS,
+    ISO_BAND_SHEAR,
+    ISO_BAND_STRETCH,
+    ISO_BAND_LAMBDA_TEST,
+    ISO_BAND_LAMBDA_TRIAL,
+    ISO_BAND_MU_TEST,
+    ISO_BAND_MU_TRIAL,
+    ISO_SLAB_BANDS
+};
+
+enum { ISO_DIAGONALS = 5, ISO_LONGEST_LINE = 32 };
+
+/* Lines of quadratic functions with three components, side by side along the kernels' z. */
+typedef struct {
+    int axis;
+    bool gradients;
+    int count, vectors; /* the lines, and the vectors that hold one */
+    int reach, ring;    /* a line's neighbours are at most `reach` away, so the work space holds only `ring` lines */
+    int *places;        /* [line][vector][lane]; those past a line's end meet only zeros in the bands */
+    int *first_neighbour, *neighbours; /* their places in the work space, in vectors */
+    size_t *first_number;
+    double *numbers;
+    double *bands; /* [vector][row - column + 2][band][lane], with a column in each lane */
+} iso_slab;
+
 /* Lines of degree + 2 functions. Each adds weight g g' for every component, where g takes their highest difference. */
 typedef struct {
     int degree, components;
@@ -63,6 +108,8 @@ typedef struct {
     /* y += A x */
     void (*cells)(const iso_cell_batches *batches, const double *x, double *y);
     void (*ties)(const iso_tie_lines *lines, const double *x, double *y);
+    /* `work` holds three components of its ring of lines, and is aligned. */
+    void (*slab)(const iso_slab *slab, const double *x, double *y, double *work);
 } iso_cell_kernels;
 
 /* The k-th weight of the difference of order degree + 1. */

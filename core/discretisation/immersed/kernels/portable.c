@@ -2,4 +2,4 @@
 #define TARGET
 #include "core/discretisation/immersed/kernels/sorts.h"
 
-const iso_cell_kernels iso_cell_kernels_portable = {WIDTH, cells, ties};
+const iso_cell_kernels iso_cell_kernels_portable = {WIDTH, cells, ties, slab_product};

@@ -1,4 +1,6 @@
 /* The kernels for each sort of cell, with the WIDTH and the TARGET of the including file. */
+#include "core/discretisation/immersed/kernels/slab_kernel.h"
+
 #define DEGREE 2
 #define SORT ISO_WHOLE_CELL
 #define NAME(stage) stage##_whole
