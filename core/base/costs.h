@@ -24,7 +24,7 @@ static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass c
 /* Products on the grid of a part, per quadratic elastic cell: a general one, a prism and a whole one. */
 static const double ISO_NS_CELL_STIFFNESS[] = {300, 160, 65};
 static const double ISO_NS_CELL_MASS[] = {200, 110, 40};
-static const double ISO_NS_SLAB_FUNCTION[] = {4, 8}; /* in a slab's mass and its stiffness, per function, */
+static const double ISO_NS_SLAB_FUNCTION[] = {4, 8};  /* in a slab's mass and its stiffness, per function, */
 static const double ISO_NS_SLAB_PAIR[] = {0.2, 0.85}; /* and per neighbour of its line */
 static const double ISO_SCALAR_CELL_RATIO = 0.45;
 static const double ISO_NS_TIE = 2;           /* per line */

@@ -1,4 +1,5 @@
 /* The stiffness and the mass of parts: the fast product against the cells' matrices, and both against closed forms. */
+#include "core/discretisation/immersed/forms/slabs.h"
 #include "tests/support/solids.h"
 
 static const carving FORK = {BLOCK(7, 3, 2.5), WITHOUT({{2, 1.4, -1}, {8, 1.45, 4}})};
@@ -54,6 +55,49 @@ static void every_kernel_agrees_with_the_cells_matrices(void **state)
         if (iso_machine_init(&machine, &spec.resources, &err) != ISO_OK) continue;
         iso_geometry *part = carved_part(&FORK, &where);
         iso_model *model = part_model(part, spec);
+        expect_plain_twin(model->stiffness, &seed);
+        expect_plain_twin(model->mass, &seed);
+        iso_model_free(model);
+        iso_geometry_free(part);
+    }
+}
+
+static bool count_cells(void *count, const iso_slab_plan *plan)
+{
+    *(int *)count += plan->count * plan->length;
+    return true;
+}
+
+static double share_in_slabs(const iso_operator *a)
+{
+    const iso_grid_form *form = iso_form_of(a);
+    const iso_packing all = {.end_piece = (int)form->basis->pieces.count, .lanes = 4};
+    int count = 0;
+    assert_true(iso_find_slabs(form, all, count_cells, &count));
+    return count / (double)all.end_piece;
+}
+
+/* The bar is longer than a slab may be. It has a step, and a slit that ends part of the way along it. */
+static void slabs_agree_with_the_cells_matrices(void **state)
+{
+    (void)state;
+    uint64_t seed = 8;
+    const carving bar = {BLOCK(20.1, 3, 3.3), WITHOUT({{9, 1.4, -1}, {21, 1.45, 4}}, {{-1, -1, 2.1}, {4.2, 4, 4}})};
+    const iso_kernel_set sets[] = {ISO_KERNELS_PORTABLE, ISO_KERNELS_AVX2, ISO_KERNELS_AVX512};
+    const placement turns[] = {UNMOVED,
+                               {{{0, 0.6, 0.8}, {1, 0, 0}, {0, 0.8, -0.6}}, {0}},
+                               {{{0, 0.6, 0.8}, {0, -0.8, 0.6}, {1, 0, 0}}, {0}},
+                               {{{0.6, 0.8, 0}, {-0.8, 0.6, 0}, {0, 0, 1}}, {0}}};
+    for (size_t trial = 0; trial < COUNT(turns) * COUNT(sets); trial++) {
+        const iso_condition held = {ISO_DIRICHLET, 1, &(iso_selector){.kind = ISO_ON_FACE}, .components = 5};
+        iso_model_spec spec = grid_spec(0.4 + 0.1 * iso_random(&seed), 2, STEEL, &held);
+        spec.resources = (iso_resources){.threads = 1 + trial % 2, .kernels = sets[trial % 3], .eager_threads = true};
+        iso_machine machine;
+        iso_error err;
+        if (iso_machine_init(&machine, &spec.resources, &err) != ISO_OK) continue;
+        iso_geometry *part = carved_part(&bar, &turns[trial / 3]);
+        iso_model *model = part_model(part, spec);
+        assert_true(share_in_slabs(model->stiffness) > 0.7 && share_in_slabs(model->mass) > 0.7);
         expect_plain_twin(model->stiffness, &seed);
         expect_plain_twin(model->mass, &seed);
         iso_model_free(model);
@@ -238,6 +282,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_agrees_with_the_cells_matrices),
+        cmocka_unit_test(slabs_agree_with_the_cells_matrices),
         cmocka_unit_test(rigid_modes_hold_however_the_solid_is_placed),
         cmocka_unit_test(a_uniform_strain_has_its_energy),
         cmocka_unit_test(a_nested_grid_holds_every_field_and_any_grid_the_linear_ones),

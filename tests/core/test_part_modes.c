@@ -81,6 +81,30 @@ static void a_corrected_mass_keeps_the_frequencies_and_a_long_step(void **state)
     free(expected);
 }
 
+/* The payload weighs a hundred times what the cells under it do. Lumped, it would rattle on them in false low modes. */
+static void a_heavy_payload_makes_up_no_modes(void **state)
+{
+    (void)state;
+    uint64_t seed = 13;
+    const placement where = random_placement(&seed, 1);
+    iso_selector ends[] = {{.kind = ISO_ON_NEAR}, {.kind = ISO_ON_NEAR}};
+    place(&where, NUMBERS(0, 1, 0.6), ends[0].point);
+    place(&where, NUMBERS(5, 1, 0.6), ends[1].point);
+    const iso_condition conditions[] = {{ISO_DIRICHLET, 1, ends, .components = 0},
+                                        {ISO_PAYLOAD, 1, ends + 1, .mass = 100 * 7850 * 2 * 1.2 * 0.3}};
+    iso_geometry *part = carved_part(&(carving){BLOCK(5, 2, 1.2)}, &where);
+    iso_model_spec spec = grid_spec(0.3, 2, STEEL, conditions);
+    spec.condition_count = 2;
+    double step, *expected = lowest_frequencies(part_model(part, spec), "consistent", 8, NULL);
+    double *frequencies = lowest_frequencies(part_model(part, spec), "corrected-1", 8, &step);
+    for (int k = 0; k < 8; k++)
+        expect_close(frequencies[k] / expected[k], 1, 0.005);
+    assert_true(step > 0.6 * 0.3 / sqrt(210e9 * 0.7 / (1.3 * 0.4) / 7850));
+    free(expected);
+    free(frequencies);
+    iso_geometry_free(part);
+}
+
 /* Of a cantilever that is 1 thick, by Euler and Bernoulli. */
 static double cantilever(double length)
 {
@@ -117,6 +141,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(frequencies_hold_to_the_estimate_however_the_solid_is_placed),
         cmocka_unit_test(a_corrected_mass_keeps_the_frequencies_and_a_long_step),
+        cmocka_unit_test(a_heavy_payload_makes_up_no_modes),
         cmocka_unit_test(forks_keep_their_tines_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

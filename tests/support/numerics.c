@@ -224,7 +224,7 @@ double damped_growth(iso_method *method, iso_damping damping, double share_of_cr
     const double dt = share_of_critical_step * iso_dynamics_critical_step(method, &damping);
     expect_ok(iso_loading_init(&loading, method->model, &(iso_dynamics_spec){0}, false, &err), &err);
     if (damping.ratio > 0)
-        expect_ok(iso_elastic_modes(method, iso_damped_mode_count(&damping), "", &modes, &err), &err);
+        expect_ok(iso_elastic_modes(method, iso_damped_mode_count(&damping), 1e-6, "", &modes, &err), &err);
     expect_ok(iso_stepper_init(&stepper, method, &loading, &damping, &modes, dt, steps, &err), &err);
     memcpy(stepper.now.displacement, start, n * sizeof *start);
     expect_ok(iso_stepper_start(&stepper, &err), &err);

@@ -85,7 +85,6 @@ static iso_status assemble_mass(iso_immersed *m, iso_grid_form *form, iso_error 
         for (int k = 0; k < basis->in_cell; k++)
             form->diagonal[iso_piece_functions(basis, p)[k]] = LEAST_MASS * whole;
     }
-    add_payloads(m, form);
     iso_form_add_row_sums(form, m->lumped);
     for (size_t f = 0; f < basis->count; f++)
         m->lumped[f] = fmax(m->lumped[f], form->diagonal[f] * (LEAST_LUMPED_MASS / LEAST_MASS));
@@ -115,21 +114,36 @@ static iso_status set_ballast(iso_immersed *m, iso_error *err)
     return iso_model_set_ballast(&m->base, &entries, err);
 }
 
+static iso_status keep_unlumped(iso_immersed *m, const iso_grid_form *payloads, iso_error *err)
+{
+    iso_entries entries = {0};
+    iso_form_collect(payloads, &entries);
+    return iso_model_keep_unlumped(&m->base, &entries, err);
+}
+
+/* The ties are sized by the body's own mass, so the payloads join it after them. */
 iso_status iso_immersed_assemble(iso_immersed *m, bool with_masses, iso_error *err)
 {
     iso_model *base = &m->base;
-    iso_grid_form mass = empty_form(m), stiffness = empty_form(m);
+    iso_grid_form mass = empty_form(m), stiffness = empty_form(m), payloads = empty_form(m);
     iso_status status = evaluate_substances(m, err);
     if (status == ISO_OK) status = assemble_mass(m, &mass, err);
     if (status != ISO_OK) goto done;
     assemble_stiffness(m, &stiffness);
+    add_payloads(m, &payloads);
+    add_payloads(m, &mass);
+    iso_form_add_row_sums(&payloads, m->lumped);
+    stiffness.failed |= payloads.failed;
     iso_machine_judge_step(&base->machine, iso_form_cost(&stiffness));
     status = iso_form_operator(&stiffness, &base->machine, &base->stiffness, err);
-    if (status == ISO_OK && with_masses) status = iso_form_operator(&mass, &base->machine, &base->mass, err);
-    if (status == ISO_OK && with_masses) status = set_ballast(m, err);
+    if (status != ISO_OK || !with_masses) goto done;
+    status = iso_form_operator(&mass, &base->machine, &base->mass, err);
+    if (status == ISO_OK) status = set_ballast(m, err);
+    if (status == ISO_OK && payloads.term_count) status = keep_unlumped(m, &payloads, err);
 done:
     iso_form_release(&mass);
     iso_form_release(&stiffness);
+    iso_form_release(&payloads);
     return status;
 }
 

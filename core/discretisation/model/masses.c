@@ -21,6 +21,41 @@ iso_status iso_model_set_ballast(iso_model *m, iso_entries *entries, iso_error *
     return iso_local_operator(&m->machine, m->dofs, m->dofs + m->driven, entries, &m->ballast, err);
 }
 
+static void collect(void *entries, int i, int j, double value)
+{
+    iso_entries_add(entries, i, j, value);
+}
+
+/* Adds factor R, where R is what lumping adds to a matrix: its row sums less itself. */
+static void add_lumping(const iso_entries *matrix, double factor, iso_entries *out)
+{
+    out->failed |= matrix->failed;
+    for (size_t e = 0; e < matrix->count; e++) {
+        const int i = matrix->row[e], j = matrix->column[e];
+        if (i == j) continue;
+        iso_entries_add(out, i, j, -factor * matrix->value[e]);
+        iso_entries_add(out, i, i, factor * matrix->value[e]);
+        iso_entries_add(out, j, j, factor * matrix->value[e]);
+    }
+}
+
+/* M + B = (M + R) + (B - R), and M + R has the row sums of M. */
+iso_status iso_model_keep_unlumped(iso_model *m, iso_entries *payloads, iso_error *err)
+{
+    iso_entries added = {0}, rest = {0};
+    iso_operator *lumping = NULL;
+    add_lumping(payloads, 1, &added);
+    add_lumping(payloads, -1, &rest);
+    iso_entries_release(payloads);
+    iso_operator_visit(m->ballast, collect, &rest);
+    iso_status status = iso_local_operator(&m->machine, m->dofs, m->dofs + m->driven, &added, &lumping, err);
+    if (status == ISO_OK) status = iso_operator_sum(m->mass, lumping, ISO_OWNS_LOCAL, &m->eased_mass, err);
+    if (status == ISO_OK)
+        status = iso_local_operator(&m->machine, m->dofs, m->dofs + m->driven, &rest, &m->eased_ballast, err);
+    iso_entries_release(&rest);
+    return status;
+}
+
 iso_status iso_model_row_sums(iso_model *m, const double **sums, iso_error *err)
 {
     int ones[ISO_MAX_DIM] = {0};

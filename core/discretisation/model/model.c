@@ -28,6 +28,8 @@ void iso_model_free(iso_model *m)
     iso_modes_release(&m->known.modes);
     iso_operator_free(m->free_mass);
     iso_operator_free(m->tied_stiffness);
+    iso_operator_free(m->eased_mass);
+    iso_operator_free(m->eased_ballast);
     iso_operator_free(m->ballast);
     iso_operator_free(m->mass);
     iso_operator_free(m->stiffness);

@@ -166,6 +166,8 @@ struct iso_model {
     double measure, memory, assembly_seconds;
     iso_warnings warnings;
 
+    /* For iso_model_keep_unlumped: M with the payloads lumped, and the ballast with what that took from them. */
+    iso_operator *eased_mass, *eased_ballast;
     iso_operator *free_mass; /* for iso_model_project, which makes them when first needed */
     iso_solver *projector;
     double *function_masses;  /* likewise for iso_model_masses */
@@ -192,6 +194,9 @@ void iso_model_field(const iso_model *model, const double *vector, size_t count,
 static const double ISO_SPRING = 50, ISO_BALLAST = 10;
 /* Makes model->ballast of these entries, which it releases. */
 iso_status iso_model_set_ballast(iso_model *model, iso_entries *entries, iso_error *err);
+/* Has the row-sum and corrected masses take these entries of M whole, as they do the ballast, which must be set. A
+ * payload can far outweigh its cells, and lumping it would make up low modes. Releases the entries. */
+iso_status iso_model_keep_unlumped(iso_model *model, iso_entries *payloads, iso_error *err);
 
 static inline bool iso_model_holds(const iso_model *model, size_t condition)
 {

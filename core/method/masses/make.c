@@ -20,8 +20,9 @@ iso_status iso_mass_make(iso_model *model, const iso_mass *mass, iso_operator **
     *stiffness = model->stiffness;
     if (mass->corrected || (model->ballast && iso_bands_all(mass->bands, model->dim, 1))) {
         status = mass->corrected ? iso_model_tie(model, stiffness, &sums, err) : iso_model_row_sums(model, &sums, err);
-        if (status == ISO_OK)
-            status = iso_corrected_mass(model->mass, sums, model->ballast, mass->corrections, out, err);
+        iso_operator *consistent = model->eased_mass ? model->eased_mass : model->mass;
+        const iso_operator *whole = model->eased_mass ? model->eased_ballast : model->ballast;
+        if (status == ISO_OK) status = iso_corrected_mass(consistent, sums, whole, mass->corrections, out, err);
     } else {
         status = iso_model_lump(model, mass->bands, out, err);
         if (status == ISO_OK && model->ballast)

@@ -130,7 +130,8 @@ static void string_line(const options *all, int head, int axis, iso_chain_link *
 iso_chain_link *iso_form_chains(const iso_grid_form *form, const bool *taken, const int *ends)
 {
     options *all = calloc(form->term_count + 1, sizeof *all);
-    iso_chain_link *chains = all && find_options(form, taken, ends, all) ? calloc(form->term_count + 1, sizeof *chains) : NULL;
+    iso_chain_link *chains =
+        all && find_options(form, taken, ends, all) ? calloc(form->term_count + 1, sizeof *chains) : NULL;
     if (!chains) goto done;
     double links[ISO_CHAIN_GROUPS] = {0};
     measure_options(form, all, links);

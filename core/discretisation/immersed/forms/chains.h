@@ -13,8 +13,8 @@ typedef struct {
     int length; /* of the chain that starts here, or 0 */
 } iso_chain_link;
 
-/* A link for each term. No chain has one that is `taken`, or leaves one of the ranges of pieces that end at `ends`. NULL
- * means no memory. */
+/* A link for each term. No chain has one that is `taken`, or leaves one of the ranges of pieces that end at `ends`.
+ * NULL means no memory. */
 iso_chain_link *iso_form_chains(const iso_grid_form *form, const bool *taken, const int *ends);
 
 /* The terms on a range of pieces, for buffers that start at some function. */

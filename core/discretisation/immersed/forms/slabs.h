@@ -1,6 +1,6 @@
-/* Most of a machined part is extruded along some axis of the grid. A slab is a set of columns of cells that start and end
- * at the same heights, and each keep one cross-section. Its matrix is a sum of products of a matrix on the section and
- * one along the axis, which is several times cheaper to apply than its cells are. */
+/* Most of a machined part is extruded along some axis of the grid. A slab is a set of columns of cells that start and
+ * end at the same heights, and each keep one cross-section. Its matrix is a sum of products of a matrix on the section
+ * and one along the axis, which is several times cheaper to apply than its cells are. */
 #ifndef ISO_SLABS_H
 #define ISO_SLABS_H
 

@@ -43,7 +43,8 @@ INLINE void slab_stiffness(stencil_row row, const vector *ring, const vector *ba
     for (int d = 0; d < ISO_DIAGONALS; d++, bands += ISO_SLAB_BANDS) {
         UNROLL
         for (int c = 0; c < 3; c++)
-            out[c][d] = bands[ISO_BAND_MASS] * in_plane[c] + bands[c < 2 ? ISO_BAND_SHEAR : ISO_BAND_STRETCH] * mass[c] +
+            out[c][d] = bands[ISO_BAND_MASS] * in_plane[c] +
+                        bands[c < 2 ? ISO_BAND_SHEAR : ISO_BAND_STRETCH] * mass[c] +
                         bands[c < 2 ? ISO_BAND_LAMBDA_TRIAL : ISO_BAND_MU_TRIAL] * test[c] +
                         bands[c < 2 ? ISO_BAND_MU_TEST : ISO_BAND_LAMBDA_TEST] * trial[c];
     }
@@ -96,7 +97,8 @@ INLINE vector add_diagonals(diagonal_sums *sums, int c)
 KERNEL void slab_product(const iso_slab *given, const double *x, double *y, double *work)
 {
     const iso_slab slab = *given;
-    const int own[] = {(2 - slab.axis) % 3, (3 - slab.axis) % 3, (4 - slab.axis) % 3}; /* each of the grid's components */
+    const int own[] = {(2 - slab.axis) % 3, (3 - slab.axis) % 3,
+                       (4 - slab.axis) % 3}; /* each of the grid's components */
     const size_t width = (size_t)slab.vectors * WIDTH;
     vector *ring = (vector *)work;
     diagonal_sums sums[ISO_LONGEST_LINE / WIDTH + 2];
