@@ -69,8 +69,12 @@ void api_cell_point(api_grid *grid, const cJSON *point)
 {
     api_text text = {0};
     const cJSON *coordinate;
+    double round_off = 0;
     cJSON_ArrayForEach (coordinate, point)
-        api_text_format(&text, "%s%.6g", text.size ? ", " : "", coordinate->valuedouble);
+        round_off = fmax(round_off, 1e-9 * fabs(coordinate->valuedouble));
+    cJSON_ArrayForEach (coordinate, point)
+        api_text_format(&text, "%s%.6g", text.size ? ", " : "",
+                        fabs(coordinate->valuedouble) > round_off ? coordinate->valuedouble : 0);
     api_cell(grid, "(%s)", text.size ? text.data : "");
     free(text.data);
 }

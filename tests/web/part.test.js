@@ -1,9 +1,10 @@
 // An engineer's way through the dashboard: from a CAD file to an answer that a colleague can open.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { before, describe, it } from "node:test";
 import { assertCurves } from "./drawing.js";
 import {
-  assertClose, button, clickHere, draftOf, dropFile, eventually, figure, link, pointAt, useDashboard,
+  assertClose, button, clickHere, draftOf, dropFile, eventually, figure, link, pointAt, submit, tableRows, useDashboard,
 } from "./harness.js";
 import { boxAsStl } from "./jobs.js";
 
@@ -16,6 +17,27 @@ function figureIn(text) {
   return Number(digits) * SIZES[unit];
 }
 
+const answer = (page, name) => page.locator(".figures > *", { hasText: name }).locator("dd").allTextContents();
+
+async function assertAnswer(page, { grid, methods: [{ spectrum, dynamics }] }) {
+  await page.getByRole("table", { name: "Frequencies" }).waitFor();
+  const peaks = { "Peak stress": dynamics.peaks.von_mises, "Peak displacement": dynamics.peaks.displacement };
+  for (const [name, { value, point, time }] of Object.entries(peaks)) {
+    const [shown, where, when] = await answer(page, name);
+    assertClose(figureIn(shown), value, 5e-3);
+    assertClose(figureIn(when), time, 5e-3);
+    /\((.*)\)\smm/.exec(where)[1].split(", ").forEach((text, axis) =>
+      assert.ok(Math.abs(text - 1000 * point[axis]) < 0.01, `${where} is not ${point}`));
+  }
+  assertClose(figureIn((await answer(page, "Estimated error"))[0]), grid.error_estimate, 0.05);
+  const rows = await tableRows(page, "Frequencies");
+  assert.equal(rows.length, 6);
+  rows.forEach((row, i) => {
+    assertClose(Number(row["Frequency (Hz)"]), spectrum.frequencies[i], 5e-4);
+    assert.ok(Math.abs(figureIn(row["Mass z"]) - spectrum.effective_mass[i][2]) <= 5e-4);
+  });
+}
+
 describe("a CAD part", () => {
   const { daemon, open } = useDashboard();
   before(() => (daemon.token = daemon.addToken("engineer", "member")));
@@ -26,6 +48,47 @@ describe("a CAD part", () => {
     await page.getByText("engineer · member").waitFor();
     await body(page);
   });
+
+  it("goes from a dropped file to a shared peak stress in at most 8 clicks", () => openSignedIn("/", async (page) => {
+    await page.evaluate(() => {
+      Object.assign(window, { clicks: 0, keys: 0 });
+      addEventListener("pointerdown", () => window.clicks++, true);
+      addEventListener("keydown", () => window.keys++, true);
+    });
+    await dropFile(page, "bracket.step", readFileSync("examples/bracket.step"));
+    await page.getByText("45 × 40 × 70 mm").waitFor();
+    await pointAt(page, "(plane)", [0.54, 0.72], [0.6, 0.72]);
+    await clickHere(page);
+    await button(page, "Steel").click();
+    await button(page, "Shock").click();
+    for (const name of ["Time", "Memory", "Disk"]) await page.locator(`dt:text-is('${name}')`).waitFor();
+    const id = await submit(page);
+    await page.getByRole("heading", { name: "The worst moment" }).waitFor();
+    await button(page, "Share").click();
+    await button(page, "Create a link").click();
+    const address = await page.getByLabel("Link", { exact: true }).inputValue();
+    assert.deepEqual(await page.evaluate(() => [window.clicks, window.keys]), [6, 0]);
+
+    const { job } = await daemon.call(`/jobs/${id}`);
+    const result = await daemon.call(`/jobs/${id}/result`);
+    const { spectrum, dynamics: { history, peaks } } = result.methods[0];
+    assertClose(job.boundary[0].on.near[2], 0.005, 1e-6);
+    assert.ok(history.time.at(-1) > 0.011 + 1 / spectrum.frequencies[0], "the run outlasts the shock");
+    await assertAnswer(page, result);
+
+    await open(address, {}, async (guest) => {
+      await assertAnswer(guest, result);
+      const ticks = await guest.locator(".color-bar .ticks span").last().textContent();
+      const unit = /\((.*)\)/.exec(await guest.locator(".color-bar strong").textContent())[1];
+      assertClose(figureIn(`${ticks} ${unit}`), peaks.von_mises.value, 5e-3);
+      await button(guest, "Show mode 2").click();
+      await guest.getByRole("heading", { name: "Mode 2, " }).waitFor();
+      await link(guest, "Fields").click();
+      await guest.locator(".color-bar").waitFor();
+      await eventually(async () =>
+        assert.ok(await guest.evaluate(() => document.documentElement.scrollHeight <= innerHeight), "it fits"));
+    });
+  }));
 
   it("asks for an STL's unit, and keeps clicked faces and probes when that changes", () =>
     openSignedIn("/new", async (page) => {

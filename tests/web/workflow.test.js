@@ -86,7 +86,7 @@ describe("the workflow", () => {
       assert.equal(await degree.inputValue(), "2");
       await page.getByLabel("Step through time").check();
       await page.getByText("Nothing moves the model yet").waitFor();
-      assert.deepEqual((await draftOf(page)).dynamics, { end_time: "auto" });
+      assert.deepEqual((await draftOf(page)).dynamics, { end_time: "auto", integrator: "central" });
       await page.reload();
       assert.equal(await page.getByLabel("Name", { exact: true }).inputValue(), "From the JSON");
 

@@ -101,12 +101,15 @@ function usualShock(components, si) {
 }
 
 /**
- * The same motion for another study.
+ * The same motion for another study. A comparison steps every method; any other study takes the faster integrator.
  * @param {JobDocument} dynamics
+ * @param {Study} before
  * @param {unknown} shock
  */
-function motionOf(dynamics, shock) {
-  return JSON.parse(JSON.stringify({ ...dynamics, reference: undefined, base_acceleration: shock }));
+function motionOf(dynamics, before, shock) {
+  const stepped = dynamics.time_step !== undefined || dynamics.safety !== undefined;
+  const integrator = (before !== "compare" && dynamics.integrator) || (stepped ? "central" : "auto");
+  return JSON.parse(JSON.stringify({ ...dynamics, integrator, reference: undefined, base_acceleration: shock }));
 }
 
 /**
@@ -138,14 +141,15 @@ export function withStudy(job, study, { summary, components, si }, shelf) {
   if (before === "compare") shelf.set("methods", job.methods);
   if (study === "compare") {
     const compared = { ...job, methods: shelf.get("methods") ?? usualMethods(summary) };
-    return withComparedOutputs(compared, summary, true);
+    return withComparedOutputs(job.dynamics ? withValue(compared, "/dynamics/integrator", "central")
+      : compared, summary, true);
   }
   // A spline model's frequencies are cheapest with the exact mass, and its motion with the one that isodyn chooses.
   const own = before !== "compare" && JSON.stringify(job.methods) !== JSON.stringify(EXACT) ? job.methods : undefined;
   const methods = own ?? (study === "frequencies" && !summary?.part ? EXACT : undefined);
   const shock = study === "shock" ? shelf.get("shock") ?? usualShock(components, si) : undefined;
   const dynamics = study === "frequencies" ? undefined
-    : motionOf(shelf.get("dynamics") ?? { end_time: "auto", snapshots: SNAPSHOTS, peaks: true }, shock);
+    : motionOf(shelf.get("dynamics") ?? { end_time: "auto", snapshots: SNAPSHOTS, peaks: true }, before, shock);
   const changed = withValue(withValue(job, "/methods", methods), "/dynamics", dynamics);
   return before === "compare" ? withComparedOutputs(changed, summary, false) : changed;
 }

@@ -56,6 +56,8 @@ export function downloadsPanel(job, result, files) {
       + `Unpack it, and open a ${vtk.some(({ name }) => name.endsWith(".pvd")) ? ".pvd" : ".vtu"} file.`),
     methods.some(({ dynamics }) => dynamics)
       && offer("history.csv", "Histories (CSV)", "A row for each moment in time."),
+    methods.some(({ dynamics }) => dynamics?.peaks)
+      && offer("peaks.csv", "Peaks (CSV)", "The largest stress and displacement, with where and when."),
     methods.some(({ spectrum }) => spectrum) && offer("spectrum.csv", "Spectra (CSV)", "A row for each frequency."),
     offer("result", "Result (JSON)", "Every figure, to full precision."),
     jobOffer(job),

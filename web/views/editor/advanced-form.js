@@ -4,7 +4,7 @@ import { parameterName } from "../../analysis/sweep.js";
 import { button, hint, toolbar } from "../../components/controls.js";
 import { isNumber } from "../../lib/format.js";
 import { escapeKey, isObject } from "../../lib/pointer.js";
-import { checkField, grid, row, section, textField } from "./fields.js";
+import { checkField, grid, row, section, selectField, textField } from "./fields.js";
 import { methodFields } from "./study-form.js";
 
 /** @import { Draft } from "./draft.js" */
@@ -12,6 +12,10 @@ import { methodFields } from "./study-form.js";
 
 const EXPORTS = [["vtk", "Modes and snapshots for ParaView (VTK)"], ["sparsity", "Sparsity pictures"],
   ["matrices", "The matrices (Matrix Market)"]];
+
+/** @type {[unknown, string][]} */
+const INTEGRATORS = [[undefined, "The default"], ["auto", "Choose for me"], ["central", "Explicit time steps"],
+  ["modal", "Superposed modes"]];
 
 /** @param {Model} model */
 function meshSection({ draft, preview }) {
@@ -43,6 +47,7 @@ function spectrumSection(draft) {
 function dynamicsSection(draft) {
   const wide = { wide: true, placeholder: "0" };
   return section("Motion", "", grid(
+    selectField(draft, "/dynamics/integrator", "Integrator", INTEGRATORS),
     textField(draft, "/dynamics/time_step", "Time step", { placeholder: "automatic" }),
     textField(draft, "/dynamics/snapshots", "Snapshots to keep", { placeholder: "0" }),
     textField(draft, "/dynamics/initial_displacement", "Initial displacement", wide),

@@ -103,7 +103,7 @@ function comparison(model) {
   const toggle = (/** @type {boolean} */ wanted) => {
     if (!wanted) draft.shelved.set("dynamics", draft.get("/dynamics"));
     const dynamics = draft.shelved.get("dynamics") ?? { end_time: "auto" };
-    draft.set("/dynamics", wanted ? dynamics : undefined, true);
+    draft.set("/dynamics", wanted ? { ...dynamics, integrator: "central" } : undefined, true);
   };
   return [
     ...draft.list("/methods")
