@@ -265,6 +265,24 @@ static void false_modes_of_a_cut_start_where_those_of_the_grid_do(void **state)
     }
 }
 
+/* Half a disk moves at the speed 1, so its energy is a quarter of the area. Lumping adds a little along the jump. */
+static void rough_initial_data_put_no_energy_on_slivers(void **state)
+{
+    (void)state;
+    iso_error err;
+    iso_history *history;
+    const iso_trim_spec disk = {.level_set = "sqrt((x - 0.5)^2 + (y - 0.5)^2) - 0.45"};
+    iso_model *model = model_of(trimmed_unit(2, disk), spec_of(3, 30, NULL));
+    iso_method *method = method_of(model, MASSES[1]);
+    const iso_dynamics_spec spec = {.horizon.end_time = 0.1,
+                                    .initial_velocity.space = FUNCTION("x + 0.3 * y < 0.65 ? 1 : 0")};
+    expect_ok(iso_dynamics_run(method, &spec, &history, &err), &err);
+    assert_within(history->energy[0] / (M_PI * 0.45 * 0.45 / 4), 1, 0.1);
+    iso_history_free(history);
+    iso_method_free(method);
+    free_model(model);
+}
+
 /* Both targets leave the other eigenvalues alone, and the deflated method conserves its energy. */
 static void deflation_and_energy(void **state)
 {
@@ -308,6 +326,7 @@ int main(void)
         cmocka_unit_test(a_fixed_circle_converges),
         cmocka_unit_test(ties_leave_no_false_mode_on_a_turned_square),
         cmocka_unit_test(false_modes_of_a_cut_start_where_those_of_the_grid_do),
+        cmocka_unit_test(rough_initial_data_put_no_energy_on_slivers),
         cmocka_unit_test(deflation_and_energy),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

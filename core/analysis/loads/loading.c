@@ -142,9 +142,10 @@ static iso_status add_momentum(iso_model *model, const iso_function *field, doub
     return ISO_OK;
 }
 
-iso_status iso_initial_vector(iso_model *model, const iso_term *given, const double *lift, const char *pointer,
-                              double *out, iso_error *err)
+iso_status iso_initial_vector(iso_model *model, const iso_operator *stiffness, const iso_term *given,
+                              const double *lift, const char *pointer, double *out, iso_error *err)
 {
+    const bool tied = stiffness == model->tied_stiffness && !lift; /* the lift leaves out the ties' couplings */
     for (size_t i = 0; given->values && i < model->functions; i++)
         if (model->unknown[i] != ISO_ABSENT) out[model->unknown[i]] = given->values[i];
     if (given->values || (!given->space.count && !lift)) return ISO_OK;
@@ -152,7 +153,7 @@ iso_status iso_initial_vector(iso_model *model, const iso_term *given, const dou
     if (!right) return iso_no_memory(err, "the initial data");
     iso_status status = add_momentum(model, &given->space, right, err);
     if (lift) iso_add(model->dofs, -1, lift, right);
-    if (status == ISO_OK) status = iso_model_project(model, right, out, err);
+    if (status == ISO_OK) status = (tied ? iso_model_project_tied : iso_model_project)(model, right, out, err);
     if (status == ISO_EINPUT) snprintf(err->pointer, sizeof err->pointer, "%s", pointer);
     free(right);
     return status;

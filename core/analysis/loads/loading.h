@@ -33,8 +33,8 @@ bool iso_condition_moves(const iso_condition *condition);
 iso_status iso_find_point(const iso_model *model, double x[3], double reach, iso_probe *out, iso_error *err);
 
 /* Fits the free unknowns to an initial field: M out = (rho field, B) - lift, where M is never the lumped mass. `lift`
- * may be NULL. */
-iso_status iso_initial_vector(iso_model *model, const iso_term *given, const double *lift, const char *pointer,
-                              double *out, iso_error *err);
+ * may be NULL, and `stiffness` is the method's. */
+iso_status iso_initial_vector(iso_model *model, const iso_operator *stiffness, const iso_term *given,
+                              const double *lift, const char *pointer, double *out, iso_error *err);
 
 #endif

@@ -29,10 +29,11 @@ iso_status iso_stimuli_init(iso_stimuli *s, iso_run_state *run, iso_error *err)
         if (p->correction && p->correction->filter_load) p->correction->filter_load(p->correction, load);
     }
     double *velocity = s->initial + pitch;
-    status =
-        iso_initial_vector(model, &run->spec->initial_displacement, NULL, "/initial_displacement", s->initial, err);
+    status = iso_initial_vector(model, run->method->stiffness, &run->spec->initial_displacement, NULL,
+                                "/initial_displacement", s->initial, err);
     if (status == ISO_OK)
-        status = iso_initial_vector(model, &run->spec->initial_velocity, NULL, "/initial_velocity", velocity, err);
+        status = iso_initial_vector(model, run->method->stiffness, &run->spec->initial_velocity, NULL,
+                                    "/initial_velocity", velocity, err);
     if (status == ISO_OK && iso_dot(p->n, velocity, velocity) > 0)
         iso_pencil_mass(p, velocity, s->loads + f->count * pitch);
     return status;

@@ -179,7 +179,8 @@ static iso_status project(iso_stepper *s, const iso_term *given, bool velocity, 
     const iso_motion *sides = &s->motions[0];
     double *lift = sides->rows ? memset(s->internal, 0, s->pencil->n * sizeof *lift) : NULL;
     if (lift) iso_motion_lift(sides, velocity, lift);
-    return iso_initial_vector(s->model, given, lift, velocity ? "/initial_velocity" : "/initial_displacement",
+    return iso_initial_vector(s->model, s->pencil->stiffness, given, lift,
+                              velocity ? "/initial_velocity" : "/initial_displacement",
                               velocity ? s->now.velocity : s->now.displacement, err);
 }
 

@@ -1,5 +1,6 @@
 /* Lumping a model's mass, and solving with it. */
 #include "core/algebra/sparse/local.h"
+#include "core/algebra/sparse/sparse.h"
 #include "core/base/random.h"
 #include "core/discretisation/model/model.h"
 
@@ -77,6 +78,7 @@ static iso_status make_ties(iso_model *m, iso_error *err)
     iso_status status = m->kind->tie(m, memcpy(m->tied_sums, m->sums, m->dofs * sizeof *m->sums), &entries, err);
     if (status == ISO_OK) status = iso_local_operator(&m->machine, m->dofs, m->dofs + m->driven, &entries, &ties, err);
     if (status == ISO_OK) status = iso_operator_sum(m->stiffness, ties, ISO_OWNS_LOCAL, &m->tied_stiffness, err);
+    if (status == ISO_OK) m->ties = ties;
     iso_entries_release(&entries);
     return status;
 }
@@ -118,4 +120,29 @@ iso_status iso_model_project(iso_model *m, const double *b, double *x, iso_error
     if (status == ISO_OK && !m->projector->solve(m->projector, b, x))
         return iso_fail(err, ISO_ENUMERIC, "", "the projection with the consistent mass does not converge");
     return status;
+}
+
+/* The weight makes the ties count for this share of a function's row sum, so they settle only those functions whose own
+ * mass is less than that. */
+static iso_status make_tied_projector(iso_model *m, iso_error *err)
+{
+    static const double SHARE = 1e-4;
+    double *diagonal = iso_operator_diagonal(m->ties), stiffest = 0;
+    if (!diagonal) return iso_no_memory(err, "the initial data");
+    for (size_t i = 0; i < m->dofs; i++)
+        stiffest = fmax(stiffest, diagonal[i] / m->tied_sums[i]);
+    free(diagonal);
+    iso_matrix *matrix;
+    iso_status status = iso_operator_to_matrix(m->mass, stiffest > 0 ? SHARE / stiffest : 0, m->ties, &matrix, err);
+    if (status == ISO_OK) status = iso_cholesky_solver(&m->machine, matrix, &m->tied_projector, err);
+    iso_matrix_free(matrix);
+    return status;
+}
+
+iso_status iso_model_project_tied(iso_model *m, const double *b, double *x, iso_error *err)
+{
+    const iso_status status = m->tied_projector || m->underintegrated ? ISO_OK : make_tied_projector(m, err);
+    if (status != ISO_OK && status != ISO_ENUMERIC) return status;
+    return m->tied_projector && m->tied_projector->solve(m->tied_projector, b, x) ? ISO_OK
+                                                                                  : iso_model_project(m, b, x, err);
 }

@@ -24,6 +24,7 @@ void iso_model_free(iso_model *m)
     if (!m) return;
     free(m->function_masses);
     iso_solver_free(m->projector);
+    iso_solver_free(m->tied_projector);
     iso_solver_free(m->cycle);
     iso_modes_release(&m->known.modes);
     iso_operator_free(m->free_mass);

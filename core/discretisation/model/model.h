@@ -173,6 +173,8 @@ struct iso_model {
     double *function_masses;  /* likewise for iso_model_masses */
     double *sums, *tied_sums; /* for iso_model_row_sums and iso_model_tie, likewise */
     iso_operator *tied_stiffness;
+    const iso_operator *ties; /* its second term */
+    iso_solver *tied_projector;
     iso_solver *cycle;     /* the kind's preconditioner, likewise */
     iso_known_modes known; /* those of the consistent mass, if they were sought before any method was made */
 };
@@ -214,6 +216,9 @@ iso_status iso_model_require_regular(const iso_model *model, const iso_operator 
                                      iso_error *err);
 /* x = M^-1 b on the free unknowns. */
 iso_status iso_model_project(iso_model *model, const double *b, double *x, iso_error *err);
+/* The same for a method with ties. M alone gives a sliver's function a huge coefficient if the data are rough there,
+ * which a lumped mass and the ties would turn into energy. So a trace of the ties is added to it. */
+iso_status iso_model_project_tied(iso_model *model, const double *b, double *x, iso_error *err);
 
 /* vector += factor times an integral at t = 0. */
 iso_status iso_model_integrate(const iso_model *model, const iso_integral_spec *spec, double factor, double *vector,
