@@ -31,5 +31,7 @@ typedef struct {
 /* Each variable gives its `low`, `high` and `step`, the width of a cell. */
 iso_range iso_expression_range(const iso_expression *e, const iso_range *variables);
 iso_range iso_range_product(iso_range a, iso_range b);
+/* Of 1 / max(u, least), for a positive `least`. */
+iso_range iso_range_reciprocal(iso_range u, double least);
 
 #endif

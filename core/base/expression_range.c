@@ -205,6 +205,11 @@ static iso_range maximum(iso_range a, iso_range b)
                                greater(a.rough, b.rough) + lesser(overlap, a.step + b.step), a.jumps || b.jumps});
 }
 
+iso_range iso_range_reciprocal(iso_range u, double least)
+{
+    return quotient(exactly(1), maximum(u, exactly(least)));
+}
+
 static iso_range absolute(iso_range u)
 {
     iso_range result = maximum(u, negated(u));

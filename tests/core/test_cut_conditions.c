@@ -17,7 +17,7 @@ static double integral(const iso_model *model, iso_measure over, size_t conditio
     iso_integral *g;
     iso_error err;
     double *field = zeros(iso_model_field_size(model)), sum = 0;
-    const iso_integral_spec spec = {over, condition, {text}, inward, true};
+    const iso_integral_spec spec = {over, condition, {text}, inward, .on_field = true};
     expect_ok(model->kind->integral(model, &spec, &g, &err), &err);
     expect_ok(g->add(g, 0, 1, field, &err), &err);
     g->release(g);

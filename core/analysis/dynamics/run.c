@@ -5,6 +5,7 @@
 #include "core/analysis/stepping/central.h"
 #include "core/analysis/stepping/steps.h"
 #include "core/analysis/stress/peaks.h"
+#include "core/geometry/patches/geometry.h"
 #include "core/planner/prospect.h"
 
 #include <math.h>
@@ -49,12 +50,24 @@ static iso_status replan(iso_run_state *run, iso_method **method, iso_error *err
 }
 
 /* `replaceable` is NULL, or where the caller keeps the run's method. */
+static iso_status warn_of_fine_features(const iso_model *model, iso_warnings *warnings, iso_error *err)
+{
+    static const double noticeable = 0.01;
+    const iso_doubt *doubt = &model->doubt;
+    if (!(doubt->share > noticeable)) return ISO_OK;
+    return iso_warn(warnings, err, "load-unresolved",
+                    "\"%.100s\" has more fine detail than can be integrated, as near %s, so its total may be wrong by "
+                    "about %.0f%%. Spread it over a wider zone with the same total, or use a finer mesh.",
+                    doubt->text, iso_phrase_point(doubt->x, model->space_dim).text, 100 * doubt->share);
+}
+
 static iso_status integrate(iso_run_state *run, iso_method **replaceable, iso_error *err)
 {
     const iso_dynamics_spec *spec = run->spec;
     iso_model *model = run->method->model;
     iso_status status = iso_dynamics_check(model, spec, err);
     if (status != ISO_OK) return status;
+    model->doubt = (iso_doubt){0};
     run->finds_peaks = is_granted(spec->peaks, run->method, spec);
     status = iso_loading_init(&run->loading, model, spec, is_granted(spec->supports, run->method, spec), err);
     bool ran = spec->integration == ISO_MODAL;
@@ -62,6 +75,7 @@ static iso_status integrate(iso_run_state *run, iso_method **replaceable, iso_er
     if (status == ISO_OK && spec->integration == ISO_AUTO_INTEGRATION) status = superpose_if_cheaper(run, &ran, err);
     if (status == ISO_OK && !ran && !run->method->pencil.solver) status = replan(run, replaceable, err);
     if (status == ISO_OK && !ran) status = iso_run_central(run, err);
+    if (status == ISO_OK) status = warn_of_fine_features(model, &run->warnings, err);
     if (status == ISO_OK && (!isfinite(run->history->l2_norm) || isinf(run->history->l2_error)))
         status = iso_fail(err, ISO_ENUMERIC, "", "the norm of the solution is not finite");
     return status;

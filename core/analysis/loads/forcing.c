@@ -112,13 +112,15 @@ static iso_status term_for(const entry *e, int component, iso_forcing_term **out
     return status;
 }
 
-static iso_integral_spec integral_of(const iso_placing *placing, const char *const *text)
+static iso_integral_spec integral_of(const entry *e, const char *const *text)
 {
+    const iso_placing *placing = e->placing;
     return (iso_integral_spec){placing->over,
                                placing->condition,
                                {text[0], text[1], text[2]},
                                placing->inward,
-                               placing->over != ISO_OVER_TRACE};
+                               placing->over != ISO_OVER_TRACE,
+                               &e->f->model->doubt};
 }
 
 /* For a load at a point and for the base, a function is one number. */
@@ -155,7 +157,7 @@ static iso_status add_steady(const entry *e, int component, const char *const *t
 {
     iso_forcing_term *t;
     iso_integral *integral = NULL;
-    const iso_integral_spec spec = integral_of(e->placing, text);
+    const iso_integral_spec spec = integral_of(e, text);
     iso_status status = term_for(e, component, &t, err);
     if (status == ISO_OK && (e->placing->point || e->placing->of_base)) status = add_numbers(e, text, t->vector, err);
     if (status == ISO_OK && !e->placing->point)
@@ -187,7 +189,7 @@ static iso_status add_varying(const entry *e, const char *const *text, iso_error
 {
     iso_forcing_term *t;
     iso_integral *integral;
-    const iso_integral_spec spec = integral_of(e->placing, text);
+    const iso_integral_spec spec = integral_of(e, text);
     iso_status status = e->f->model->kind->integral(e->f->model, &spec, &integral, err);
     if (status != ISO_OK || !integral) return status;
     status = new_term(e, ALL_COMPONENTS, &t, err);

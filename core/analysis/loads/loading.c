@@ -126,7 +126,7 @@ void iso_loading_release(iso_loading *l)
 /* out += the integrals of a field at t = 0 against the masses. */
 static iso_status add_momentum(iso_model *model, const iso_function *field, double *out, iso_error *err)
 {
-    iso_integral_spec spec = {.over = ISO_OVER_MASS};
+    iso_integral_spec spec = {.over = ISO_OVER_MASS, .doubt = &model->doubt};
     iso_status status = iso_function_spread(model, field, (1U << model->components) - 1, spec.text, err);
     if (status != ISO_OK || (!spec.text[0] && !spec.text[1] && !spec.text[2])) return status;
     if ((status = iso_model_integrate(model, &spec, 1, out, err)) != ISO_OK) return status;

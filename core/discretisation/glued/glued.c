@@ -1,5 +1,7 @@
 #include "core/discretisation/glued/glued.h"
 
+#include "core/discretisation/features/coefficients.h"
+#include "core/discretisation/glued/assembly/charts.h"
 #include "core/discretisation/glued/cuts.h"
 #include "core/discretisation/glued/drawing/mesh.h"
 #include "core/discretisation/glued/multigrid.h"
@@ -64,6 +66,15 @@ static const char *singular_cause(const iso_model *m)
                   : "the density or the map varies too much within an element; refine the mesh or lower the degree";
 }
 
+static iso_status review_coefficients(iso_glued *m, iso_error *err)
+{
+    const iso_atlas body = iso_domain_atlas(m->domains, m->space->geometry->patch_count);
+    return iso_review_coefficients(&m->base, &body,
+                                   "Put each jump on a side of a patch, or on a knot with `\"regularity\": 0`; or use "
+                                   "more subdivisions until this warning goes",
+                                   err);
+}
+
 static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_model_spec *spec, iso_error *err)
 {
     const double start = iso_now();
@@ -96,6 +107,7 @@ static iso_status build(iso_glued *m, const iso_geometry *geometry, const iso_mo
 
     m->base.stage = ISO_ASSEMBLED;
     status = iso_glued_assemble(m, !spec->resources.ignore_separability && !iso_glued_has_payload(m), err);
+    if (status == ISO_OK) status = review_coefficients(m, err);
     m->base.assembly_seconds = iso_now() - start;
     return status == ISO_OK ? iso_glued_review_rigid_motions(m, err) : status;
 }

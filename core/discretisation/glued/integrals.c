@@ -131,6 +131,7 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
     integrand.first_unknown = trace ? model->dofs : 0;
     integrand.unknown_count = trace ? model->driven : model->dofs;
     integrand.inward = spec->inward;
+    integrand.doubt = spec->doubt;
     if (spec->on_field) status = aim_at_field(model, g, &integrand, err);
     if (status == ISO_OK) status = iso_integrator_create(&integrand, &g->integrator, err);
     if (status != ISO_OK) goto done;

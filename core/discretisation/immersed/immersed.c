@@ -1,5 +1,7 @@
 #include "core/discretisation/immersed/immersed.h"
 
+#include "core/discretisation/features/coefficients.h"
+#include "core/discretisation/immersed/charts.h"
 #include "core/discretisation/skin/skin.h"
 #include "core/geometry/patches/geometry.h"
 
@@ -130,6 +132,10 @@ static iso_status build(iso_immersed *m, const iso_geometry *geometry, const iso
 
     base->stage = ISO_ASSEMBLED;
     status = iso_immersed_assemble(m, true, err);
+    const iso_atlas body = iso_piece_atlas(&m->basis.pieces);
+    if (status == ISO_OK)
+        status = iso_review_coefficients(
+            base, &body, "A part's coefficients are constant in each cell, so give a smaller `cell_size`", err);
     base->assembly_seconds = iso_now() - start;
     return status;
 }

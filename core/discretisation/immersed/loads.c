@@ -2,7 +2,12 @@
  *
  * In a cell, a load on the volume is replaced by its interpolant of the basis's degree, which is then integrated
  * exactly. So a function that barely touches the body gets a load in proportion to its mass. A load on a face is
- * integrated at points of the face itself. */
+ * integrated at points of the face itself. Where a load has a narrow feature, what those rules gave is taken back and
+ * the leaves of a search take their place. */
+#include "core/base/array.h"
+#include "core/discretisation/features/search.h"
+#include "core/discretisation/immersed/charts.h"
+#include "core/discretisation/immersed/cutting/chords.h"
 #include "core/discretisation/immersed/sampling.h"
 #include "core/geometry/splines/basis.h"
 
@@ -23,6 +28,9 @@ typedef struct {
     iso_line_matrix whole;           /* from the nodes to the integrals over a whole cell */
     int line_points;
     double line_at[MOST_POINTS], line_weight[MOST_POINTS];
+
+    iso_search *search; /* NULL for a uniform load */
+    iso_fans fans;      /* its charts on a surface, each owned by an area */
 } part_load;
 
 /* One evaluation. */
@@ -82,12 +90,17 @@ static iso_status add_piece(const pass *p, size_t piece, double scale, iso_error
     return ISO_OK;
 }
 
+static double volume_scale(const part_load *l, size_t piece)
+{
+    const double h = l->model->grid.size;
+    return h * h * h * (l->spec.over == ISO_OVER_MASS ? l->model->substances[piece].rho : 1);
+}
+
 static iso_status add_volume(const pass *p, iso_error *err)
 {
     const iso_immersed *m = p->load->model;
-    const double volume = pow(m->grid.size, 3);
     for (size_t piece = 0; piece < m->basis.pieces.count; piece++) {
-        const double scale = volume * (p->load->spec.over == ISO_OVER_MASS ? m->substances[piece].rho : 1);
+        const double scale = volume_scale(p->load, piece);
         if (p->load->uniform) add_uniform(p, piece, iso_piece_moments(&m->basis.pieces, piece), ~0U, scale);
         const iso_status status = p->load->uniform ? ISO_OK : add_piece(p, piece, scale, err);
         if (status != ISO_OK) return status;
@@ -97,9 +110,9 @@ static iso_status add_volume(const pass *p, iso_error *err)
 
 typedef double cell_vector[ISO_MAX_DIM][ISO_MAX_IN_CELL];
 
-/* `area` is the vector area that the point stands for. */
-static iso_status add_point(const pass *p, const int cell[3], const double *local, const double *area, cell_vector sums,
-                            iso_error *err)
+/* The point stands for the vector area `share` times `area`. */
+static iso_status add_point(const pass *p, const int cell[3], const double *local, const double *area, double share,
+                            cell_vector sums, iso_error *err)
 {
     const part_load *l = p->load;
     const iso_grid_basis *basis = &l->model->basis;
@@ -110,7 +123,7 @@ static iso_status add_point(const pass *p, const int cell[3], const double *loca
         const bool evaluated = !l->uniform && !(l->spec.inward && c);
         const iso_status status = evaluated ? iso_component_value(&l->function[c], x, p->time, &f, err) : ISO_OK;
         if (status != ISO_OK) return status;
-        const double weight = f * (l->spec.inward ? -area[c] : iso_vec_norm(area));
+        const double weight = share * f * (l->spec.inward ? -area[c] : iso_vec_norm(area));
 #pragma omp simd
         for (int k = 0; k < basis->in_cell; k++)
             sums[c][k] += weight * values[k];
@@ -118,61 +131,138 @@ static iso_status add_point(const pass *p, const int cell[3], const double *loca
     return ISO_OK;
 }
 
-/* By the Gauss rule of a square that has collapsed onto each triangle of a fan. */
-static iso_status add_fragment(const pass *p, const iso_fragment *fragment, cell_vector sums, iso_error *err)
+static const iso_bounds WHOLE_TRIANGLE = {{0, 0, 0}, {1, 1, 0}};
+
+/* By the Gauss rule of a box in the square that has collapsed onto triangle k of a fragment's fan. */
+static iso_status add_triangle(const pass *p, const iso_fragment *fragment, int k, const iso_bounds *box, double sign,
+                               cell_vector sums, iso_error *err)
 {
     const part_load *l = p->load;
     const iso_pieces *pieces = &l->model->basis.pieces;
-    const iso_corner *corner = pieces->fragments.corners + fragment->first_corner;
-    const int *cell = pieces->items[fragment->piece].cell;
-    for (int k = 1; k + 1 < fragment->corner_count; k++) {
-        double apex[3], out[3], along[3], normal[3];
-        for (int a = 0; a < 3; a++) {
-            apex[a] = corner[0].at[a] + (fragment->cell[a] - cell[a]);
-            out[a] = corner[k].at[a] - corner[0].at[a];
-            along[a] = corner[k + 1].at[a] - corner[k].at[a];
-        }
-        iso_vec_cross(out, along, normal);
-        for (int q = 0; q < l->line_points * l->line_points && iso_vec_dot(normal, normal) > 0; q++) {
-            const int i = q / l->line_points, j = q % l->line_points;
-            double local[3], area[3];
-            for (int a = 0; a < 3; a++) {
-                local[a] = apex[a] + l->line_at[i] * (out[a] + l->line_at[j] * along[a]);
-                area[a] = l->line_at[i] * l->line_weight[i] * l->line_weight[j] * normal[a];
-            }
-            const iso_status status = add_point(p, cell, local, area, sums, err);
-            if (status != ISO_OK) return status;
-        }
+    const iso_fan_triangle triangle = iso_fan_triangle_of(pieces, fragment, k);
+    const double length[] = {box->high[0] - box->low[0], box->high[1] - box->low[1]};
+    double normal[3];
+    iso_vec_cross(triangle.out, triangle.along, normal);
+    for (int q = 0; q < l->line_points * l->line_points && iso_vec_dot(normal, normal) > 0; q++) {
+        const int i = q / l->line_points, j = q % l->line_points;
+        const double s = box->low[0] + length[0] * l->line_at[i];
+        const double weight = s * length[0] * l->line_weight[i] * length[1] * l->line_weight[j];
+        double local[3];
+        iso_fan_point(&triangle, s, box->low[1] + length[1] * l->line_at[j], local);
+        const iso_status status =
+            add_point(p, pieces->items[fragment->piece].cell, local, normal, sign * weight, sums, err);
+        if (status != ISO_OK && box == &WHOLE_TRIANGLE) return status; /* a finer rule may hit a pole */
     }
     return ISO_OK;
 }
 
+static double area_scale(const part_load *l, const iso_area *area)
+{
+    const iso_immersed *m = l->model;
+    const double square = m->grid.size * m->grid.size;
+    if (l->spec.over == ISO_OVER_SPRING) return square * iso_immersed_spring(m, area->piece);
+    return l->spec.over == ISO_OVER_BALLAST ? square * iso_immersed_ballast(m, area->piece) : square;
+}
+
+static unsigned area_components(const part_load *l, const iso_area *area)
+{
+    return l->spec.over == ISO_OVER_SURFACE ? ~0U : area->components;
+}
+
+static void add_sums(const pass *p, const iso_area *area, cell_vector sums)
+{
+    for (int c = 0; c < p->load->model->base.components; c++)
+        if (area_components(p->load, area) >> c & 1)
+            add_to_piece(p, (size_t)area->piece, c, area_scale(p->load, area), sums[c]);
+}
+
 static iso_status add_area(const pass *p, const iso_area *area, iso_error *err)
 {
-    const iso_immersed *m = p->load->model;
-    const iso_measure over = p->load->spec.over;
-    const unsigned components = over == ISO_OVER_SURFACE ? ~0U : area->components;
-    double scale = m->grid.size * m->grid.size;
-    if (over == ISO_OVER_SPRING) scale *= iso_immersed_spring(m, area->piece);
-    if (over == ISO_OVER_BALLAST) scale *= iso_immersed_ballast(m, area->piece);
-    if (p->load->uniform && !p->load->spec.inward) {
-        add_uniform(p, (size_t)area->piece, area->moments, components, scale);
+    const part_load *l = p->load;
+    if (l->uniform && !l->spec.inward) {
+        add_uniform(p, (size_t)area->piece, area->moments, area_components(l, area), area_scale(l, area));
         return ISO_OK;
     }
     cell_vector sums = {{0}};
-    for (size_t k = 0; k < area->count; k++) {
-        const iso_status status = add_fragment(p, &m->basis.pieces.fragments.items[area->fragments[k]], sums, err);
-        if (status != ISO_OK) return status;
+    for (size_t f = 0; f < area->count; f++) {
+        const iso_fragment *fragment = &l->model->basis.pieces.fragments.items[area->fragments[f]];
+        for (int k = 1; k + 1 < fragment->corner_count; k++) {
+            const iso_status status = add_triangle(p, fragment, k, &WHOLE_TRIANGLE, 1, sums, err);
+            if (status != ISO_OK) return status;
+        }
     }
-    for (int c = 0; c < m->base.components; c++)
-        if (components >> c & 1) add_to_piece(p, (size_t)area->piece, c, scale, sums[c]);
+    add_sums(p, area, sums);
     return ISO_OK;
+}
+
+static iso_status redo_triangle(const pass *p, const iso_divided_cell *divided, iso_error *err)
+{
+    const part_load *l = p->load;
+    const iso_fan_place *place = &l->fans.places[divided->chart];
+    const iso_fragment *fragment = &l->model->basis.pieces.fragments.items[place->fragment];
+    cell_vector sums = {{0}};
+    iso_status status = add_triangle(p, fragment, place->k, &WHOLE_TRIANGLE, -1, sums, err);
+    for (const iso_leaf *leaf = divided->leaves; status == ISO_OK && leaf < divided->leaves + divided->count; leaf++)
+        if (!leaf->vanishes) status = add_triangle(p, fragment, place->k, &leaf->box, 1, sums, err);
+    add_sums(p, &l->model->surfaces[l->spec.condition].areas[place->owner], sums);
+    return status;
+}
+
+typedef struct {
+    const pass *pass;
+    const int *cell;
+    cell_vector sums;
+} finer_piece;
+
+static void add_inner_point(void *context, const double local[3], double weight)
+{
+    finer_piece *piece = context;
+    iso_error ignored; /* a finer rule may hit a pole */
+    add_point(piece->pass, piece->cell, local, (const double[]){1, 0, 0}, weight, piece->sums, &ignored);
+}
+
+/* Lines through a sliver would give it a load out of all proportion to its mass, so it keeps its interpolant. */
+static iso_status redo_piece(const pass *p, const iso_divided_cell *divided, iso_error *err)
+{
+    static const double SLIVER = 1e-3;
+    const iso_pieces *pieces = &p->load->model->basis.pieces;
+    const size_t piece = divided->chart;
+    const bool whole = pieces->items[piece].cut == ISO_WHOLE;
+    iso_chords chords;
+    if (!whole && (iso_piece_moments(pieces, piece)[0] < SLIVER || !iso_chords_init(&chords, pieces, piece)))
+        return ISO_OK;
+    finer_piece finer = {.pass = p, .cell = pieces->items[piece].cell};
+    for (const iso_leaf *leaf = divided->leaves; leaf < divided->leaves + divided->count; leaf++) {
+        if (leaf->vanishes) continue;
+        if (whole)
+            iso_whole_box_visit(&leaf->box, add_inner_point, &finer);
+        else
+            iso_chords_visit(&chords, &leaf->box, add_inner_point, &finer);
+    }
+    for (int c = 0; c < p->load->model->base.components; c++)
+        add_to_piece(p, piece, c, volume_scale(p->load, piece), finer.sums[c]);
+    return add_piece(p, piece, -volume_scale(p->load, piece), err);
+}
+
+static bool is_on_volume(const part_load *l)
+{
+    return l->spec.over == ISO_OVER_BODY || l->spec.over == ISO_OVER_MASS;
+}
+
+static iso_status redo_narrow_features(const pass *p, iso_error *err)
+{
+    const iso_divided_cell *cells;
+    size_t count = 0;
+    iso_status status = p->load->search ? iso_search_run(p->load->search, p->time, &cells, &count, err) : ISO_OK;
+    for (size_t k = 0; status == ISO_OK && k < count; k++)
+        status = (is_on_volume(p->load) ? redo_piece : redo_triangle)(p, &cells[k], err);
+    return status;
 }
 
 static iso_status integrate(const pass *p, iso_error *err)
 {
     const iso_integral_spec *spec = &p->load->spec;
-    if (spec->over == ISO_OVER_BODY || spec->over == ISO_OVER_MASS) return add_volume(p, err);
+    if (is_on_volume(p->load)) return add_volume(p, err);
     const iso_surface *surface = &p->load->model->surfaces[spec->condition];
     for (size_t k = 0; k < surface->count; k++) {
         const iso_status status = add_area(p, &surface->areas[k], err);
@@ -192,7 +282,10 @@ static iso_status add(iso_integral *self, double time, double factor, double *ve
         if (status != ISO_OK) return status;
         p.factor[c] *= factor;
     }
-    if (!l->unit) return integrate(&p, err);
+    if (!l->unit) {
+        const iso_status status = integrate(&p, err);
+        return status == ISO_OK ? redo_narrow_features(&p, err) : status;
+    }
     for (size_t f = 0; f < model->functions; f++)
         for (int c = 0; c < model->components; c++)
             vector[place_of(l, f, c)] += p.factor[c] * l->unit[place_of(l, f, c)];
@@ -203,6 +296,8 @@ static void release(iso_integral *self)
 {
     part_load *l = (part_load *)self;
     iso_components_release(l->function, ISO_MAX_DIM);
+    iso_search_free(l->search);
+    free(l->fans.places);
     free(l->unit);
     free(l);
 }
@@ -228,6 +323,38 @@ static void tabulate(part_load *l)
     iso_gauss(l->line_points, l->line_at, l->line_weight);
 }
 
+static iso_status list_fans(part_load *l, iso_error *err)
+{
+    const iso_surface *surface = &l->model->surfaces[l->spec.condition];
+    iso_fans *fans = &l->fans;
+    *fans = (iso_fans){.pieces = &l->model->basis.pieces, .gauss = l->line_points};
+    for (const iso_area *area = surface->areas; area < surface->areas + surface->count; area++) {
+        for (const int *f = area->fragments; f < area->fragments + area->count; f++) {
+            for (int k = 1; k + 1 < fans->pieces->fragments.items[*f].corner_count; k++) {
+                iso_fan_place *places = iso_array_grow(fans->places, fans->count, sizeof *places);
+                if (!places) return iso_no_memory(err, "a load");
+                fans->places = places;
+                places[fans->count++] = (iso_fan_place){*f, k, (int)(area - surface->areas)};
+            }
+        }
+    }
+    return ISO_OK;
+}
+
+static iso_status watch_for_narrow_features(part_load *l, iso_error *err)
+{
+    const iso_status status = is_on_volume(l) ? ISO_OK : list_fans(l, err);
+    if (status != ISO_OK) return status;
+    iso_search_spec search = {.atlas =
+                                  is_on_volume(l) ? iso_piece_atlas(&l->model->basis.pieces) : iso_fan_atlas(&l->fans),
+                              .doubt = l->spec.doubt};
+    for (int c = 0; c < ISO_MAX_DIM; c++) {
+        search.function[c] = l->function[c].expression;
+        search.text[c] = l->function[c].text;
+    }
+    return iso_search_create(&search, &l->search, err);
+}
+
 iso_status iso_immersed_integral(const iso_model *model, const iso_integral_spec *spec, iso_integral **out,
                                  iso_error *err)
 {
@@ -244,6 +371,7 @@ iso_status iso_immersed_integral(const iso_model *model, const iso_integral_spec
         l->base.depends_on_time |= f->text && iso_expression_uses(f->expression, TIME);
     }
     tabulate(l);
+    if (!l->uniform) status = watch_for_narrow_features(l, err);
     if (l->uniform && l->base.depends_on_time) {
         l->unit = iso_doubles(model->dofs);
         status = l->unit ? integrate(&(pass){l, 0, l->unit, {1, 1, 1}}, err) : iso_no_memory(err, "a load");

@@ -27,6 +27,13 @@ typedef enum {
     ISO_OVER_BALLAST  /* f v times the mass of their ballast */
 } iso_measure;
 
+/* What is left unsettled of a function whose features are too fine to integrate. It starts as zeros. */
+typedef struct {
+    double share; /* the likely error, over the integral of the function's size */
+    double x[3];
+    const char *text;
+} iso_doubt;
+
 typedef struct {
     iso_measure over;
     size_t condition;
@@ -34,6 +41,7 @@ typedef struct {
         *text[ISO_MAX_DIM]; /* f, for each component, in x, y, z and t; NULL is zero. They outlive the integral. */
     bool inward;            /* on a surface: f is text[0] times the unit normal that points into the body */
     bool on_field;          /* the vector is a field, with entries for the fixed functions too */
+    iso_doubt *doubt;       /* if not NULL, it keeps the worst of all integrals that share it */
 } iso_integral_spec;
 
 /* Turns a function into a vector. Each kind starts with one of these. An error in f has an empty pointer. */
@@ -165,6 +173,7 @@ struct iso_model {
     double size;                    /* the diagonal of a box around the body */
     double measure, memory, assembly_seconds;
     iso_warnings warnings;
+    iso_doubt doubt; /* of the loads and initial fields of the run in hand */
 
     /* For iso_model_keep_unlumped: M with the payloads lumped, and the ballast with what that took from them. */
     iso_operator *eased_mass, *eased_ballast;

@@ -49,9 +49,10 @@ iso_status iso_batch_attach(iso_batch *b, const iso_domain *domain, iso_error *e
         local *= axis[a].solution.order;
     }
     b->domain = domain;
-    b->capacity = iso_pitch(domain->cut && points < ISO_CUT_POINTS ? ISO_CUT_POINTS : points);
+    const bool has_cells = domain->cut || b->scattered;
+    b->capacity = iso_pitch(has_cells && points < ISO_CUT_POINTS ? ISO_CUT_POINTS : points);
     work = iso_round_up(work, ISO_LANES);
-    const size_t shapes = domain->cut ? ISO_CUT_POINTS * local : 0;
+    const size_t shapes = has_cells ? ISO_CUT_POINTS * local : 0;
     const size_t size = POINT_ARRAYS * b->capacity + 2 * work + ISO_OPERATORS * shapes;
     if (size > b->memory_size) {
         free(b->memory);
@@ -204,13 +205,19 @@ iso_status iso_batch_sweep(iso_batch *b, iso_box elements, iso_batch_visitor *vi
         if (status != ISO_OK) return status;
     }
     const iso_cut *cut = b->domain->cut;
-    for (size_t k = 0; cut && k < cut->cut_count; k++) {
-        const iso_cut_cell *cell = &cut->cells[k];
-        if (!iso_box_contains(&elements, cell->cell)) continue;
-        for (size_t first = 0; status == ISO_OK && first < cell->rule.count; first += ISO_CUT_POINTS) {
-            status = load_cut(b, cell, first, err);
-            if (status == ISO_OK) status = visit(context, b, err);
-        }
+    for (size_t k = 0; status == ISO_OK && cut && k < cut->cut_count; k++)
+        if (iso_box_contains(&elements, cut->cells[k].cell))
+            status = iso_batch_sweep_cell(b, &cut->cells[k], visit, context, err);
+    return status;
+}
+
+iso_status iso_batch_sweep_cell(iso_batch *b, const iso_cut_cell *cell, iso_batch_visitor *visit, void *context,
+                                iso_error *err)
+{
+    iso_status status = ISO_OK;
+    for (size_t first = 0; status == ISO_OK && first < cell->rule.count; first += ISO_CUT_POINTS) {
+        status = load_cut(b, cell, first, err);
+        if (status == ISO_OK) status = visit(context, b, err);
     }
     return status;
 }

@@ -16,6 +16,7 @@ enum { ISO_CUT_POINTS = 128 }; /* the most in a batch from a cut cell */
 typedef struct {
     const iso_kernels *kernels;
     bool gradients; /* whether to compute `gradient` and all of `shape` */
+    bool scattered; /* it takes any cell's own rule, and passes over points at which the map is singular */
     const iso_domain *domain;
     int tile[ISO_MAX_DIM]; /* elements in the largest tile */
     size_t capacity;       /* of each array below */
@@ -49,6 +50,9 @@ iso_box iso_batch_tile_points(const iso_batch *batch, iso_box elements, const in
 
 typedef iso_status iso_batch_visitor(void *context, iso_batch *batch, iso_error *err);
 iso_status iso_batch_sweep(iso_batch *batch, iso_box elements, iso_batch_visitor *visit, void *context, iso_error *err);
+
+iso_status iso_batch_sweep_cell(iso_batch *batch, const iso_cut_cell *cell, iso_batch_visitor *visit, void *context,
+                                iso_error *err);
 
 /* Where point (q0, q1, q2) of a tile, counted from its corner, is kept. */
 static inline size_t iso_batch_index(const iso_batch *batch, int q0, int q1, int q2)

@@ -37,6 +37,7 @@ static bool lay_along(iso_axis *axis, const iso_basis *basis, int gauss)
     iso_gauss(gauss, nodes, weights);
     for (int span = basis->degree, q = 0; span < basis->count; span++) {
         const double left = basis->knots[span], length = basis->knots[span + 1] - left;
+        if (length > axis->widest) axis->widest = length;
         for (int k = 0; length > 0 && k < gauss; k++, q++) {
             axis->u[q] = left + length * nodes[k];
             axis->weight[q] = length * weights[k];
@@ -63,7 +64,9 @@ iso_status iso_domain_init(iso_domain *domain, const iso_space *space, iso_side 
     *domain = (iso_domain){.patch = where.patch,
                            .side = where.side,
                            .dim = geometry->dim,
-                           .space_dim = geometry->space_dim, .height = geometry->height,
+                           .space_dim = geometry->space_dim,
+                           .height = geometry->height,
+                           .geometry = geometry,
                            .map = &geometry->patches[where.patch],
                            .space = &space->patches[where.patch]};
     const iso_basis *basis = domain->space->basis;

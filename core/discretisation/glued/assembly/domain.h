@@ -23,6 +23,7 @@ typedef struct {
 /* Across a side, and in a direction that the patch lacks, there is one point and one function. */
 typedef struct {
     int elements, gauss, points;
+    double widest; /* element */
     double *weight;
     double *u;
     iso_table solution, map;
@@ -31,6 +32,7 @@ typedef struct {
 typedef struct {
     int patch, side, dim, space_dim;
     double height; /* the z of a planar model */
+    const iso_geometry *geometry;
     const iso_patch *map;
     const iso_patch_space *space;
     int functions[ISO_MAX_DIM]; /* of the whole patch */

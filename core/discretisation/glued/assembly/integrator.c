@@ -1,6 +1,8 @@
 #include "core/discretisation/glued/assembly/integrator.h"
 
 #include "core/discretisation/glued/assembly/assembly.h"
+#include "core/discretisation/glued/assembly/charts.h"
+#include "core/discretisation/glued/assembly/narrow.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,7 +21,8 @@ typedef struct {
 struct iso_integrator {
     iso_integrand spec;
     int parts;
-    double time, factor; /* of the integral in hand */
+    iso_narrow *narrow;
+    double time, factor, sign; /* of the integral in hand */
     const double *field;
     iso_batch_visitor *visit;
     worker workers[];
@@ -34,6 +37,17 @@ static iso_status equip(worker *w, const iso_integrand *spec, iso_error *err)
     if (status == ISO_OK && spec->unknown && w != w->whole->workers && !(w->load = iso_doubles(spec->unknown_count)))
         status = iso_no_memory(err, "a load");
     return status;
+}
+
+static iso_status watch_for_narrow_features(iso_integrator *it, iso_error *err)
+{
+    const iso_integrand *spec = &it->spec;
+    iso_search_spec search = {.atlas = iso_domain_atlas(spec->domains, spec->domain_count), .doubt = spec->doubt};
+    for (int c = 0; c < spec->components; c++) {
+        search.function[c] = it->workers->function[c];
+        search.text[c] = spec->text[c];
+    }
+    return iso_narrow_create(&search, spec->machine->kernels, &it->narrow, err);
 }
 
 iso_status iso_integrator_create(const iso_integrand *spec, iso_integrator **out, iso_error *err)
@@ -51,6 +65,7 @@ iso_status iso_integrator_create(const iso_integrand *spec, iso_integrator **out
         it->workers[it->parts].whole = it;
         status = equip(&it->workers[it->parts], spec, err);
     }
+    if (status == ISO_OK && spec->unknown) status = watch_for_narrow_features(it, err);
     if (status == ISO_OK) return ISO_OK;
     iso_integrator_free(it);
     *out = NULL;
@@ -67,6 +82,7 @@ void iso_integrator_free(iso_integrator *it)
             iso_expression_free(w->function[c]);
         if (part > 0) free(w->load);
     }
+    if (it) iso_narrow_free(it->narrow);
     free(it);
 }
 
@@ -84,6 +100,7 @@ static iso_status evaluate(const worker *w, int component, const iso_batch *b, d
     for (size_t q = 0; f && q < b->count; q++) {
         const double at[] = {b->x[0][q], b->x[1][q], b->x[2][q], w->whole->time};
         values[q] = b->measure[q] > 0 ? iso_expression_value(f, at) : 0;
+        if (b->scattered && !isfinite(values[q])) values[q] = 0; /* a finer rule may hit a pole */
         if (!isfinite(values[q]))
             return iso_refuse(err, "", "\"%.200s\" is not finite at %s, t = %.6g", w->whole->spec.text[component],
                               iso_batch_place(b, q).text, w->whole->time);
@@ -116,7 +133,7 @@ static iso_status add_load(void *context, iso_batch *b, iso_error *err)
         for (size_t q = 0; spec->inward && q < b->count; q++)
             b->spare[0][q] *= inward_normal(b, q, c);
         for (size_t q = 0; q < b->count; q++)
-            b->spare[0][q] *= w->whole->factor * weight[q];
+            b->spare[0][q] *= w->whole->sign * w->whole->factor * weight[q];
         if (status == ISO_OK)
             iso_batch_test(b, b->spare[0], spec->unknown + c * spec->function_count, spec->first_unknown,
                            spec->unknown_count, w->load);
@@ -176,11 +193,13 @@ static iso_status sweep(iso_integrator *it, double time, iso_batch_visitor *visi
 iso_status iso_integrate_load(iso_integrator *it, double time, double factor, double *load, iso_error *err)
 {
     it->factor = factor;
+    it->sign = 1;
     it->workers->load = load;
     const iso_status status = sweep(it, time, add_load, err);
     for (int part = 1; part < it->parts; part++)
         iso_add(it->spec.unknown_count, 1, it->workers[part].load, load);
-    return status;
+    if (status != ISO_OK || !it->narrow) return status;
+    return iso_narrow_sweep(it->narrow, time, &it->sign, add_load, it->workers, err);
 }
 
 iso_status iso_integrate_norms(iso_integrator *it, double time, const double *field, iso_norms *out, iso_error *err)

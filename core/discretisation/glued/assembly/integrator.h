@@ -19,6 +19,7 @@ typedef struct {
     size_t function_count;               /* of the space */
     const int *unknown;                  /* [component][function]: where a load goes */
     size_t first_unknown, unknown_count; /* those that it goes to, which it numbers from 0 */
+    iso_doubt *doubt;
 } iso_integrand;
 
 /* The domains and the numbering must outlive it. Errors in the function have an empty pointer. */

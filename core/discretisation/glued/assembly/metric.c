@@ -133,6 +133,7 @@ iso_status iso_batch_metric(iso_batch *b, iso_error *err)
 
     const double sign = is_signed ? r->space->orientation : 1;
     for (size_t q = 0; q < b->count; q++) {
+        if (b->scattered && !(sign * jacobian[q] > 0)) b->measure[q] = 0;
         if (b->measure[q] == 0) {
             clear_gradients(b, q);
         } else if (whole && !(sign * jacobian[q] > 0)) {
