@@ -104,6 +104,7 @@ bool store_insist(store *s, store_change *change, void *context, api_problem *pr
     empty_log(s);
     reserve_fill(s);
     pthread_mutex_unlock(&s->reserving);
+    if (!done && problem->status == 507) fail(problem, 507, NO_RESERVE);
     return done;
 }
 

@@ -10,6 +10,7 @@
 
 #define SQL_NOW "strftime('%Y-%m-%dT%H:%M:%fZ')"
 #define DISK_FULL "the server's disk is full; delete some jobs or make room, then try again"
+#define NO_RESERVE "the server's disk is full, and its data folder has no reserve left; free 10 MB there by other means"
 
 enum { MOST_STATEMENTS = 256 };
 

@@ -64,6 +64,7 @@ static bool set_up(store *s, const char *folder, api_problem *problem)
     while (!connected && problem->status == 507 && reserve_release(s))
         connected = connect_all(s, problem);
     if (connected && s->has_lock) reserve_fill(s);
+    if (!connected && problem->status == 507) fail(problem, 507, NO_RESERVE);
     return connected;
 }
 

@@ -1,9 +1,11 @@
 """A full disk, whoever filled it, and the deletion of much at once."""
 import contextlib
 import errno
+import json
 import resource
 import shutil
 import subprocess
+import tarfile
 import threading
 from pathlib import Path
 
@@ -106,6 +108,21 @@ def test_a_disk_that_another_program_keeps_full_is_served_and_emptied(disk, star
     ada.wait(ada.submit(jobs.bar()))
     daemon.stop()
     disk.assert_whole(tmp_path / "copy")
+
+
+def test_a_folder_of_release_0_1_on_a_full_disk_says_what_it_needs_and_then_gets_a_reserve(disk, start, tmp_path):
+    with tarfile.open(Path(__file__).parent / "schemas/folder-0.1.tar.xz") as archive:
+        archive.extractall(disk.outside)
+    token = next(iter(json.loads((disk.outside / "known.json").read_text())["tokens"].values()))
+    disk.fill()
+    with pytest.raises(AssertionError, match="free 10 MB there by other means"):
+        start()
+    (disk.outside / "filler").unlink()
+    ada = start().using(token)
+    ada.request("POST", "jobs/3/cancel", status=200)
+    assert ada.result("1")["dofs"] == 17
+    disk.fill()
+    ada.request("DELETE", "jobs/1", status=204)
 
 
 def test_a_job_that_cannot_fit_is_refused_at_the_door(start):
