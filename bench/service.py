@@ -5,7 +5,9 @@ Usage: bench/service.py PROGRAM
 import contextlib
 import http.client
 import json
+import os
 import re
+import signal
 import sqlite3
 import statistics
 import subprocess
@@ -127,9 +129,42 @@ def measure_paging(program: str) -> Iterator[Figure]:
         yield Figure("the daemon's peak memory at 100,000 jobs, MB", many.peak_megabytes(), 100)
 
 
+def measure_checkpoint(program: str) -> Iterator[Figure]:
+    """A stop is one checkpoint, and the end of two processes besides."""
+    job = json.loads(JOB) | {"discretization": {"degree": 2, "subdivisions": 100}, "spectrum": {},
+                             "dynamics": {"end_time": 1e3, "initial_velocity": "x*y"}}
+    with serving(program) as server, server.connect() as link:
+        path, deadline = f"jobs/{json.loads(call(link, 'jobs', json.dumps(job)))['id']}", time.monotonic() + SECONDS
+        while "time steps" not in str(json.loads(call(link, path))["stage"]) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        time.sleep(3)
+        start = time.perf_counter()
+        os.kill(server.pid, signal.SIGTERM)
+        os.waitid(os.P_PID, server.pid, os.WEXITED | os.WNOWAIT)
+        seconds = time.perf_counter() - start
+        [saved] = server.data.glob("work/*/checkpoint/steps-0")
+        yield Figure(f"a checkpoint of {saved.stat().st_size / 1e6:.0f} MB, % of its 3 minutes", seconds / 1.8, 2)
+
+
+def measure_deletion(program: str) -> Iterator[Figure]:
+    job = json.loads(JOB) | {"dynamics": {"end_time": 1e5, "initial_velocity": "x*y", "samples": 500_000,
+                                          "probes": [[0.3, 0.4, 0.5]]}}
+    with serving(program) as server, server.connect() as link, server.connect() as other, ThreadPoolExecutor() as pool:
+        large = json.loads(call(link, "jobs", json.dumps(job)))["id"]
+        call(link, f"jobs/{large}/events")
+        size, start, waits = (server.data / "isodyn.db").stat().st_size, time.perf_counter(), [0.0]
+        other.request("DELETE", f"/api/v1/jobs/{large}")
+        deletion = pool.submit(other.getresponse)
+        while not deletion.done() and len(waits) < JOBS:
+            waits += medians([lambda: result(link, submit(link))], 1)
+        deletion.result()
+        yield Figure(f"deleting a job of {size / 1e6:.0f} MB, ms", 1e3 * (time.perf_counter() - start))
+        yield Figure("the slowest small job meanwhile, ms", max(waits), 500)
+
+
 def main() -> int:
     missed = 0
-    for measure in (measure_latency, measure_load, measure_paging):
+    for measure in (measure_latency, measure_load, measure_paging, measure_checkpoint, measure_deletion):
         for name, value, limit in measure(sys.argv[1]):
             short = limit is not None and value > limit
             missed += short

@@ -8,7 +8,7 @@ import pytest
 
 from support import jobs
 from support.checkpoint_trap import CheckpointTrap
-from support.daemon import SANITIZED, query, run_directly, until
+from support.daemon import SANITIZED, preloading, query, run_directly, until
 
 
 def long_job():
@@ -137,3 +137,43 @@ def test_kills_in_the_middle_of_a_checkpoint_cost_no_bit_and_no_try(serve, expec
     log = "".join(each.log.read_text() for each in daemons)
     assert "afresh" not in log and "goes on from checkpoint steps-1" in log
     assert query(daemons[-1].data, "SELECT crashes FROM runs") == [(0,)]
+
+
+SLOW_WORLD = r"""
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+#define REAL(f) ((__typeof__(&f))dlsym(RTLD_NEXT, #f))
+static _Atomic long seconds;
+int clock_gettime(clockid_t clock, struct timespec *time)
+{
+    if (clock == CLOCK_MONOTONIC_COARSE) seconds++; /* a worker reads this one after each step */
+    const int status = REAL(clock_gettime)(clock, time);
+    if (clock == CLOCK_MONOTONIC_COARSE || clock == CLOCK_MONOTONIC) time->tv_sec += seconds;
+    return status;
+}
+int fdatasync(int file)
+{
+    char link[64], name[4096] = "";
+    snprintf(link, sizeof link, "/proc/self/fd/%d", file);
+    if (readlink(link, name, sizeof name - 1) < 0 || !strstr(name, "/checkpoint/")) return REAL(fdatasync)(file);
+    dprintf(open(getenv("TIMES"), O_WRONLY | O_APPEND | O_CREAT, 0600), "%ld\n", (long)seconds);
+    seconds += atol(getenv("COST"));
+    return 0;
+}
+"""
+
+
+@pytest.mark.parametrize("cost, interval", [(1, 180), (20, 2000)])
+def test_by_default_checkpoints_come_every_few_minutes_and_take_under_two_percent(serve, tmp_path, cost, interval):
+    """In the worker a step seems to take a second, and a checkpoint `cost` seconds."""
+    daemon = serve(env={**preloading(SLOW_WORLD, tmp_path), "TIMES": str(tmp_path / "times"), "COST": str(cost)})
+    steps = daemon.result(daemon.submit(jobs.vibrating(300)))["methods"][0]["dynamics"]["steps"]
+    times = list(map(int, (tmp_path / "times").read_text().split()))
+    assert times[0] == pytest.approx(180, abs=20) and times[2] - times[1] == pytest.approx(interval, rel=0.1)
+    assert cost * len(times) < 0.02 * steps

@@ -109,6 +109,42 @@ def test_nothing_fails_while_the_controller_is_away(serve):
     assert query(daemon.data, "SELECT sum(crashes) FROM runs") == [(0,)]
 
 
+def test_a_submission_that_times_out_makes_one_slurm_job(serve):
+    daemon = serve(*SLURM, "--slurm-options", "--hold")
+    controller = int(Path(os.environ["CLUSTER"], "slurmctld.pid").read_text())
+    os.kill(controller, signal.SIGSTOP)  # it will find the request waiting when it wakes
+    try:
+        job_id = daemon.submit(jobs.bar())
+        until(lambda: "sbatch failed" in daemon.log.read_text())
+    finally:
+        os.kill(controller, signal.SIGCONT)
+    until(lambda: "JobHeldUser" in str(daemon.get(f"jobs/{job_id}")["waiting"]))
+    [only] = slurm_jobs()
+    slurm("scontrol", "release", only)
+    daemon.wait(job_id)
+
+
+def test_jobs_wait_while_munge_is_out_of_reach(serve):
+    daemon, socket = serve(*SLURM), Path(os.environ["CLUSTER"], "munge.socket")
+    hidden = socket.rename(socket.with_suffix(".hidden"))
+    try:
+        submitted = [daemon.submit(jobs.bar()) for _ in range(3)]
+        until(lambda: "unge" in str(daemon.get(f"jobs/{submitted[-1]}")["waiting"]))
+    finally:
+        hidden.rename(socket)
+    for job_id in submitted:
+        daemon.wait(job_id)
+
+
+def test_a_job_that_reaches_slurms_time_limit_fails_and_says_so(serve):
+    daemon = serve(*SLURM, "--slurm-options", "--time=1")
+    job_id = daemon.submit(jobs.endless())
+    os.kill(until(workers)[0], signal.SIGSTOP)  # to spare a core; Slurm wakes it before it ends it
+    until(lambda: daemon.get(f"jobs/{job_id}")["state"] != "running", seconds=180)
+    assert "Slurm's time limit" in daemon.wait(job_id, "failed")["error"]["detail"]
+    assert daemon.log.read_text().count("is Slurm job") == 1
+
+
 @pytest.fixture
 def partition():
     """Changes settings of the partition `other` for one test."""
