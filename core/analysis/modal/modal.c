@@ -143,7 +143,7 @@ static iso_status warn_of_truncation(iso_run_state *run, iso_error *err)
     return iso_warn(&run->warnings, err, "modes-truncated",
                     "the loads or the initial data stir modes above the %zu that were superposed, so the peaks may be "
                     "wrong by %.0f%%%s. Use \"integrator\": \"central\", or %s.",
-                    h->mode_count, 100 * h->truncation_error, h->truncation_error < 1 ? "" : " or more",
+                    h->mode_count, 100 * fmin(h->truncation_error, 1), h->truncation_error < 1 ? "" : " or more",
                     run->spec->modes ? "leave `modes` out" : "smooth the loads, or give more `modes`");
 }
 
@@ -153,7 +153,7 @@ static iso_status superpose(iso_superposition *s, iso_error *err)
     modal m = {.s = s};
     run->history->integration = ISO_MODAL;
     run->history->mode_count = iso_superposed_modes(s);
-    run->history->truncation_error = fmin(s->error, 1);
+    run->history->truncation_error = s->error;
     iso_status status = warn_of_truncation(run, err);
     if (status == ISO_OK) status = set_up(&m, err);
     if (status == ISO_OK) status = integrate(&m, err);

@@ -10,6 +10,7 @@ static const double EXACT_MODES = 1e-7, EXACT_STATICS = 1e-7, PART_MODES = 1e-4,
 /* The stress that the modes above omega take of a load in the body falls as this power of omega. That of a load on the
  * surface does not fall, since it must balance the load there. Displacements fall by one power more. */
 static const double BODY_FALL = 0.7;
+static const double MOST_SHARE = 0.9; /* of a peak: beyond it, the error is anyone's guess */
 static const double TOP_OVER_TYPICAL = 100; /* a generous guess of the largest eigenvalue */
 
 iso_status iso_superposition_init(iso_superposition *s, iso_run_state *run, size_t most_pieces, iso_error *err)
@@ -86,9 +87,10 @@ static iso_status search(iso_superposition *s, double tolerance, iso_error *err)
 {
     const bool complete = (size_t)s->basis.true_modes == s->basis.shapes.n;
     const iso_status status = iso_modal_search_run(&s->search, &s->excitation, tolerance, err);
-    if (status == ISO_OK)
-        s->error = complete ? 0 : FINE_PEAKS + iso_superposition_error_at(s, iso_superposition_cutoff(s));
-    return status;
+    if (status != ISO_OK) return status;
+    const double share = fmin(iso_superposition_error_at(s, iso_superposition_cutoff(s)), MOST_SHARE);
+    s->error = complete ? 0 : FINE_PEAKS + share / (1 - share); /* the true peak may be that share lower */
+    return ISO_OK;
 }
 
 static iso_status measure_ringing(iso_superposition *s, iso_error *err)
