@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from harness import Bench, Figure
+from loads import integrators, peaks, smooth_loads
 from methods import masses, modes, planner, rank
 from models import STEP_WORKLOADS, Job, model, running, warped
 from race import race
@@ -97,6 +98,9 @@ SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [
     modes,
     rank,
     planner,
+    integrators,
+    peaks,
+    smooth_loads,
     race,
 ]
 

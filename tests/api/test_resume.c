@@ -177,6 +177,13 @@ static const char PART[] = "{\"geometry\": {\"unit\": \"cm\", \"text\": \"solid\
     "physics": {"material": "steel"}, "boundary": [{"type": "dirichlet", "on": {"near": [0.01, 0.005, 0]}}],
     "discretization": {"accuracy": 0.2}, "spectrum": {"lowest": 2}, "methods": [{"mass": "corrected-1"}],
     "dynamics": {"end_time": 2e-6, "safety": 0.85, "gravity": [0, 0, -9.8], "samples": 6, "peaks": false}) "}";
+
+static const char SUPERPOSED[] = JOB({
+    "geometry": {"builtin": "box", "parameters": {"size": [1, 0.2]}, "unit": "m"},
+    "discretization": {"degree": 2, "subdivisions": [12, 4]}, "physics": {"material": "steel"},
+    "boundary": [{"type": "dirichlet", "on": "u0"}],
+    "dynamics": {"end_time": 0.02, "integrator": "modal", "damping": {"ratio": 0.05}, "probes": [[0.5, 0.1]],
+                 "base_acceleration": [{"space": [0, 100], "time": {"half_sine": 0.011}}], "snapshots": 3, "samples": 40}});
 /* clang-format on */
 
 static void a_job_resumes(void **job)
@@ -210,8 +217,9 @@ static void what_does_not_fit_the_run_means_a_fresh_start(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {RESUMES(SEVERAL_METHODS), RESUMES(EVERY_LOAD), RESUMES(DRIVEN_CUT),
-                                       RESUMES(PART), cmocka_unit_test(what_does_not_fit_the_run_means_a_fresh_start)};
+    const struct CMUnitTest tests[] = {
+        RESUMES(SEVERAL_METHODS), RESUMES(EVERY_LOAD), RESUMES(DRIVEN_CUT),
+        RESUMES(SUPERPOSED),      RESUMES(PART),       cmocka_unit_test(what_does_not_fit_the_run_means_a_fresh_start)};
     if (!mkdtemp(folder)) return EXIT_FAILURE;
     snprintf(fields, sizeof fields, "%s/fields.json", folder);
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);

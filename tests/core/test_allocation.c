@@ -22,6 +22,7 @@ typedef struct {
     iso_geometry *geometry;
     iso_model_spec model;
     iso_method_spec method;
+    iso_integration integration;
 } job;
 
 static iso_status run(const job *j, double *answer, iso_error *err)
@@ -33,6 +34,7 @@ static iso_status run(const job *j, double *answer, iso_error *err)
     const iso_dynamics_spec dynamics = {.horizon.end_time = 0.05,
                                         .initial_velocity.space = FUNCTION("1"),
                                         .source = TERMS({.space = FUNCTION("2")}),
+                                        .integration = j->integration,
                                         .samples = 2};
     iso_status status = iso_model_create(j->geometry, &j->model, &model, err);
     if (status == ISO_OK) status = iso_method_create(model, &j->method, &method, err);
@@ -72,7 +74,7 @@ static void global_deflation_by_lanczos(void **state)
 {
     (void)state;
     fail_each_allocation(
-        (job){shape_named("interval"), spec_of(2, 82, &U0_FIXED), {.bands = {2}, .deflation.rank = 1}});
+        (job){shape_named("interval"), spec_of(2, 82, &U0_FIXED), {.bands = {2}, .deflation.rank = 1}, ISO_CENTRAL});
 }
 
 static void patches_with_a_driven_side(void **state)
@@ -82,26 +84,34 @@ static void patches_with_a_driven_side(void **state)
     driven.value = TERMS({.space = FUNCTION("1")});
     fail_each_allocation((job){shape_named("plate-with-hole-two-patches"),
                                spec_of(2, 1, &driven),
-                               {.bands = {0, 1}, .deflation = {1, .scope = ISO_SCOPE_PATCH}}});
+                               {.bands = {0, 1}, .deflation = {1, .scope = ISO_SCOPE_PATCH}},
+                               ISO_CENTRAL});
 }
 
 static void deflation_by_direction(void **state)
 {
     (void)state;
-    fail_each_allocation(
-        (job){shape_named("square"), spec_of(2, 2, NULL), {.deflation = {1, .scope = ISO_SCOPE_DIRECTION}}});
+    fail_each_allocation((job){
+        shape_named("square"), spec_of(2, 2, NULL), {.deflation = {1, .scope = ISO_SCOPE_DIRECTION}}, ISO_CENTRAL});
 }
 
 static void the_planner_on_a_trimmed_patch(void **state)
 {
     (void)state;
-    fail_each_allocation((job){shape_named("rotated-square"), spec_of(1, 3, NULL), {.auto_mass = true}});
+    fail_each_allocation((job){shape_named("rotated-square"), spec_of(1, 3, NULL), {.auto_mass = true}, ISO_CENTRAL});
+}
+
+static void superposition(void **state)
+{
+    (void)state;
+    fail_each_allocation((job){shape_named("interval"), spec_of(2, 82, &U0_FIXED), {.unstepped = true}, ISO_MODAL});
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(global_deflation_by_lanczos), cmocka_unit_test(patches_with_a_driven_side),
-        cmocka_unit_test(deflation_by_direction), cmocka_unit_test(the_planner_on_a_trimmed_patch)};
+        cmocka_unit_test(deflation_by_direction), cmocka_unit_test(the_planner_on_a_trimmed_patch),
+        cmocka_unit_test(superposition)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

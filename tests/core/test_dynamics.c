@@ -30,6 +30,32 @@ static void the_critical_step_is_sharp(void **state)
     }
 }
 
+/* Only the stiffness term shortens the step, and its limit is sharp too. */
+static void the_damped_step_is_stable(void **state)
+{
+    (void)state;
+    static const char *const masses[] = {"consistent", "block-1", "banded-2", "row-sum", "corrected-1"};
+    uint64_t seed = 2;
+    for (int trial = 0; trial < 40; trial++) {
+        iso_model_spec spec = spec_of(random_between(&seed, 2, 3), 3, trial % 3 ? &U0_FIXED : NULL);
+        if (trial % 7 < 3) spec.physics = ELASTIC;
+        iso_model *model = model_of(random_patch(&seed, 2, 2, true), spec);
+        iso_method *method = method_with(model, masses[trial % 5], (iso_method_spec){.deflation.rank = trial / 20 * 4});
+        const double omega = sqrt(iso_method_describe(method).lambda_max), size = pow(10, random_between(&seed, -2, 1));
+        const iso_damping kinds[] = {{.mass = size * omega},
+                                     {.stiffness = size / omega},
+                                     {.mass = omega / 10, .stiffness = size / omega},
+                                     {.ratio = fmin(size, 1), .modes = 5}};
+        const iso_damping damping = kinds[trial % 4];
+        const double xi = damping.stiffness * omega / 2;
+        assert_within(iso_dynamics_critical_step(method, &damping) * omega / 2, sqrt(1 + xi * xi) - xi, 1e-12);
+        assert_within(damped_growth(method, damping, 0.99, 1000), 0.5, 0.5 + 1e-6);
+        if (trial % 4 == 1) assert_true(damped_growth(method, damping, 1.02, 2000) > 1e6);
+        iso_method_free(method);
+        free_model(model);
+    }
+}
+
 /* The space holds the exact solution, so all the error is that of the time steps. It must fall fourfold when they are
  * halved, in the L2 norm and at a probe, whose last component moves as amplitude * sin(3t + 1). */
 static void expect_second_order(iso_model *model, iso_dynamics_spec spec, double amplitude)
@@ -267,11 +293,16 @@ static void bad_runs_are_refused(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_critical_step_is_sharp),          cmocka_unit_test(second_order_with_a_source),
-        cmocka_unit_test(second_order_with_a_driven_boundary), cmocka_unit_test(second_order_with_tractions),
-        cmocka_unit_test(a_driven_side_may_end_in_a_sliver),   cmocka_unit_test(energy_is_conserved),
-        cmocka_unit_test(an_unstable_run_gives_no_result),     cmocka_unit_test(a_free_body_falls_rigidly),
-        cmocka_unit_test(samples_snapshots_and_references),    cmocka_unit_test(bad_runs_are_refused)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_critical_step_is_sharp),
+                                       cmocka_unit_test(second_order_with_a_source),
+                                       cmocka_unit_test(second_order_with_a_driven_boundary),
+                                       cmocka_unit_test(second_order_with_tractions),
+                                       cmocka_unit_test(a_driven_side_may_end_in_a_sliver),
+                                       cmocka_unit_test(energy_is_conserved),
+                                       cmocka_unit_test(an_unstable_run_gives_no_result),
+                                       cmocka_unit_test(a_free_body_falls_rigidly),
+                                       cmocka_unit_test(samples_snapshots_and_references),
+                                       cmocka_unit_test(bad_runs_are_refused),
+                                       cmocka_unit_test(the_damped_step_is_stable)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

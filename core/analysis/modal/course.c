@@ -1,6 +1,7 @@
 #include "core/analysis/modal/course.h"
 
 #include "core/base/array.h"
+#include "core/base/random.h"
 
 #include <float.h>
 #include <math.h>
@@ -8,16 +9,19 @@
 /* A cubic may be off by this share of the signal's size on its piece, and the second of its peak. */
 static const double LOCAL_TOLERANCE = 1e-6, PEAK_TOLERANCE = 1e-8;
 static const double SHORTEST = 1e3 * DBL_EPSILON; /* of its time: a shorter piece has no slope that means anything */
-enum { MOST_HALVINGS = 10, BOUNDS_PER_PIECE = 10 };
+enum { MOST_HALVINGS = 12, BOUNDS_PER_PIECE = 10 };
 
-/* Chebyshev's points on 0 .. 1. None is at an end, where the signal may jump. */
-static const double NODES[] = {0.03806023374435663, 0.30865828381745514, 0.6913417161825449, 0.9619397662556434};
+/* Gauss's points on 0 .. 1. None is at an end, where the signal may jump, and the error that they leave is orthogonal
+ * to every cubic, so that slow modes do not feel it. */
+static const double NODES[] = {0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970262};
 static const double CHECKS[] = {0.001, 0.15, 0.5, 0.85, 0.999};
 
 typedef struct {
     iso_course *course;
     const iso_forcing_term *term;
     size_t most;
+    long budget; /* of bounds on the signal */
+    uint64_t seed;
     iso_status status;
     iso_error *err;
 } fitter;
@@ -67,9 +71,10 @@ static bool fits(fitter *f, iso_cubic cubic, double from, double span)
     return error <= LOCAL_TOLERANCE * size + PEAK_TOLERANCE * f->term->signal.peak;
 }
 
+/* The errors of equal pieces would add up in a mode whose period is their length, so no two are cut alike. */
 static void fit(fitter *f, double from, double to, int halvings)
 {
-    const double span = to - from, middle = from + span / 2;
+    const double span = to - from, middle = from + span * (0.3 + 0.4 * iso_random(&f->seed));
     if (f->status != ISO_OK || f->course->count > f->most) return;
     const bool instant = span <= SHORTEST * to;
     const iso_cubic cubic = instant ? (iso_cubic){{value_at(f, middle)}} : interpolate(f, from, span);
@@ -83,17 +88,18 @@ static void fit(fitter *f, double from, double to, int halvings)
 
 static void fit_smooth_piece(void *context, double from, double to)
 {
-    fit(context, from, to, 0);
+    fitter *f = context;
+    fit(f, from, to, 0);
+    if (f->status != ISO_OK || f->course->count > f->most) f->budget = -1;
 }
 
 iso_status iso_course_init(iso_course *c, const iso_forcing_term *term, double end, size_t most, iso_error *err)
 {
     *c = (iso_course){0};
-    fitter f = {c, term, most, ISO_OK, err};
-    long budget = BOUNDS_PER_PIECE * (long)most;
-    iso_signal_pieces(&term->signal, 0, end, &budget, fit_smooth_piece, &f);
+    fitter f = {c, term, most, BOUNDS_PER_PIECE * (long)most, 1, ISO_OK, err};
+    iso_signal_pieces(&term->signal, 0, end, &f.budget, fit_smooth_piece, &f);
     if (f.status != ISO_OK) return f.status;
-    if (budget < 0 || c->count > most)
+    if (f.budget < 0)
         return iso_refuse(err, term->pointer,
                           "this load changes too often for the modal integrator, which follows it in up to %zu pieces; "
                           "use \"integrator\": \"central\"",

@@ -38,8 +38,9 @@ static void propagate(double complex r, double h, double complex *p)
             p[k + 1] = (p[k] - powers[k]) * inverse;
         return;
     }
+    const double turn = sqrt(square) * h;
     double complex sum = 1;
-    for (int j = SERIES_TERMS; j > 0; j--)
+    for (int j = turn < 0.01 ? 5 : turn < 0.3 ? 10 : SERIES_TERMS; j > 0; j--) /* as many as round-off lets count */
         sum = 1 + sum * (r * (h * inverses[LAST + j]));
     p[LAST] = powers[LAST] * sum;
     for (int k = LAST - 1; k >= 0; k--)

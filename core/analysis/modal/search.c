@@ -6,14 +6,28 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Moments are searched a chunk at a time, and ruled out by chunks, by blocks and singly. */
-enum { BLOCK = 32, BLOCKS = 128, CHUNK = BLOCK * BLOCKS, ROWS = ISO_SURVEY_ROWS * ISO_SITE_LANES };
+/* Moments are searched a chunk at a time. A chunk is a tree of stretches of time, each of FAN shorter ones. */
+enum { FAN = 8, CHUNK = FAN * FAN * FAN * FAN, STRETCHES = (CHUNK - 1) / (FAN - 1) };
+enum { BLOCK = 32, ROWS = ISO_SURVEY_ROWS * ISO_SITE_LANES };
 static const double ENVELOPE_TOLERANCE = 2e-3; /* of the peak, for the highest stress at each site */
 static const double PROMISING = 1.1; /* a moment whose bound is this much above the last is read everywhere at once */
 
 static double *local_sizes(const iso_modal_search *s, size_t batch, int size)
 {
     return s->local + (batch * ISO_SIZES + size) * s->basis->shapes.count;
+}
+
+/* The largest of each size on a batch, from its rows. */
+static void find_heights(const iso_survey_plan *survey, const double *rows, double heights[ISO_SIZES])
+{
+    double squares[ISO_SIZES][ISO_SITE_LANES];
+    iso_survey_squares(survey, rows, squares);
+    for (int size = 0; size < ISO_SIZES; size++) {
+        double highest = 0;
+        for (int lane = 0; lane < ISO_SITE_LANES; lane++)
+            highest = squares[size][lane] > highest ? squares[size][lane] : highest;
+        heights[size] = sqrt(highest);
+    }
 }
 
 typedef struct {
@@ -29,19 +43,15 @@ static void measure_part(void *context, int part)
     const size_t first = iso_part_start(survey->count, m->parts, part);
     const size_t end = iso_part_start(survey->count, m->parts, part + 1);
     iso_survey_reader reader;
-    double rows[ROWS], squares[ISO_SIZES][ISO_SITE_LANES];
+    double rows[ROWS], heights[ISO_SIZES];
     for (size_t start = first; start < end; start += BLOCK) { /* so that the sites' data stay in the cache */
         for (int j = 0; j < shapes->count; j++) {
             iso_survey_begin(&reader, survey, shapes->u + j * shapes->pitch);
             for (size_t batch = start; batch < end && batch < start + BLOCK; batch++) {
                 iso_survey_read(&reader, batch, rows);
-                iso_survey_squares(survey, rows, squares);
-                for (int size = 0; size < ISO_SIZES; size++) {
-                    double highest = 0;
-                    for (int lane = 0; lane < ISO_SITE_LANES; lane++)
-                        highest = squares[size][lane] > highest ? squares[size][lane] : highest;
-                    local_sizes(m->s, batch, size)[j] = sqrt(highest);
-                }
+                find_heights(survey, rows, heights);
+                for (int size = 0; size < ISO_SIZES; size++)
+                    local_sizes(m->s, batch, size)[j] = heights[size];
             }
         }
     }
@@ -82,7 +92,7 @@ typedef struct {
     double read_bounds[ISO_SIZES]; /* of the moments that were read everywhere */
     int count;
     double *times, *amplitudes; /* [moment] and [moment][shape] */
-    double *extremes;           /* [block][shape]: the largest |amplitude|; the whole chunk's follow */
+    double *centres, *radii;    /* [stretch][shape]: a box round the amplitudes; stretch k holds FAN k + 1 onwards */
     double *zeros, *vector;
     double *table; /* [shape][ROWS], at the batch in hand */
 } chunk;
@@ -97,26 +107,26 @@ static double distance(size_t count, const double *weights, const double *a, con
     return sum;
 }
 
-static void take(chunk *c, size_t batch, const double *rows, int moment, double heights[ISO_SIZES])
+static void take(chunk *c, size_t batch, const double *rows, int moment)
 {
     iso_peaks *peaks = &c->s->peaks;
     const iso_high *decisive = &peaks->best[peaks->survey.sizes - 1];
     const double before = decisive->square;
-    iso_peaks_take(peaks, peaks->best, batch, rows, c->times[moment], heights);
+    iso_peaks_take(peaks, peaks->best, batch, rows, c->times[moment], (double[ISO_SIZES]){0});
     if (decisive->square > before) memcpy(c->s->worst, c->amplitudes + moment * c->width, c->width * sizeof(double));
 }
 
 static void read_everywhere(chunk *c, int moment)
 {
     const iso_modes *shapes = c->shapes;
-    double rows[ROWS], heights[ISO_SIZES];
+    double rows[ROWS];
     iso_survey_reader reader;
     shapes->machine->kernels->combine((iso_rows){shapes->u, (ptrdiff_t)shapes->pitch, shapes->count},
                                       c->amplitudes + moment * c->width, shapes->n, c->vector, false);
     iso_survey_begin(&reader, &c->s->peaks.survey, c->vector);
     for (size_t batch = 0; batch < c->s->peaks.survey.count; batch++) {
         iso_survey_read(&reader, batch, rows);
-        take(c, batch, rows, moment, heights);
+        take(c, batch, rows, moment);
     }
 }
 
@@ -157,59 +167,90 @@ static void set_bars(const chunk *c, knowledge *k)
     k->bars[ISO_STRESS] = fmin(k->bars[ISO_STRESS], sqrt(least) + slack);
 }
 
-/* Both sizes obey the triangle inequality: from rest, and unless `from_rest` alone, from what was last read. */
-static bool may_matter(const chunk *c, const knowledge *k, const double *amplitudes, bool from_rest)
+/* Both sizes obey the triangle inequality, from what was last read and from rest. `spreads` is the most that they can
+ * differ, within a stretch, from their values at its centre. */
+static bool may_matter(const chunk *c, const knowledge *k, const double *centre, const double *spreads)
 {
     for (int size = 0; size < c->s->peaks.survey.sizes; size++) {
-        const double *weights = local_sizes(c->s, k->batch, size), bar = k->bars[size];
-        if (!from_rest && k->heights[size] + distance(c->width, weights, amplitudes, k->amplitudes) <= bar) continue;
-        if (distance(c->width, weights, amplitudes, c->zeros) > bar) return true;
+        const double *weights = local_sizes(c->s, k->batch, size), room = k->bars[size] - spreads[size];
+        if (room < 0) return true;
+        if (k->heights[size] + distance(c->width, weights, centre, k->amplitudes) <= room) continue;
+        if (k->amplitudes == c->zeros || distance(c->width, weights, centre, c->zeros) > room) return true;
     }
     return false;
 }
 
-static void read_shapes(chunk *c, size_t batch)
+/* The batch's rows for these amplitudes. */
+static void read_batch(chunk *c, knowledge *k, const double *amplitudes, double *rows)
 {
+    const iso_survey_plan *survey = &c->s->peaks.survey;
     iso_survey_reader reader;
-    for (size_t j = 0; j < c->width; j++) {
-        iso_survey_begin(&reader, &c->s->peaks.survey, c->shapes->u + j * c->shapes->pitch);
-        iso_survey_read(&reader, batch, c->table + j * ROWS);
+    for (size_t j = 0; k->amplitudes == c->zeros && j < c->width; j++) {
+        iso_survey_begin(&reader, survey, c->shapes->u + j * c->shapes->pitch);
+        iso_survey_read(&reader, k->batch, c->table + j * ROWS);
+    }
+    c->shapes->machine->kernels->combine((iso_rows){c->table, ROWS, (int)c->width}, amplitudes,
+                                         (size_t)survey->rows * ISO_SITE_LANES, rows, false);
+    k->amplitudes = amplitudes;
+    find_heights(survey, rows, k->heights);
+}
+
+static void search_moment(chunk *c, knowledge *k, int moment)
+{
+    const double *amplitudes = c->amplitudes + moment * c->width;
+    double rows[ROWS];
+    if (!may_matter(c, k, amplitudes, (double[ISO_SIZES]){0})) return;
+    read_batch(c, k, amplitudes, rows);
+    take(c, k->batch, rows, moment);
+    set_bars(c, k);
+}
+
+/* A long stretch whose box is small is worth a reading at its centre. */
+static void search_stretch(chunk *c, knowledge *k, int stretch, int first, int length)
+{
+    const double *centre = c->centres + stretch * c->width;
+    double spreads[ISO_SIZES] = {0}, rows[ROWS];
+    bool small = length > FAN;
+    for (int size = 0; size < c->s->peaks.survey.sizes; size++) {
+        spreads[size] = distance(c->width, local_sizes(c->s, k->batch, size), c->radii + stretch * c->width, c->zeros);
+        small = small && spreads[size] < k->bars[size] / 2;
+    }
+    if (!may_matter(c, k, centre, spreads)) return;
+    if (small) read_batch(c, k, centre, rows);
+    if (small && !may_matter(c, k, centre, spreads)) return;
+    for (int part = 0, start = first; part < FAN && start < c->count; part++, start += length / FAN) {
+        if (length == FAN)
+            search_moment(c, k, start);
+        else
+            search_stretch(c, k, FAN * stretch + 1 + part, start, length / FAN);
     }
 }
 
-static void search_batch(chunk *c, size_t batch)
+static void enclose(chunk *c, int stretch, int first, int length)
 {
-    const size_t length = (size_t)c->s->peaks.survey.rows * ISO_SITE_LANES;
-    knowledge k = {.batch = batch, .amplitudes = c->zeros};
-    double rows[ROWS];
-    set_bars(c, &k);
-    if (!may_matter(c, &k, c->extremes + BLOCKS * c->width, true)) return;
-    for (int first = 0; first < c->count; first += BLOCK) {
-        if (!may_matter(c, &k, c->extremes + first / BLOCK * c->width, true)) continue;
-        for (int moment = first; moment < iso_min(first + BLOCK, c->count); moment++) {
-            const double *amplitudes = c->amplitudes + moment * c->width;
-            if (!may_matter(c, &k, amplitudes, false)) continue;
-            if (k.amplitudes == c->zeros) read_shapes(c, batch);
-            c->shapes->machine->kernels->combine((iso_rows){c->table, ROWS, (int)c->width}, amplitudes, length, rows,
-                                                 false);
-            take(c, batch, rows, moment, k.heights);
-            k.amplitudes = amplitudes;
-            for (int size = 0; size < ISO_SIZES; size++)
-                k.heights[size] = sqrt(k.heights[size]);
-            set_bars(c, &k);
+    double *low = c->centres + stretch * c->width, *high = c->radii + stretch * c->width;
+    memcpy(low, c->amplitudes + first * c->width, c->width * sizeof *low);
+    memcpy(high, low, c->width * sizeof *high);
+    for (int part = 0, start = first; part < FAN && start < c->count; part++, start += length / FAN) {
+        const int inner = FAN * stretch + 1 + part;
+        if (length > FAN) enclose(c, inner, start, length / FAN);
+        const double *centre = length > FAN ? c->centres + inner * c->width : c->amplitudes + start * c->width;
+        const double *radius = length > FAN ? c->radii + inner * c->width : c->zeros;
+        for (size_t j = 0; j < c->width; j++) {
+            low[j] = centre[j] - radius[j] < low[j] ? centre[j] - radius[j] : low[j];
+            high[j] = centre[j] + radius[j] > high[j] ? centre[j] + radius[j] : high[j];
         }
+    }
+    for (size_t j = 0; j < c->width; j++) {
+        high[j] = (high[j] - low[j]) / 2;
+        low[j] += high[j];
     }
 }
 
 static void add_moment(chunk *c, const iso_response *r)
 {
-    double *amplitudes = c->amplitudes + c->count * c->width;
-    double *block = c->extremes + c->count / BLOCK * c->width, *whole = c->extremes + BLOCKS * c->width;
-    for (size_t j = 0; j < c->width; j++) {
-        const double size = fabs(amplitudes[j] = r->oscillators[j].q);
-        block[j] = size > block[j] ? size : block[j];
-        whole[j] = size > whole[j] ? size : whole[j];
-    }
+    for (size_t j = 0; j < c->width; j++)
+        c->amplitudes[c->count * c->width + j] = r->oscillators[j].q;
     c->times[c->count++] = r->time;
 }
 
@@ -217,10 +258,13 @@ static void search_chunk(chunk *c)
 {
     for (int size = 0; size < c->s->peaks.survey.sizes; size++)
         read_likeliest(c, size);
-    for (size_t batch = 0; batch < c->s->peaks.survey.count; batch++)
-        search_batch(c, batch);
+    enclose(c, 0, 0, CHUNK);
+    for (size_t batch = 0; batch < c->s->peaks.survey.count; batch++) {
+        knowledge k = {.batch = batch, .amplitudes = c->zeros};
+        set_bars(c, &k);
+        search_stretch(c, &k, 0, 0, CHUNK);
+    }
     c->count = 0;
-    memset(c->extremes, 0, (BLOCKS + 1) * c->width * sizeof *c->extremes);
 }
 
 iso_status iso_modal_search_run(iso_modal_search *s, const iso_excitation *e, double tolerance, iso_error *err)
@@ -229,13 +273,14 @@ iso_status iso_modal_search_run(iso_modal_search *s, const iso_excitation *e, do
     chunk c = {.s = s, .shapes = &s->basis->shapes, .width = width, .tolerance = tolerance};
     iso_response response;
     iso_status status = iso_response_init(&response, e, s->basis, false, err);
-    c.table = iso_doubles((ROWS + CHUNK + BLOCKS + 2) * width + CHUNK);
+    c.table = iso_doubles((ROWS + CHUNK + 2 * STRETCHES + 1) * width + CHUNK);
     c.vector = iso_doubles(c.shapes->n);
     if (status == ISO_OK && !(c.table && c.vector)) status = iso_no_memory(err, "the search for peaks");
     if (status != ISO_OK) goto done;
     c.amplitudes = c.table + ROWS * width;
-    c.extremes = c.amplitudes + CHUNK * width;
-    c.zeros = c.extremes + (BLOCKS + 1) * width;
+    c.centres = c.amplitudes + CHUNK * width;
+    c.radii = c.centres + STRETCHES * width;
+    c.zeros = c.radii + STRETCHES * width;
     c.times = c.zeros + width;
     iso_moments moments = iso_moments_begin(&response, s->largest, s->peaks.best, tolerance);
     for (bool more = true; more;) {

@@ -10,7 +10,7 @@ static const double EXACT_MODES = 1e-7, EXACT_STATICS = 1e-7, PART_MODES = 1e-4,
 /* The stress that the modes above omega take of a load in the body falls as this power of omega. That of a load on the
  * surface does not fall, since it must balance the load there. Displacements fall by one power more. */
 static const double BODY_FALL = 0.7;
-static const double MOST_SHARE = 0.9; /* of a peak: beyond it, the error is anyone's guess */
+static const double MOST_SHARE = 0.9;       /* of a peak: beyond it, the error is anyone's guess */
 static const double TOP_OVER_TYPICAL = 100; /* a generous guess of the largest eigenvalue */
 
 iso_status iso_superposition_init(iso_superposition *s, iso_run_state *run, size_t most_pieces, iso_error *err)
