@@ -185,6 +185,41 @@ static double *transferred(const iso_model *from, const iso_model *to, const dou
 }
 
 /* A random field jumps across the slit, so it would show a copy taken from the wrong side. */
+static iso_model *coarsened(const iso_model *fine)
+{
+    iso_immersed *coarse;
+    iso_error err;
+    expect_ok(iso_immersed_coarsen(iso_immersed_of(fine), &coarse, &err), &err);
+    return &coarse->base;
+}
+
+static double value_on(const iso_model *model, const double *u, int triangle, const double *x)
+{
+    const iso_immersed *m = iso_immersed_of(model);
+    iso_probe at;
+    double value = 0;
+    iso_immersed_evaluate(m, iso_piece_at(&m->basis.pieces, x, triangle), x, &at);
+    for (int k = 0; k < at.count; k++)
+        value += at.value[k] * u[3 * (size_t)at.function[k]];
+    return value;
+}
+
+/* At random points of the surface, the slit's walls included. */
+static void expect_same_field(const iso_model *one, const double *u, const iso_model *other, const double *v)
+{
+    const iso_solid *solid = iso_immersed_of(one)->solid;
+    uint64_t seed = 7;
+    for (size_t k = 0; k < 20 * solid->triangle_count; k++) {
+        const int t = (int)(k / 20), *corner = solid->triangles[t];
+        const double r = iso_random(&seed), s = (1 - r) * iso_random(&seed);
+        double x[3];
+        for (int a = 0; a < 3; a++)
+            x[a] = r * solid->vertices[corner[0]][a] + s * solid->vertices[corner[1]][a] +
+                   (1 - r - s) * solid->vertices[corner[2]][a];
+        expect_close(value_on(other, v, t, x), value_on(one, u, t, x), 1e-9);
+    }
+}
+
 static void a_nested_grid_holds_every_field_and_any_grid_the_linear_ones(void **state)
 {
     (void)state;
@@ -194,11 +229,10 @@ static void a_nested_grid_holds_every_field_and_any_grid_the_linear_ones(void **
         const placement where = trial < 2 ? UNMOVED : random_placement(&seed, 1);
         const int degree = 2 + trial % 2;
         iso_geometry *part = carved_part(&FORK, &where);
-        iso_model *coarse = part_model(part, grid_spec(1, degree, STEEL, NULL));
-        iso_model *nested = part_model(part, grid_spec(0.5, degree, STEEL, NULL));
+        iso_model *nested = part_model(part, grid_spec(0.5, degree, STEEL, NULL)), *coarse = coarsened(nested);
         iso_model *other = part_model(part, grid_spec(0.73, 2, STEEL, NULL));
         double *u = random_vector(&seed, coarse->dofs), *v = transferred(coarse, nested, u);
-        expect_close(energy_of(nested->mass, v) / energy_of(coarse->mass, u), 1, 1e-9);
+        expect_same_field(coarse, u, nested, v);
         free(u);
         free(v);
         u = linear_vector(coarse, NUMBERS(1, 2, 3), gradient);

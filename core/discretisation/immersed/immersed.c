@@ -14,14 +14,22 @@
 enum { BYTES_PER_UNKNOWN = 1200, BYTES_PER_FRAGMENT = 300, BYTES_PER_PIECE = 300, BYTES_PER_PLACE = 12 };
 static const char CELL_SIZE[] = "/discretization/cell_size";
 
+/* The fewest cells that cover the part overhang it equally on both sides. So a symmetric part keeps its symmetry, and
+ * its outer faces leave at least half a cell. */
+static void centre_grid(iso_grid *grid, const iso_bounds *box)
+{
+    for (int a = 0; a < 3; a++) {
+        const double across = (box->high[a] - box->low[a]) / grid->size, spare = ceil(across - ISO_SLIVER) - across;
+        grid->origin[a] = box->low[a] - (spare > ISO_SLIVER ? grid->size * spare / 2 : 0);
+    }
+}
+
 static iso_status read_grid(iso_immersed *m, const iso_discretization *wanted, iso_error *err)
 {
     m->degree = wanted->degree[0] ? wanted->degree[0] : 2;
-    for (int a = 0; a < 3; a++) {
+    for (int a = 0; a < 3; a++)
         if (m->degree < 2 || m->degree > 3 || (wanted->degree[a] && wanted->degree[a] != m->degree))
             return iso_refuse(err, "/discretization/degree", "a part takes degree 2 or 3, the same in all directions");
-        m->grid.origin[a] = m->solid->bounds.low[a];
-    }
     m->grid.size = wanted->cell_size;
     const double size = m->base.size;
     if (!(m->grid.size > 0 && isfinite(m->grid.size)))
@@ -31,6 +39,7 @@ static iso_status read_grid(iso_immersed *m, const iso_discretization *wanted, i
                           "a cell of %.4g m is larger than the whole part, which is %.4g m across; the cell size is in "
                           "metres, unless it is written with its unit",
                           m->grid.size, size);
+    centre_grid(&m->grid, &m->solid->bounds);
     return ISO_OK;
 }
 

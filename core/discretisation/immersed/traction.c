@@ -1,8 +1,29 @@
 #include "core/discretisation/immersed/traction.h"
 
+#include "core/geometry/solid/throat.h"
+
+#include <stdlib.h>
 #include <string.h>
 
-enum { LEAST_SAMPLES = 3000 };
+/* Of the samples, the few with the most traction are examined for a gap, which costs far more. */
+enum { LEAST_SAMPLES = 4000, SAMPLES_PER_CUT_CELL = 2, EXAMINED = 96 };
+/* In cells: the widest gap that the functions bridge to any effect, and how far its sections are followed. */
+static const double BRIDGED = 1.5, WINDOW = 2.5;
+
+typedef struct {
+    double x[3];
+    size_t triangle;
+    double importance; /* the sum of its values */
+} sample;
+
+typedef struct {
+    const iso_immersed *model;
+    const iso_modes *modes;
+    int first, count; /* the modes that are measured */
+    size_t sample_count, capacity;
+    sample *samples;
+    double *values; /* [sample][mode]: its share of the result */
+} survey;
 
 static unsigned held_on(const iso_immersed *m, int face)
 {
@@ -43,27 +64,80 @@ static double squared_traction(const iso_probe *at, int components, const double
     return sum / matter->mu;
 }
 
-void iso_immersed_stray_traction(const iso_immersed *m, int count, const double *vectors, size_t pitch, double *out)
+static void take_sample(survey *s, size_t triangle, size_t index, const double *normal, double area)
 {
-    const iso_solid *solid = m->solid;
-    const double share = solid->area / fmax(LEAST_SAMPLES, (double)m->cut_cell_count);
-    double covered = 0, normal[3], x[3];
-    size_t i = 0;
+    const iso_immersed *m = s->model;
+    const unsigned held = held_on(m, m->solid->face_of[triangle]);
+    sample *own = &s->samples[s->sample_count];
+    double *values = s->values + s->sample_count * s->count;
     iso_probe at;
-    memset(out, 0, count * sizeof *out);
-    for (size_t t = 0; t < solid->triangle_count; t++) {
-        iso_solid_normal(solid, t, normal);
-        const double area = iso_vec_norm(normal) / 2;
-        for (covered += area; (i + 0.5) * share < covered; i++) {
-            const double unit[3] = {normal[0] / (2 * area), normal[1] / (2 * area), normal[2] / (2 * area)};
-            const unsigned held = held_on(m, solid->face_of[t]);
-            place_sample(solid, t, i, x);
-            const int piece = iso_piece_at(&m->basis.pieces, x, (int)t);
-            if (piece < 0) continue;
-            iso_immersed_evaluate(m, piece, x, &at);
-            for (int k = 0; k < count; k++)
-                out[k] += share * squared_traction(&at, m->base.components, vectors + k * pitch, &m->substances[piece],
-                                                   unit, held);
-        }
+    *own = (sample){.triangle = triangle};
+    place_sample(m->solid, triangle, index, own->x);
+    const int piece = iso_piece_at(&m->basis.pieces, own->x, (int)triangle);
+    if (piece < 0) return;
+    iso_immersed_evaluate(m, piece, own->x, &at);
+    for (int k = 0; k < s->count; k++) {
+        const double *u = s->modes->u + (s->first + k) * s->modes->pitch;
+        values[k] = m->grid.size * area / s->modes->values[s->first + k] *
+                    squared_traction(&at, m->base.components, u, &m->substances[piece], normal, held);
+        own->importance += values[k];
     }
+    s->sample_count++;
+}
+
+/* Each sample stands for the same area. */
+static void take_samples(survey *s)
+{
+    const iso_solid *solid = s->model->solid;
+    const double share = solid->area / (double)s->capacity;
+    double covered = 0, normal[3];
+    for (size_t t = 0, i = 0; t < solid->triangle_count; t++) {
+        iso_solid_normal(solid, t, normal);
+        const double twice = iso_vec_norm(normal);
+        for (covered += twice / 2; (i + 0.5) * share < covered && i < s->capacity; i++)
+            take_sample(s, t, i, (double[3]){normal[0] / twice, normal[1] / twice, normal[2] / twice}, share);
+    }
+}
+
+static double extra_weight(const survey *s, const sample *at)
+{
+    const double h = s->model->grid.size;
+    const iso_throat throat = iso_solid_throat(s->model->solid, at->triangle, at->x, BRIDGED * h, WINDOW * h);
+    /*DUMP*/
+    return 0 * throat.narrowing;
+}
+
+/* A sample is examined once for each multiple of `stride` that its importance spans, and stands for that many. */
+static void add_bridges(const survey *s, double *out)
+{
+    double total = 0, covered = 0;
+    for (size_t i = 0; i < s->sample_count; i++)
+        total += s->samples[i].importance;
+    const double stride = total / EXAMINED;
+    for (size_t i = 0; i < s->sample_count && stride > 0; i++) {
+        const sample *own = &s->samples[i];
+        const double times = floor((covered + own->importance) / stride + 0.5) - floor(covered / stride + 0.5);
+        covered += own->importance;
+        const double weight = times > 0 ? extra_weight(s, own) * times * stride / own->importance : 0;
+        /*DUMP2*/
+        iso_add(s->count, weight, s->values + i * s->count, out);
+    }
+}
+
+iso_status iso_immersed_stray_traction(const iso_immersed *m, const iso_modes *modes, int first, double *out,
+                                       iso_error *err)
+{
+    const size_t capacity = (size_t)fmax(LEAST_SAMPLES, SAMPLES_PER_CUT_CELL * (double)m->cut_cell_count);
+    survey s = {m, modes, first, modes->count - first, .capacity = capacity};
+    s.samples = calloc(capacity, sizeof *s.samples);
+    s.values = iso_doubles(capacity * s.count);
+    const iso_status status = s.samples && s.values ? ISO_OK : iso_no_memory(err, "the estimate of the grid's error");
+    memset(out, 0, s.count * sizeof *out);
+    if (status == ISO_OK) take_samples(&s);
+    for (size_t i = 0; i < s.sample_count; i++)
+        iso_add(s.count, 1, s.values + i * s.count, out);
+    add_bridges(&s, out);
+    free(s.samples);
+    free(s.values);
+    return status;
 }

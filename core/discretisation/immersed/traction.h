@@ -2,11 +2,13 @@
 #ifndef ISO_IMMERSED_TRACTION_H
 #define ISO_IMMERSED_TRACTION_H
 
+#include "core/algebra/spectra/modes.h"
 #include "core/discretisation/immersed/immersed.h"
 
-/* For each of `count` vectors, `pitch` apart: the integral of |sigma n|^2 / mu over the faces and the components that
- * no support holds. It is sampled, to within a tenth or so. The model must be assembled. */
-void iso_immersed_stray_traction(const iso_immersed *model, int count, const double *vectors, size_t pitch,
-                                 double *out);
+/* For each mode u from `first` on, none of them rigid: h / u'Ku times the integral of |sigma n|^2 / mu over the faces
+ * and the components that no support holds. Where the grid bridges a gap, the traction counts for more. The integral is
+ * sampled, to within a tenth or so. */
+iso_status iso_immersed_stray_traction(const iso_immersed *model, const iso_modes *modes, int first, double *out,
+                                       iso_error *err);
 
 #endif
