@@ -24,8 +24,8 @@ def test_a_part_in_the_library_is_previewed_and_run(daemon):
     assert areas_by_face(preview["mesh"]) == pytest.approx([face["area"] for face in preview["faces"]], rel=1e-6)
 
     [foot] = [face for face in preview["faces"] if face["point"][2] == 0]
-    job = {"geometry": geometry, **STEEL, "discretization": {"cell_size": "6 mm"}, "spectrum": {"lowest": 1, "modes": 1},
-           "boundary": [{"type": "dirichlet", "on": {"near": foot["point"]}}], "methods": [{"mass": "consistent"}]}
+    job = {"geometry": geometry, **STEEL, "discretization": {"cell_size": "6 mm"},
+           "boundary": [{"type": "dirichlet", "on": {"near": foot["point"]}}], "spectrum": {"lowest": 1, "modes": 1}}
     assert daemon.request("POST", "validate", job, status=200).json["conditions"][0]["faces"] == [foot["number"]]
     number = daemon.submit(job)
     assert daemon.result(number)["part"] == preview["part"]

@@ -47,6 +47,17 @@ def fork(shapes):
     shapes.cut([(3, shapes.addBox(0, 0, 0, 40, 8, 4))], [(3, shapes.addBox(10, 3, 0, 30, 0.01, 4))])
 
 
+def sawn_bar(shapes):
+    """A cut 0.1 mm wide leaves 2 mm of the bar's 10, at 30 mm from its end."""
+    shapes.cut([(3, shapes.addBox(0, 0, 0, 600, 13, 10))], [(3, shapes.addBox(30, 0, 2, 0.1, 13, 8))])
+
+
+def necked_bar(shapes):
+    """A groove 0.2 mm wide leaves a pin of 1 mm radius."""
+    ring, _ = shapes.cut([(3, shapes.addBox(90, 0, 0, 0.2, 10, 10))], [(3, shapes.addCylinder(89, 5, 5, 2, 0, 0, 1))])
+    shapes.cut([(3, shapes.addBox(0, 0, 0, 300, 10, 10))], ring)
+
+
 def write(draw, path):
     """The format follows from the path's suffix: .step or .brep. Returns the path."""
     gmsh.initialize()

@@ -9,6 +9,10 @@
 enum { LEAST_SAMPLES = 4000, SAMPLES_PER_CUT_CELL = 2, EXAMINED = 96 };
 /* In cells: the widest gap that the functions bridge to any effect, and how far its sections are followed. */
 static const double BRIDGED = 1.5, WINDOW = 2.5;
+/* Functions that span the root of a slit pass a load across it, which in truth must go round, through the material
+ * that is left. That takes far more energy than to relieve an open face, and the more the narrower the neck. These are
+ * fitted to bars with saw cuts and grooves, against graded tetrahedra. */
+static const double CRACK_WEIGHT = 2, NECK_WEIGHT = 14, NECK_POWER = 1.3;
 
 typedef struct {
     double x[3];
@@ -103,14 +107,16 @@ static double extra_weight(const survey *s, const sample *at)
 {
     const double h = s->model->grid.size;
     const iso_throat throat = iso_solid_throat(s->model->solid, at->triangle, at->x, BRIDGED * h, WINDOW * h);
-    /*DUMP*/
-    return 0 * throat.narrowing;
+    if (isinf(throat.gap)) return 0;
+    const double closeness = 1 - throat.gap / (BRIDGED * h);
+    return closeness * closeness * (CRACK_WEIGHT + NECK_WEIGHT * pow(throat.narrowing - 1, NECK_POWER));
 }
 
 /* A sample is examined once for each multiple of `stride` that its importance spans, and stands for that many. */
-static void add_bridges(const survey *s, double *out)
+static iso_bridge add_bridges(const survey *s, double *out)
 {
-    double total = 0, covered = 0;
+    iso_bridge worst = {0};
+    double total = 0, covered = 0, added = 0, most = 0;
     for (size_t i = 0; i < s->sample_count; i++)
         total += s->samples[i].importance;
     const double stride = total / EXAMINED;
@@ -119,13 +125,17 @@ static void add_bridges(const survey *s, double *out)
         const double times = floor((covered + own->importance) / stride + 0.5) - floor(covered / stride + 0.5);
         covered += own->importance;
         const double weight = times > 0 ? extra_weight(s, own) * times * stride / own->importance : 0;
-        /*DUMP2*/
         iso_add(s->count, weight, s->values + i * s->count, out);
+        added += weight * own->importance;
+        if (weight * own->importance > most) memcpy(worst.x, own->x, sizeof worst.x);
+        most = fmax(most, weight * own->importance);
     }
+    worst.share = added > 0 ? added / (total + added) : 0;
+    return worst;
 }
 
 iso_status iso_immersed_stray_traction(const iso_immersed *m, const iso_modes *modes, int first, double *out,
-                                       iso_error *err)
+                                       iso_bridge *bridge, iso_error *err)
 {
     const size_t capacity = (size_t)fmax(LEAST_SAMPLES, SAMPLES_PER_CUT_CELL * (double)m->cut_cell_count);
     survey s = {m, modes, first, modes->count - first, .capacity = capacity};
@@ -136,7 +146,7 @@ iso_status iso_immersed_stray_traction(const iso_immersed *m, const iso_modes *m
     if (status == ISO_OK) take_samples(&s);
     for (size_t i = 0; i < s.sample_count; i++)
         iso_add(s.count, 1, s.values + i * s.count, out);
-    add_bridges(&s, out);
+    *bridge = add_bridges(&s, out);
     free(s.samples);
     free(s.values);
     return status;

@@ -5,6 +5,7 @@
 #include "core/geometry/patches/geometry.h"
 #include "core/planner/grid/trial.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -193,6 +194,21 @@ static iso_status refine(search *s, iso_error *err)
                       s->limit);
 }
 
+static iso_status warn_of_error(search *s, double error, iso_error *err)
+{
+    const iso_bridge *bridge = &s->trials[s->count - 1].bridge;
+    char cause[200] = "";
+    if (bridge->share > 0.5)
+        snprintf(cause, sizeof cause,
+                 " The cells are too large for the root of a slit or a thin neck near (%.4g, %.4g, %.4g).",
+                 bridge->x[0], bridge->x[1], bridge->x[2]);
+    return iso_warn(&s->model->warnings, err, "accuracy-not-met",
+                    "%s stopped the refinement of the grid at %zu unknowns. The frequencies are estimated to be "
+                    "within %.*f%% of the true ones, and %.2g%% was asked for. They are most likely too high.%s",
+                    s->limit ? s->limit : "the limit on the number of grids", s->model->dofs,
+                    (int)fmax(1 - floor(log10(100 * error)), 0), 100 * error, 100 * s->goal.accuracy, cause);
+}
+
 static iso_status conclude(search *s, iso_grid_report *report, iso_error *err)
 {
     report->error_estimate = error_of(s);
@@ -203,12 +219,7 @@ static iso_status conclude(search *s, iso_grid_report *report, iso_error *err)
         for (int k = 0; k < iso_min(s->trials[i].count, ISO_GRID_MODES); k++)
             report->trials[i].frequencies[k] = s->trials[i].omega[k] / (2 * M_PI);
     }
-    if (report->error_estimate <= s->goal.accuracy) return ISO_OK;
-    return iso_warn(&s->model->warnings, err, "accuracy-not-met",
-                    "%s stopped the refinement of the grid at %zu unknowns. The frequencies are estimated to be "
-                    "within %.2g%% of the true ones, and %.2g%% was asked for. They are most likely too high.",
-                    s->limit ? s->limit : "the limit on the number of grids", s->model->dofs,
-                    100 * report->error_estimate, 100 * s->goal.accuracy);
+    return report->error_estimate <= s->goal.accuracy ? ISO_OK : warn_of_error(s, report->error_estimate, err);
 }
 
 static iso_status expect(search *s, iso_grid_report *report, iso_error *err)

@@ -1,7 +1,5 @@
 #include "core/planner/grid/trial.h"
 
-#include "core/discretisation/immersed/traction.h"
-
 #include <stdlib.h>
 
 enum { MOST_RIGID = 6 };
@@ -108,14 +106,10 @@ static iso_status measure(iso_model *model, const iso_modes *modes, iso_trial *t
     if (trial->count < 1) return iso_fail(err, ISO_ENUMERIC, "", "every mode that was computed is rigid");
     if (!(trial->omega = iso_doubles(2 * (size_t)trial->count))) return iso_no_memory(err, "the frequencies");
     trial->traction = trial->omega + trial->count;
-    iso_immersed_stray_traction(iso_immersed_of(model), trial->count, modes->u + trial->rigid * modes->pitch,
-                                modes->pitch, trial->traction);
-    for (int k = 0; k < trial->count; k++) {
-        const double value = modes->values[trial->rigid + k];
-        trial->omega[k] = sqrt(value);
-        trial->traction[k] *= trial->cell_size / value;
-    }
-    return ISO_OK;
+    for (int k = 0; k < trial->count; k++)
+        trial->omega[k] = sqrt(modes->values[trial->rigid + k]);
+    return iso_immersed_stray_traction(iso_immersed_of(model), modes, trial->rigid, trial->traction, &trial->bridge,
+                                       err);
 }
 
 iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid, const iso_grid_spec *goal,

@@ -2,6 +2,7 @@
 #ifndef ISO_GRID_TRIAL_H
 #define ISO_GRID_TRIAL_H
 
+#include "core/discretisation/immersed/traction.h"
 #include "core/method/method.h"
 #include "isodyn/grid.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     double *traction; /* h * integral of |sigma n|^2 / mu over the free faces, as a share of u'Ku */
     double lumping;   /* the largest share by which one of the job's named masses lowers a frequency */
     double crowding;  /* above 1, false modes of a lumped mass come down among the lowest ten */
+    iso_bridge bridge;
 } iso_trial;
 
 /* `before` is the last grid's model, or NULL, and `rigid` its count of rigid modes. */
