@@ -63,6 +63,8 @@ static void add_dynamics(tally *t, const iso_forecast *f, bool is_reference)
     const double snapshots = fmin((double)job->dynamics.snapshots, f->steps + 1);
     const bool whole = f->samples <= (double)api_most_samples(job, true);
     const double numbers = f->samples * (double)api_series_count(job, whole);
+    consider(&t->largest, f->superposed_memory, "superposing so many modes", "/dynamics/modes");
+    consider(&t->largest, f->damped_memory, "damping so many modes", "/dynamics/damping/modes");
     consider(&t->largest, snapshots * field_bytes(t), "the snapshots", "/dynamics/snapshots");
     consider(&t->largest, numbers * sizeof(double), "the history", "/dynamics/samples");
     if (is_reference) t->states = f->samples * field_bytes(t);

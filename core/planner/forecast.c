@@ -94,7 +94,8 @@ static iso_effort cycled_effort(const prospect *p, double count)
     return effort;
 }
 
-/* By the cheapest of the eigensolver's ways. Sets *factor_memory to what that takes beside the eigenvectors. */
+/* By the cheapest of the eigensolver's ways; a close call goes to the cycle, which often has a warm start. Sets
+ * *factor_memory to what that way takes beside the eigenvectors. */
 static double lowest_cost(const prospect *p, size_t wanted, double *factor_memory)
 {
     const double count = fmin((double)wanted, p->n), products = 3 * p->sketch.mass_product;
@@ -109,7 +110,7 @@ static double lowest_cost(const prospect *p, size_t wanted, double *factor_memor
     const iso_effort cycled = cycled_effort(p, count);
     const bool factor_fits = factor.memory <= p->model->machine.memory;
     if (cycled.memory < p->model->machine.memory &&
-        cycled.setup + cycled.solve < fmin(factor_fits ? inverted : INFINITY, 1.5 * direct)) {
+        cycled.setup + cycled.solve < 1.5 * fmin(factor_fits ? inverted : INFINITY, direct)) {
         *factor_memory = cycled.memory;
         return cycled.setup + cycled.solve;
     }
@@ -151,12 +152,15 @@ static double dynamics_cost(const prospect *p, const iso_dynamics_spec *spec, si
     const size_t modes = spec->modes ? spec->modes : USUAL_MODES;
     double factor_memory = 0;
     f->steps = iso_steps(&spec->horizon, p->lambda_max);
-    const double step = ISO_NS_STEP + ISO_NS_STEP_ROW * p->n + p->step + iso_modes_cost((size_t)p->n, (double)rank);
+    const size_t damped = spec->damping.ratio > 0 ? spec->damping.modes : 0; /* the usual few are negligible */
+    f->damped_memory = eigenvector_memory(p, damped);
+    const double step =
+        ISO_NS_STEP + ISO_NS_STEP_ROW * p->n + p->step + iso_modes_cost((size_t)p->n, (double)(rank + damped));
     const double modal = spec->integration == ISO_CENTRAL ? INFINITY : lowest_cost(p, modes, &factor_memory);
     const bool superposes = spec->integration == ISO_MODAL || modal < f->steps * step;
     if (superposes) {
         f->steps = spec->samples && !spec->samples_are_limit ? (double)spec->samples : USUAL_TICKS;
-        f->lowest_memory = fmax(f->lowest_memory, eigenvector_memory(p, 2 * modes));
+        f->superposed_memory = eigenvector_memory(p, 2 * modes);
         f->spare_memory = fmax(f->spare_memory, factor_memory);
     }
     f->samples = expected_samples(p, spec, f->steps);

@@ -39,6 +39,10 @@ DISK = {"builtin": "square", "trim": [{"level_set": "(x - 0.5)^2 + (y - 0.5)^2 -
     ({"discretization": mesh(400),
       "methods": [{"mass": "row-sum"}, {"mass": "row-sum", "deflation": {"rank": 50_000}}]},
      "/methods/1/deflation/rank", "deflating"),
+    ({"discretization": mesh(400), "dynamics": {"end_time": 1, "integrator": "modal", "modes": 50_000}},
+     "/dynamics/modes", "superposing"),
+    ({"discretization": mesh(400), "dynamics": {"end_time": 1, "damping": {"ratio": 0.02, "modes": 50_000}}},
+     "/dynamics/damping/modes", "damping"),
     ({"geometry": {"builtin": "square", "trim": [{"level_set": "1"}]}, "boundary": []}, "/geometry/trim", "")])
 def test_submission_validation_and_check_give_one_verdict(daemon, changes, pointer, words):
     problem = refusal(daemon, jobs.square(**changes))

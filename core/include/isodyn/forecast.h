@@ -19,8 +19,9 @@ typedef struct {
     double steps, samples;                                  /* of the time loop */
     /* Bytes beside the model's, each needed while its stage lasts. */
     double deflation_memory, lowest_memory, highest_memory, full_memory;
-    double spare_memory; /* what a faster way will take besides, if it is there */
-    double memory_limit; /* for the model and all of these */
+    double superposed_memory, damped_memory; /* for the modes of a superposition, and of damping by a ratio */
+    double spare_memory;                     /* what a faster way will take besides, if it is there */
+    double memory_limit;                     /* for the model and all of these */
 } iso_forecast;
 
 iso_forecast iso_method_forecast(const iso_model *model, const iso_method_spec *method, const iso_workload *workload);
