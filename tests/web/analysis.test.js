@@ -43,6 +43,12 @@ describe("the advice", () => {
       ["The planner chose it. Checking would not pay."]);
   });
 
+  it("speaks of no time step where modes were superposed", () => {
+    const modal = { ...consistent, critical_time_step: null, plan: { reason: "nothing is stepped", candidates: [] } };
+    assert.equal(advised([modal]), undefined);
+    assert.doesNotMatch(String(recommend(entriesOf({ methods: [modal, modal] }), 0.01).reasons), /as long/);
+  });
+
   it("leaves the eigenvalues that were asked for out of a method's time", () => {
     assert.equal(runSeconds({ timings: { factor: 1, eigen: 10, spectrum: 8, stepping: 4 } }), 7);
   });

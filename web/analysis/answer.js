@@ -47,9 +47,9 @@ function errorFigure({ method, result }) {
     isNumber(grid) ? `of the frequencies${method.dynamics ? "; stresses may be further off" : ""}`
       : "Run a finer mesh to see how the figures change",
     isNumber(lumping) && `Lumping the mass adds ${percent(lumping, 2)}`,
-    isNumber(truncation) && `Keeping ${counted(modes ?? 0, "mode")} adds ${percent(truncation, 2)} to the peaks`,
+    isNumber(truncation) && `Using only ${counted(modes ?? 0, "mode")}: ${percent(truncation, 2)} of the peaks`,
   ].filter((note) => note !== false);
-  return [{ name: "Estimated error", value: isNumber(grid) ? percent(grid, 2) : "Not estimated", notes }];
+  return [{ name: "Estimated error", value: isNumber(grid) ? percent(grid, 2) : "Unknown", notes }];
 }
 
 /**

@@ -182,7 +182,7 @@ function merits({ method, result }) {
 function runnerUp(chosen, accurate) {
   const other = least(accurate, (method) => -method.critical_time_step);
   const gain = (other?.method.critical_time_step ?? 0) / chosen.method.critical_time_step;
-  if (!other || gain < NOTABLE_GAIN) return [];
+  if (!other || !(gain >= NOTABLE_GAIN)) return [];
   const why = isDeflated(other.method) && !other.method.dynamics
     ? "Whether its deflation pays depends on the length of the run: add a simulation in time to have that weighed."
     : "A longer step need not make a cheaper run: set-up and the cost of each step count too.";
@@ -204,7 +204,8 @@ export function recommend(entries, accuracy) {
     || entries.length < 2));
   const timed = accurate.every(({ method }) => method.dynamics);
   const entry = planned ?? least(accurate, (method) => (timed ? runSeconds(method) ?? 0 : -method.critical_time_step));
-  if (!entry || (!planned && entries.length < 2)) return undefined;
+  // With one method and no time step, there was nothing to choose.
+  if (!entry || (entries.length < 2 && !(planned && entry.method.critical_time_step))) return undefined;
 
   const { method } = entry;
   const among = `Of the methods here whose lowest frequencies are within ${percent(accuracy)} of the consistent mass`;

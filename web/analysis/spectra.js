@@ -1,13 +1,14 @@
 // The plots of eigenvalues.
 import { falseModes, referenceOf, zeroLevel } from "./methods.js";
 
-/** @typedef {"lambda" | "omega" | "ratio"} Quantity */
+/** @typedef {"hertz" | "lambda" | "omega" | "ratio"} Quantity */
 /** @typedef {"full" | "lowest" | "highest"} Part */
 
 /** @type {[Part, string][]} */
 const PARTS = [["full", "Whole spectrum"], ["lowest", "Lowest modes"], ["highest", "Highest modes"]];
 const TALL = 100;
-const QUANTITY_LABELS = { lambda: "Eigenvalue λ = ω²", omega: "Angular frequency ω", ratio: "ω / ω consistent" };
+const QUANTITY_LABELS =
+  { hertz: "Frequency (Hz)", lambda: "Eigenvalue λ = ω²", omega: "Angular frequency ω", ratio: "ω / ω consistent" };
 
 /**
  * Turns an eigenvalue, at its index in a part, into the quantity on the plot.
@@ -21,6 +22,7 @@ function converter(result, part, quantity) {
   const clean = (/** @type {number} */ value) => (Math.abs(value) <= zero ? 0 : value);
   if (quantity === "lambda") return clean;
   if (quantity === "omega") return (value) => Math.sqrt(clean(value));
+  if (quantity === "hertz") return (value) => Math.sqrt(clean(value)) / (2 * Math.PI);
   const reference = referenceOf(result)?.spectrum?.[part] ?? [];
   return (value, index) => (reference[index] > zero ? Math.sqrt(clean(value) / reference[index]) : NaN);
 }

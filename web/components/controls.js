@@ -134,9 +134,14 @@ export function problemNotice({ detail, pointer, title: kind }, title = "") {
 
 /** @param {Warning[]} warnings */
 export function warningNotice(warnings) {
-  const messages = [...new Set(warnings.map(({ message }) => message))];
-  return messages.length > 0 && notice("warning", messages.length === 1 ? "Warning" : `${messages.length} warnings`,
-    el("div", { class: "scrolling" }, messages.map((message) => el("p", {}, message))));
+  const kinds = [...new Set(warnings.map(({ code }) => code))].map((kind) =>
+    [...new Set(warnings.filter(({ code }) => code === kind).map(({ message }) => message))]);
+  const count = kinds.flat().length;
+  // Each method or run repeats a warning, and those repeats would push the other kinds out of sight.
+  return count > 0 && notice("warning", count === 1 ? "Warning" : `${count} warnings`,
+    el("div", { class: "scrolling" }, kinds.map(([first, ...rest]) => [el("p", {}, first), rest.length > 0
+      && el("details", {}, el("summary", {}, `${rest.length} more of this kind`),
+        rest.map((message) => el("p", {}, message)))])));
 }
 
 /**

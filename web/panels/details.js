@@ -5,8 +5,8 @@ import { capitalised, duration, integer, json, number, sideName } from "../lib/f
 import { seriesStyle } from "../lib/palette.js";
 
 const MEASURES = ["Length", "Area", "Volume"];
-/** Such as a whole matrix, whose megabytes would stall the page. */
-const LONG_LINE = /^(.{2000}).+/gm;
+/** Such as a whole file or matrix, whose megabytes would stall the page. */
+const LONG_LINE = /^(.{100}).{1900,}/gm;
 const SVG = "http://www.w3.org/2000/svg";
 
 /**

@@ -25,6 +25,9 @@ const METHOD_COLUMN = {
   cell: ({ label, color, dash }) => [swatch({ kind: "point", color, dash }), label],
 };
 
+/** @type {(title: string, entries: Entry[]) => string} */
+const stepTitle = (title, entries) => (entries.every(({ units }) => units.si) ? `${title} (s)` : title);
+
 /**
  * @param {Entry[]} entries
  * @param {number} accuracy
@@ -43,7 +46,7 @@ function tradeOff(entries, accuracy) {
     id: "trade-off",
     title: "Accuracy against time step",
     caption: "Best is bottom right: large steps, with the lowest frequencies close to those of the consistent mass.",
-    x: { label: "Critical time step", log: wide },
+    x: { label: stepTitle("Critical time step", entries), log: wide },
     y: { label: "Frequency error (%)", include: [0], linearBelow: 10 * accuracy },
     series: [...points, { label: `${percent(accuracy)} error`, color: -1, kind: "level", x: [], y: [100 * accuracy] }],
   };
@@ -74,7 +77,7 @@ function methodsCard(entries, accuracy) {
   const stepped = entries.some(({ method }) => method.dynamics);
   return card("Methods", table("Methods", [
     METHOD_COLUMN,
-    { title: "Critical step", cell: ({ method }) => number(method.critical_time_step) },
+    { title: stepTitle("Critical step", entries), cell: ({ method }) => number(method.critical_time_step) },
     { title: "Step gain", cell: ({ method, result }) => factor(stepGain(method, result)) },
     { title: "Frequency error", cell: ({ method, result }) => percent(frequencyError(method, result)) },
     { title: "Accuracy", class: "", cell: (entry) => assessment(entry, accuracy) },

@@ -3,16 +3,20 @@ import { figuresOf } from "../analysis/answer.js";
 import { differences } from "../analysis/differences.js";
 import { card, hint, table } from "../components/controls.js";
 import { el } from "../lib/dom.js";
-import { integer, json } from "../lib/format.js";
+import { bytes, integer, json } from "../lib/format.js";
 import { keysOf } from "../lib/pointer.js";
 
 const LONGEST_VALUE = 160;
+const LONGEST_FORMULA = 1000;
 
 /** @typedef {{name: string, job: JobDocument, entry: Entry | undefined}} Contender */
 
 /** @param {unknown} value */
 function valueCell(value) {
   if (value === undefined) return el("span", { class: "muted" }, "not set");
+  if (typeof value === "string" && (value.includes("\n") || value.length > LONGEST_FORMULA)) {
+    return `A file of ${bytes(value.length)}`;
+  }
   const text = typeof value === "string" ? value : json(value).replace(/\s+/g, " ");
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
 }
@@ -40,8 +44,8 @@ export function overviewPanel(contenders) {
     .map((name) => ({ name, cells: figures.map((own) => own.find((figure) => figure.name === name)?.value ?? "–") }));
   const sizes = { name: "Unknowns", cells: contenders.map(({ entry }) => integer(entry?.result.dofs)) };
   return [
+    answers.length > 0 && card("Answers", byJob("Answers", "Figure", contenders, [...answers, sizes])),
     card("Inputs that differ", inputs.length ? byJob("Inputs that differ", "Field", contenders, inputs)
       : hint("These jobs have the same inputs.")),
-    answers.length > 0 && card("Answers", byJob("Answers", "Figure", contenders, [...answers, sizes])),
   ];
 }

@@ -14,7 +14,10 @@ import { plots } from "../components/plot.js";
 export function spectraPanel(entries, signal, redraw) {
   /** @type {[Quantity, string][]} */
   const quantities = [["lambda", "Eigenvalue λ"], ["omega", "Frequency ω"]];
-  if (entries.some(({ result }) => referenceOf(result))) quantities.push(["ratio", "Ratio to consistent"]);
+  if (entries.every(({ units }) => units.si)) quantities.unshift(["hertz", "Hertz"]);
+  if (entries.length > 1 && entries.some(({ result }) => referenceOf(result))) {
+    quantities.push(["ratio", "Ratio to consistent"]);
+  }
   const quantity = addressChoice(segmented, "quantity", "Quantity", quantities, redraw);
   const scale = addressChoice(segmented, "scale", "Scale", [["linear", "Linear"], ["log", "Logarithmic"]], redraw,
     quantity.value !== "ratio" && hasTallOutliers(entries) ? "log" : "linear");

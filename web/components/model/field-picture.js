@@ -1,5 +1,5 @@
 // A field on the deformed model, with its colour bar, the value under the pointer and a marker at the peak.
-import { isMode, largestOf, lengthAt } from "../../analysis/fields.js";
+import { isMode, largestOf, lengthAt, worstPeak } from "../../analysis/fields.js";
 import { boundsOf, interpolate, nearestPoint, outlineOf, placeOf, visibleCells } from "../../analysis/mesh.js";
 import { inUnit, titled } from "../../analysis/units.js";
 import { el, fill } from "../../lib/dom.js";
@@ -98,7 +98,7 @@ export class FieldPicture {
     const peak = isMode(kind) ? undefined : quantity.id === "mises" ? stress : quantity.id === "-1"
       ? displacement : undefined;
     // The peak was looked for more finely than the picture is sampled, and the bar ends at the figure that is reported.
-    const atPeak = peak && (kind !== "worst" || peak.time === frame.time);
+    const atPeak = peak && (kind !== "worst" || peak === worstPeak(method));
     const largest = (atPeak && peak.value) || largestOf(scaled, count, quantity.at) || 1;
     const longest = largestOf(scaled, frame.values ? count : 0, lengthAt(this.fields.components)) || 1;
     const unit = isMode(kind) ? { size: largest, name: "" } : units.unit(quantity.kind, largest);

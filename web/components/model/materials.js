@@ -2,10 +2,15 @@
 // frame of an animation sends the graphics card nothing else.
 import * as THREE from "../../vendor/three.js";
 
+/** Surfaces are drawn this share of the diagonal further away, so that the lines on them show. The graphics card's own
+ * offset grows without limit on a sliver of a triangle, and lets hidden lines through. */
+const SETBACK = 0.002;
+
 const VERTEX = `
   attribute vec3 shift;
   attribute float value;
   uniform float amplitude;
+  uniform float setback;
   uniform vec2 shade;
   uniform vec4 clip;
   varying vec3 seen;
@@ -16,7 +21,7 @@ const VERTEX = `
     seen = place.xyz;
     level = shade.x + shade.y * value;
     beyond = dot(clip.xyz, position) - clip.w;
-    gl_Position = projectionMatrix * place;
+    gl_Position = projectionMatrix * (place - vec4(0.0, 0.0, setback, 0.0));
   }`;
 
 // The value is interpolated and then looked up, which keeps every pixel on the colour scale. Through a clipped solid
@@ -59,7 +64,7 @@ export function sharedUniforms() {
  * @param {ReturnType<typeof sharedUniforms>} shared
  * @param {boolean} lit
  */
-export function layerMaterial({ color, opacity = 1, atRest }, shared, lit) {
+export function layerMaterial({ corners, color, opacity = 1, atRest }, shared, lit) {
   return new THREE.ShaderMaterial({
     vertexShader: VERTEX,
     fragmentShader: FRAGMENT,
@@ -71,11 +76,9 @@ export function layerMaterial({ color, opacity = 1, atRest }, shared, lit) {
       opacity: { value: opacity },
       scaled: { value: !color },
       lit: { value: lit },
+      setback: { value: corners === 3 ? SETBACK : 0 },
     },
     transparent: opacity < 1,
     side: THREE.DoubleSide,
-    polygonOffset: true,
-    polygonOffsetFactor: 1,
-    polygonOffsetUnits: 2,
   });
 }

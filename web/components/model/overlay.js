@@ -37,7 +37,8 @@ export function drawMarker(context, { x, y, label, hidden }, width) {
   Object.assign(context, { font: `600 12px ${FONT}`, textAlign: "center", textBaseline: "middle" });
   const text = hidden ? `${label}, behind` : label;
   const half = context.measureText(text).width / 2 + 7;
-  const [across, up] = [Math.min(Math.max(x + LEADER + half / 2, half), width - half), y - LEADER - 10];
+  const across = Math.min(Math.max(x + LEADER + half / 2, half), width - half);
+  const up = y < 3 * LEADER ? y + LEADER : y - LEADER - 10;
   const angle = Math.atan2(up - y, across - x);
   context.beginPath();
   context.arc(x, y, 6, angle, angle + 2 * Math.PI);
@@ -49,8 +50,8 @@ export function drawMarker(context, { x, y, label, hidden }, width) {
   context.setLineDash([]);
   context.beginPath();
   context.roundRect(across - half, up - 11, 2 * half, 22, 6);
-  context.fillStyle = themeColor(hidden ? "muted" : "text");
+  context.fillStyle = themeColor(hidden ? "surface" : "text");
   context.fill();
-  context.fillStyle = themeColor("surface");
+  context.fillStyle = themeColor(hidden ? "text" : "surface");
   context.fillText(text, across, up + 0.5);
 }

@@ -21,6 +21,7 @@ import { chooseStudy } from "./study-form.js";
 
 const PATCH_COLORS = 6;
 const PROBE_DIGITS = 6;
+const MOST_SIGNPOSTS = 4;
 
 /** @type {Record<Tool, [name: string, purpose: string]>} */
 const TOOLS = {
@@ -251,6 +252,18 @@ export class GeometryPreview {
     }).concat(gravity ? [{ point: [high[0] + 0.08 * diagonal, middle[1], middle[2]], direction: gravity, color }] : []);
   }
 
+  /**
+   * The held face of a solid is often underneath, where its colour cannot be seen.
+   * @param {Preview} preview
+   * @returns {Marker[]}
+   */
+  signposts(preview) {
+    const { diagonal } = boundsOf(preview.mesh);
+    return this.draft.list("/boundary").filter((condition) => preview.dimension === 3 && condition?.type)
+      .slice(0, MOST_SIGNPOSTS).flatMap((condition) => spreadSites(preview, this.cellsOf(condition), diagonal)
+        .slice(0, 1).map(({ point }) => ({ point, label: CONDITION_NAMES[condition.type] ?? "Condition" })));
+  }
+
   paint(scene = this.scene) {
     const { drawn, draft, model } = this;
     if (!drawn) return;
@@ -266,7 +279,8 @@ export class GeometryPreview {
     this.edges = { corners: 2, points: this.outline, color: themeColor("edge") };
     const probes = draft.list("/dynamics/probes")
       .filter((point) => Array.isArray(point) && point.every(Number.isFinite));
-    scene?.annotate(probes.map((point, i) => ({ point, label: `Probe ${i + 1}` })), this.arrows(drawn));
+    const markers = [...probes.map((point, i) => ({ point, label: `Probe ${i + 1}` })), ...this.signposts(drawn)];
+    scene?.annotate(markers, this.arrows(drawn));
     this.showLayers(scene);
   }
 

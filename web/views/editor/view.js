@@ -60,7 +60,8 @@ function estimates({ dofs, dofs_exact: exact, seconds, memory, disk, runs, part 
     ["Time", isNumber(seconds) && seconds < 1 ? "< 1 s" : about(seconds, 1, duration)],
     ["Memory", about(memory, 2, bytes)],
     ["Disk", about(disk, 2, bytes)],
-    [runs ? "Most unknowns" : "Unknowns", `${exact !== false ? "" : part ? "≈ " : "≤ "}${integer(dofs)}`],
+    [runs ? "Most unknowns" : "Unknowns", exact !== false ? integer(dofs)
+      : part ? about(dofs, 1, integer) : `≤ ${integer(dofs)}`],
     ["Runs", integer(runs)],
   ]);
 }
