@@ -238,18 +238,23 @@ export class GeometryPreview {
    */
   arrows(preview) {
     const { draft, model: { components } } = this;
-    const { diagonal, middle, high } = boundsOf(preview.mesh);
+    const { diagonal, middle, low, high } = boundsOf(preview.mesh);
     const shock = directionOf(draft.get("/dynamics/base_acceleration"), components);
     const gravity = directionOf(draft.get("/dynamics/gravity"), components);
     const color = themeColor("arrow");
     if (components < 2) return [];
+    // These stand beside the model, where it cannot hide them.
+    const beside = [
+      gravity && { point: [high[0] + 0.08 * diagonal, middle[1], middle[2]], direction: gravity, color },
+      components > 2 && shock && { point: [middle[0], low[1] - 0.15 * diagonal, low[2]], direction: shock, color },
+    ].filter((arrow) => typeof arrow === "object");
     return draft.list("/boundary").flatMap((condition) => {
       const isPressure = condition?.type === "pressure";
       const direction = condition?.type === "dirichlet" ? shock
         : isLoad(condition) && directionOf(condition.value, isPressure ? 1 : components, condition.components);
       return !direction ? [] : spreadSites(preview, this.cellsOf(condition), diagonal).map((site) =>
         arrowAt(site, isPressure ? site.normal.map((value) => -value * direction[0]) : direction, color));
-    }).concat(gravity ? [{ point: [high[0] + 0.08 * diagonal, middle[1], middle[2]], direction: gravity, color }] : []);
+    }).concat(beside);
   }
 
   /**
