@@ -20,7 +20,7 @@ def blocks(page, *languages):
 
 JOBS = [pytest.param(code, id=f"{page}-{k}") for page in sorted(PAGES)
         for k, (_, code) in enumerate(blocks(page, "json"))
-        if re.search(r'^(\{ ?|  )"(discretization|matrices)"', code, re.M)]
+        if re.search(r'^(\{ ?|  )"(discretization|matrices)"', code, re.M) and not page.startswith("tutorial")]
 
 
 @pytest.mark.parametrize("code", JOBS)
@@ -31,8 +31,16 @@ def test_a_job_runs(code, tmp_path):
         assert all(method["critical_time_step"] > 0 for method in each["methods"])
 
 
+def assert_figures_are_those_of(result, tutorial):
+    method = json.loads(result.read_text())["methods"][0]
+    stress, frequency = (float(re.search(rf"is about (\d+) {unit}", tutorial)[1]) for unit in ("MPa", "Hz"))
+    assert method["dynamics"]["peaks"]["von_mises"]["value"] == pytest.approx(1e6 * stress, rel=0.1)
+    assert method["spectrum"]["frequencies"][0] == pytest.approx(frequency, rel=0.03)
+
+
 @pytest.mark.parametrize("page, leaves", [("cli.md", "history.csv"), ("api.md", "history.csv"),
-                                          ("tutorial.md", "hook-out/snapshots-2.pvd")])
+                                          ("python.md", "history.csv"), ("tutorial.md", "shock-out/snapshots-0.pvd"),
+                                          ("tutorial-methods.md", "hook-out/snapshots-2.pvd")])
 def test_the_commands_work(serve, tmp_path, page, leaves):
     token = add_token(tmp_path / "data", "reader")
     (tmp_path / "examples").symlink_to(ROOT / "examples")
@@ -45,6 +53,8 @@ def test_the_commands_work(serve, tmp_path, page, leaves):
                               text=True, timeout=PATIENCE)
         assert done.returncode == 0 and done.stdout, done.stderr
     assert (tmp_path / leaves).read_text().startswith(("method,label,time", "<?xml"))
+    if page == "tutorial.md":
+        assert_figures_are_those_of(tmp_path / "shock-out/result.json", PAGES[page].read_text())
 
 
 def anchors(page):
@@ -70,3 +80,15 @@ def test_the_readme_shows_what_the_first_run_prints():
     assert len(shown) == 5
     # A deflated lambda_max is accurate to the deflation's tolerance.
     assert printed == {label: pytest.approx(numbers, rel=1e-3) for label, numbers in shown.items()}
+
+
+def test_the_readme_shows_the_brackets_answer():
+    """To the accuracy that the job asks for, since the grid is isodyn's choice. Stresses converge more slowly."""
+    printed = isodyn("run", ROOT / "examples/bracket.json", "--threads", 1, "--json").stdout
+    method = json.loads(printed)["methods"][0]
+    peaks = method["dynamics"]["peaks"]
+    for pattern, value, tolerance in [(r"1 +(\S+) +\S+%", method["spectrum"]["frequencies"][0], 0.03),
+                                      (r"displacement +(\S+) um", 1e6 * peaks["displacement"]["value"], 0.06),
+                                      (r"von Mises stress +(\S+) MPa", peaks["von_mises"]["value"] / 1e6, 0.1)]:
+        shown = re.search(f"^{pattern}", PAGES["README.md"].read_text(), re.M)[1]
+        assert float(shown) == pytest.approx(value, rel=tolerance)
