@@ -19,6 +19,36 @@ INLINE void combine_block(iso_rows rows, const double *c, const size_t *at, cons
     }
 }
 
+INLINE void combine_many(iso_rows rows, const double *c, size_t length, double *y, bool add)
+{
+    for (size_t i = 0; i < length; i += BLOCK * WIDTH) {
+        const size_t at[BLOCK] = {i, i + WIDTH, i + 2 * WIDTH, i + 3 * WIDTH};
+        vector sum[BLOCK];
+        combine_block(rows, c, at, y, add, sum);
+        UNROLL
+        for (int b = 0; b < BLOCK; b++)
+            store(y + at[b], sum[b]);
+    }
+}
+
+enum { FEW = 5 };
+
+/* The factors stay in registers. */
+INLINE void combine_few(iso_rows rows, int count, const double *c, size_t length, double *y, bool add)
+{
+    double factors[FEW];
+    UNROLL
+    for (int k = 0; k < count; k++)
+        factors[k] = c[k];
+    for (size_t i = 0; i < length; i += WIDTH) {
+        vector sum = add ? load(y + i) : (vector){0};
+        UNROLL
+        for (int k = 0; k < count; k++)
+            sum += factors[k] * load(rows.first + k * rows.stride + i);
+        store(y + i, sum);
+    }
+}
+
 /* The last block steps back to end with the row. It is computed first, before anything that it overlaps changes. */
 KERNEL void combine(iso_rows rows, const double *c, size_t length, double *y, bool add)
 {
@@ -33,17 +63,17 @@ KERNEL void combine(iso_rows rows, const double *c, size_t length, double *y, bo
     }
     const size_t whole = (length - 1) / (BLOCK * WIDTH) * (BLOCK * WIDTH);
     size_t last_at[BLOCK];
-    vector last[BLOCK], sum[BLOCK];
+    vector last[BLOCK];
     UNROLL
     for (int b = 0; b < BLOCK; b++)
         last_at[b] = whole + (b + 1) * WIDTH <= length ? whole + b * WIDTH : length - WIDTH;
     combine_block(rows, c, last_at, y, add, last);
-    for (size_t i = 0; i < whole; i += BLOCK * WIDTH) {
-        const size_t at[BLOCK] = {i, i + WIDTH, i + 2 * WIDTH, i + 3 * WIDTH};
-        combine_block(rows, c, at, y, add, sum);
-        UNROLL
-        for (int b = 0; b < BLOCK; b++)
-            store(y + at[b], sum[b]);
+    switch (rows.count) {
+    case 1: combine_few(rows, 1, c, whole, y, add); break;
+    case 2: combine_few(rows, 2, c, whole, y, add); break;
+    case 3: combine_few(rows, 3, c, whole, y, add); break;
+    case FEW: combine_few(rows, FEW, c, whole, y, add); break;
+    default: combine_many(rows, c, whole, y, add);
     }
     UNROLL
     for (int b = 0; b < BLOCK; b++)
@@ -74,26 +104,27 @@ KERNEL void dots(iso_rows rows, const double *x, size_t length, double *out)
     }
 }
 
-#define ZIPPED_LANE(lane, half) ((lane) % 2 * WIDTH + (half)*WIDTH / 2 + (lane) / 2)
+#define LOW_LANE(lane, size) ((lane) & (size) ? WIDTH + (lane) - (size) : (lane))
+#define HIGH_LANE(lane, size) ((lane) & (size) ? WIDTH + (lane) : (lane) + (size) % WIDTH)
+#define SWAP_BLOCKS(size)                                                                                              \
+    UNROLL                                                                                                             \
+    for (int k = 0; k < WIDTH; k++) {                                                                                  \
+        if ((size) >= WIDTH || k & (size)) continue;                                                                   \
+        const vector low = v[k], high = v[(k + (size)) % WIDTH];                                                       \
+        v[k] = __builtin_shufflevector(low, high, EACH_LANE(LOW_LANE, size));                                          \
+        v[(k + (size)) % WIDTH] = __builtin_shufflevector(low, high, EACH_LANE(HIGH_LANE, size));                      \
+    }
 
-/* log2(WIDTH) perfect shuffles transpose a square of vectors. */
+/* Swaps the blocks off the diagonal in every 2 x 2 of them, for blocks of 1, 2 and 4 numbers. */
 INLINE void transpose_square(const double *in, ptrdiff_t in_stride, double *out, ptrdiff_t out_stride)
 {
-    vector v[WIDTH], zipped[WIDTH];
+    vector v[WIDTH];
     UNROLL
     for (int k = 0; k < WIDTH; k++)
         v[k] = load(in + k * in_stride);
-    UNROLL
-    for (int round = 0; round < __builtin_ctz(WIDTH); round++) {
-        UNROLL
-        for (int k = 0; k < WIDTH / 2; k++) {
-            zipped[2 * k] = __builtin_shufflevector(v[k], v[k + WIDTH / 2], EACH_LANE(ZIPPED_LANE, 0));
-            zipped[2 * k + 1] = __builtin_shufflevector(v[k], v[k + WIDTH / 2], EACH_LANE(ZIPPED_LANE, 1));
-        }
-        UNROLL
-        for (int k = 0; k < WIDTH; k++)
-            v[k] = zipped[k];
-    }
+    SWAP_BLOCKS(1)
+    SWAP_BLOCKS(2)
+    SWAP_BLOCKS(4)
     UNROLL
     for (int k = 0; k < WIDTH; k++)
         store(out + k * out_stride, v[k]);

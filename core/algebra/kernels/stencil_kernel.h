@@ -9,22 +9,24 @@
 #define DELAYED_LANE(lane, k) (WIDTH + (lane) - (k) % WIDTH)
 #define DELAY(k) __builtin_shufflevector(before, now, EACH_LANE(DELAYED_LANE, k))
 
-/* The stream ..., before, now, read k mod WIDTH places earlier. */
+/* The stream ..., before, now, read 1, 2 or 4 places earlier. */
 INLINE vector delay(vector before, vector now, int k)
 {
-    const vector delayed[ISO_MAX_RUN] = {now, DELAY(1), DELAY(2), DELAY(3), DELAY(4), DELAY(5), DELAY(6)};
-    return delayed[k];
+    return k == 1 ? DELAY(1) : k == 2 ? DELAY(2) : DELAY(4);
 }
 
-#define ADVANCED_LANE(lane, k) ((lane) + (k) % WIDTH)
-#define ADVANCE(k) __builtin_shufflevector(now, after, EACH_LANE(ADVANCED_LANE, k))
-
-/* The stream now, after, ..., read k places later. A 64-byte load that is not aligned always takes two cache lines, and
- * this is cheaper. */
-INLINE vector advanced(vector now, vector after, int k)
+/* Returns the sum of the streams terms[k], each delayed by k. A term joins the one that lies a power of two below it,
+ * the highest first, so that only one delay is by an odd number: that takes two shuffles on AVX2. */
+INLINE vector sum_delayed(int width, vector *terms, vector (*before)[2])
 {
-    const vector later[ISO_MAX_RUN] = {now, ADVANCE(1), ADVANCE(2), ADVANCE(3), ADVANCE(4), ADVANCE(5), ADVANCE(6)};
-    return later[k];
+    UNROLL
+    for (int k = width - 1; k > 0; k--) {
+        const int step = k >= 4 ? 4 : k >= 2 ? 2 : 1;
+        terms[k - step] += step < WIDTH ? delay(before[k][0], terms[k], step) : before[k][step / WIDTH - 1];
+        before[k][1] = before[k][0];
+        before[k][0] = terms[k];
+    }
+    return terms[0];
 }
 
 /* The transposed products a_k[i] x[i] belong to row i + k. They are shifted into place in registers, so that each
@@ -32,37 +34,34 @@ INLINE vector advanced(vector now, vector after, int k)
 INLINE void apply_run(int width, int tile, const double *a, const double *x_near, const double *x_far, double *y_near,
                       double *y_far)
 {
-    const int carries = (width - 1) / WIDTH;
     const double *ahead = a + (ptrdiff_t)width * tile;
-    vector before[ISO_MAX_RUN] = {{0}}, pending[ISO_MAX_RUN] = {{0}}, x_now = load(x_far);
-    for (int i = 0; i < tile; i += WIDTH, ahead += width * WIDTH) {
-        __builtin_prefetch(x_far + tile + i + ISO_SLACK); /* the next tile's */
-        __builtin_prefetch(y_far + tile + i + ISO_SLACK);
-        if (i % 64 == 0) announce_page(ahead);
-        const vector x = load(x_near + i);
-        vector sum = load(y_near + i);
-        const vector x_after = WIDTH == 8 ? load_once(x_far + i + WIDTH) : x_now;
+    vector before[ISO_MAX_RUN][2] = {{{0}}}, products[ISO_MAX_RUN], x_now = load(x_far);
+    for (int line = 0; line < tile; line += ISO_LANES, ahead += width * ISO_LANES) {
+        __builtin_prefetch(x_far + tile + line + ISO_SLACK); /* the next tile's */
+        __builtin_prefetch(y_far + tile + line + ISO_SLACK);
+        if (line % 64 == 0) announce_page(ahead);
         UNROLL
-        for (int k = 0; k < width; k++) {
-            if (k * WIDTH % ISO_LANES == 0) __builtin_prefetch(ahead + k * WIDTH);
-            const vector entry = load_once(a + k * tile + i), product = entry * x;
-            sum += entry * (WIDTH == 8 ? advanced(x_now, x_after, k) : load(x_far + i + k));
-            pending[k / WIDTH] += delay(before[k], product, k);
-            before[k] = product;
+        for (int part = 0; part < ISO_LANES; part += WIDTH) {
+            const int i = line + part;
+            const vector x = load(x_near + i), x_after = load_once(x_far + i + WIDTH);
+            vector sum = load(y_near + i);
+            UNROLL
+            for (int k = 0; k < width; k++) {
+                if (k % (ISO_LANES / WIDTH) == part / WIDTH) __builtin_prefetch(ahead + k * ISO_LANES);
+                const vector entry = load_once(a + k * tile + i);
+                sum += entry * advanced(x_far + i, x_now, x_after, k);
+                products[k] = k ? entry * x : entry * x + load(y_far + i);
+            }
+            x_now = x_after;
+            store(y_near + i, sum);
+            store(y_far + i, sum_delayed(width, products, before));
         }
-        x_now = x_after;
-        store(y_near + i, sum);
-        store(y_far + i, load(y_far + i) + pending[0]);
-        UNROLL
-        for (int c = 0; c <= carries; c++)
-            pending[c] = c < carries ? pending[c + 1] : (vector){0};
     }
     UNROLL
-    for (int k = 1; k < width; k++)
-        pending[k / WIDTH] += delay(before[k], (vector){0}, k);
-    UNROLL
-    for (int c = 0; c <= carries; c++)
-        store(y_far + tile + c * WIDTH, load(y_far + tile + c * WIDTH) + pending[c]);
+    for (int i = 0; i < width - 1; i += WIDTH) {
+        vector rest[ISO_MAX_RUN] = {load(y_far + tile + i)};
+        store(y_far + tile + i, sum_delayed(width, rest, before));
+    }
 }
 
 KERNEL void stencil(const iso_run *runs, int run_count, int tile, const double *a, const double *x, double *y,

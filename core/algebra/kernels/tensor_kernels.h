@@ -15,10 +15,11 @@ INLINE void along_narrow(iso_rows diagonals, int width, ptrdiff_t n, int lines, 
         for (int k = 0; k < width; k++)
             entry[k] = load(diagonals.first + k * diagonals.stride + i);
         for (ptrdiff_t at = i; at < lines * n; at += n) {
+            const vector now = load_once(x + at), after = load_once(x + at + WIDTH);
             vector sum = load(y + at);
             UNROLL
             for (int k = 0; k < width; k++)
-                sum += entry[k] * load(x + at + k);
+                sum += entry[k] * advanced(x + at, now, after, k);
             store(y + at, sum);
         }
     }
@@ -83,7 +84,7 @@ KERNEL void across(iso_rows x, int width, const double *c, size_t length, double
 /* From WIDTH to BLOCK * WIDTH columns. Vectors that overlap compute the same numbers, and load before any
  * stores. */
 INLINE void substitute_block(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
-                             const double *scale)
+                             bool scaled, const double *scale)
 {
     size_t at[BLOCK];
     vector recent[BLOCK][WIDEST_SOLVE] = {{{0}}}, value[BLOCK];
@@ -93,7 +94,7 @@ INLINE void substitute_block(double *x, ptrdiff_t stride, int rows, int width, c
     for (int i = 0; i < rows; i++, x += stride, c += width) {
         UNROLL
         for (int b = 0; b < BLOCK; b++) {
-            value[b] = c[width - 1] * (scale ? load(scale + at[b]) * load(x + at[b]) : load(x + at[b]));
+            value[b] = c[width - 1] * (scaled ? load(scale + at[b]) * load(x + at[b]) : load(x + at[b]));
             UNROLL
             for (int k = 0; k + 1 < width; k++) {
                 value[b] += c[k] * recent[b][k];
@@ -118,21 +119,31 @@ KERNEL void substitute_wide(double *x, ptrdiff_t stride, int rows, int width, co
     }
 }
 
-KERNEL void substitute(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
-                       const double *scale)
+INLINE void substitute_blocks(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
+                              bool scaled, const double *scale)
 {
-    for (size_t count; length > 0; length -= count, x += count, scale = scale ? scale + count : NULL) {
+    for (size_t count; length > 0; length -= count, x += count, scale = scaled ? scale + count : NULL) {
         /* A block never leaves less than a vector for the next. */
         count = length <= BLOCK * WIDTH ? length : length < (BLOCK + 1) * WIDTH ? (BLOCK - 1) * WIDTH : BLOCK * WIDTH;
         switch (count < WIDTH ? 0 : width) {
-        case 1: substitute_block(x, stride, rows, 1, c, count, scale); break;
-        case 2: substitute_block(x, stride, rows, 2, c, count, scale); break;
-        case 3: substitute_block(x, stride, rows, 3, c, count, scale); break;
-        case 4: substitute_block(x, stride, rows, 4, c, count, scale); break;
-        case WIDEST_SOLVE: substitute_block(x, stride, rows, WIDEST_SOLVE, c, count, scale); break;
+        case 1: substitute_block(x, stride, rows, 1, c, count, scaled, scale); break;
+        case 2: substitute_block(x, stride, rows, 2, c, count, scaled, scale); break;
+        case 3: substitute_block(x, stride, rows, 3, c, count, scaled, scale); break;
+        case 4: substitute_block(x, stride, rows, 4, c, count, scaled, scale); break;
+        case WIDEST_SOLVE: substitute_block(x, stride, rows, WIDEST_SOLVE, c, count, scaled, scale); break;
         default: substitute_wide(x, stride, rows, width, c, count, scale);
         }
     }
+}
+
+/* Compiled with and without a scale: a test for it in the loop would lengthen the chain from one row to the next. */
+KERNEL void substitute(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
+                       const double *scale)
+{
+    if (scale)
+        substitute_blocks(x, stride, rows, width, c, length, true, scale);
+    else
+        substitute_blocks(x, stride, rows, width, c, length, false, NULL);
 }
 
 #endif

@@ -34,6 +34,17 @@ INLINE vector load_once(const double *p)
     return v;
 }
 
+#define ADVANCED_LANE(lane, k) ((lane) + (k) % WIDTH)
+#define ADVANCE(k) __builtin_shufflevector(now, after, EACH_LANE(ADVANCED_LANE, k))
+
+/* load(p + k) for k < ISO_MAX_RUN, given the vectors at p and after it. Loads are scarcer than shuffles, and one that
+ * is not aligned often takes two cache lines. */
+INLINE vector advanced(const double *p, vector now, vector after, int k)
+{
+    const vector later[ISO_MAX_RUN] = {now, ADVANCE(1), ADVANCE(2), ADVANCE(3), ADVANCE(4), ADVANCE(5), ADVANCE(6)};
+    return k < WIDTH ? later[k] : k == WIDTH ? after : load(p + k);
+}
+
 INLINE void store(double *p, vector v)
 {
     *(unaligned *)p = v;
