@@ -53,16 +53,17 @@ INLINE void across_narrow(iso_rows x, int width, const double *c, size_t length,
             window[1][k] = load(x.first + (k - 1) * x.stride + at[1]);
         }
         for (ptrdiff_t l = 0; l + width <= x.count; l++) {
+            vector sum[2] = {{0}};
             UNROLL
-            for (int b = 0; b < 2; b++) {
-                vector sum = {0};
+            for (int k = 0; k < width; k++) {
                 UNROLL
-                for (int k = 0; k < width; k++) {
+                for (int b = 0; b < 2; b++) {
                     window[b][k] = k + 1 < width ? window[b][k + 1] : load(x.first + (l + k) * x.stride + at[b]);
-                    sum += c[l * width + k] * window[b][k];
+                    sum[b] += c[l * width + k] * window[b][k];
                 }
-                store(y + l * x.stride + at[b], sum);
             }
+            store(y + l * x.stride + at[0], sum[0]);
+            store(y + l * x.stride + at[1], sum[1]);
         }
     }
 }
