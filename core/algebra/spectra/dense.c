@@ -140,12 +140,14 @@ iso_status iso_eigen_dense_modes(iso_pencil *p, int count, bool highest, iso_mod
     modes->count = 0;
     iso_status status = values ? iso_modes_reserve(modes, count, err) : iso_no_memory(err, "a spectrum");
     if (status == ISO_OK) status = iso_eigen_dense(p, values, &vectors, err);
-    for (; status == ISO_OK && modes->count < count; modes->count++) {
+    if (status != ISO_OK) goto done;
+    for (; modes->count < count; modes->count++) {
         const size_t k = highest ? p->n - 1 - modes->count : (size_t)modes->count, at = modes->count * modes->pitch;
         modes->values[modes->count] = values[k];
         memcpy(modes->u + at, vectors + k * p->n, p->n * sizeof *vectors);
         iso_pencil_mass(p, modes->u + at, modes->v + at);
     }
+done:
     free(values);
     free(vectors);
     return status;

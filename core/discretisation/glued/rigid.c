@@ -63,7 +63,8 @@ static iso_status constrain_side(const iso_glued *m, iso_side side, const iso_si
     iso_face face = {0}, other = {0};
     iso_status status = iso_face_init(&face, m->space->geometry, side, err);
     if (status == ISO_OK && partner) status = iso_face_init(&other, m->space->geometry, *partner, err);
-    for (int c = 0; c < m->base.components && status == ISO_OK; c++) {
+    if (status != ISO_OK) goto done;
+    for (int c = 0; c < m->base.components; c++) {
         if (partner) constrain(b, face.centre, other.centre, c);
         for (size_t i = 0; !partner && fixed_by[c] != ISO_NO_CONDITION && i < iso_patch_point_count(&face.map); i++) {
             double x[3];
@@ -71,6 +72,7 @@ static iso_status constrain_side(const iso_glued *m, iso_side side, const iso_si
             constrain(b, x, NULL, c);
         }
     }
+done:
     iso_face_release(&face);
     iso_face_release(&other);
     return status;
@@ -94,13 +96,15 @@ static iso_status describe_bodies(const iso_glued *m, int *parent, body *bodies,
         b->inexact = b->inexact || may_lack_coordinates(space, p);
     }
     iso_status status = ISO_OK;
-    for (const iso_side *side = space->outer; side < space->outer + space->outer_count && status == ISO_OK; side++)
-        status = constrain_side(m, *side, NULL, &bodies[iso_set_root(parent, side->patch)], err);
-    for (size_t k = 0; k < space->interface_count && status == ISO_OK; k++) {
+    for (const iso_side *side = space->outer; side < space->outer + space->outer_count; side++)
+        if ((status = constrain_side(m, *side, NULL, &bodies[iso_set_root(parent, side->patch)], err)) != ISO_OK)
+            return status;
+    for (size_t k = 0; k < space->interface_count; k++) {
         const iso_interface *link = &space->interfaces[k];
         if (link->gap > PERIODIC * geometry->size)
             status =
                 constrain_side(m, link->first, &link->second, &bodies[iso_set_root(parent, link->first.patch)], err);
+        if (status != ISO_OK) return status;
     }
     return status;
 }
@@ -131,7 +135,8 @@ static iso_status add_momentum(void *context, iso_batch *batch, iso_error *err)
     projection *p = context;
     const iso_model *model = &p->model->base;
     const iso_status status = iso_material_evaluate(&p->material, batch, err);
-    for (int c = 0; c < model->components && status == ISO_OK; c++) {
+    if (status != ISO_OK) return status;
+    for (int c = 0; c < model->components; c++) {
         for (size_t q = 0; q < batch->count; q++) {
             double row[MOTIONS] = {0};
             add_motions(p->body, (double[]){batch->x[0][q], batch->x[1][q], batch->x[2][q]}, c, 1, row);
@@ -149,12 +154,15 @@ static iso_status project(iso_glued *m, int *parent, const body *b, int root, co
     projection p = {m, b, motion, .load = memset(work, 0, m->base.dofs * sizeof *work)};
     iso_batch batch = {.kernels = m->base.machine.kernels};
     iso_status status = iso_material_init(&p.material, &m->base.physics, err);
-    for (size_t k = 0; k < m->space->geometry->patch_count && status == ISO_OK; k++) {
+    if (status != ISO_OK) goto done;
+    for (size_t k = 0; k < m->space->geometry->patch_count; k++) {
         if (iso_set_root(parent, (int)k) != root) continue;
         status = iso_batch_attach(&batch, &m->domains[k], err);
         if (status == ISO_OK)
             status = iso_batch_sweep(&batch, iso_domain_elements(&m->domains[k]), add_momentum, &p, err);
+        if (status != ISO_OK) goto done;
     }
+done:
     iso_batch_release(&batch);
     iso_material_release(&p.material);
     return status == ISO_OK ? iso_model_project(&m->base, work, out, err) : status;

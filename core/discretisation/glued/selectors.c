@@ -77,13 +77,15 @@ static iso_status warn_if_trimmed_away(iso_glued *m, size_t condition, size_t en
     iso_selection selection;
     bool left = false;
     iso_status status = iso_space_select(m->space, &alone, &selection.sides, &selection.count, err);
-    for (size_t k = 0; k < selection.count && !left && status == ISO_OK; k++)
-        status = is_left(m->space, selection.sides[k], &left, err);
-    if (status == ISO_OK && !left && selection.count && has_room(&m->base.warnings, "side-trimmed-away"))
+    if (status != ISO_OK) goto done;
+    for (size_t k = 0; k < selection.count && !left; k++)
+        if ((status = is_left(m->space, selection.sides[k], &left, err)) != ISO_OK) goto done;
+    if (!left && selection.count && has_room(&m->base.warnings, "side-trimmed-away"))
         status = iso_warn(&m->base.warnings, err, "side-trimmed-away",
                           "entry %zu of boundary condition %zu names %s, of which trimming leaves nothing, so it has "
                           "no effect and the cut in its place is free; select that with \"cut\", or remove the entry",
                           entry, condition, iso_phrase_side(selection.sides[0]).text);
+done:
     free(selection.sides);
     return status;
 }
@@ -93,10 +95,11 @@ iso_status iso_glued_review_selectors(iso_glued *m, size_t condition, iso_error 
     const iso_condition *c = &m->base.conditions[condition];
     review r = {m, condition, !has_room(&m->base.warnings, "partly-selected")};
     iso_status status = ISO_OK;
-    for (size_t k = 0; k < c->selector_count && status == ISO_OK; k++) {
+    for (size_t k = 0; k < c->selector_count; k++) {
         if (c->on[k].kind == ISO_ON_WHERE) status = iso_where_visit(m->space, c->on[k].where, review_side, &r, err);
         if (status == ISO_OK && m->space->geometry->trims && c->selector_count > 1)
             status = warn_if_trimmed_away(m, condition, k, err);
+        if (status != ISO_OK) return status;
     }
     return status;
 }

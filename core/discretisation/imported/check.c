@@ -87,7 +87,8 @@ static iso_status factorise(pair *p, const double *row_errors, double share, iso
     iso_matrix *sum = NULL;
     iso_status status =
         iso_operator_to_matrix(p->model->stiffness, share * ROUND_OFF * p->typical, p->model->mass, &sum, err);
-    for (size_t j = 0; status == ISO_OK && j < sum->n; j++)
+    if (status != ISO_OK) return status;
+    for (size_t j = 0; j < sum->n; j++)
         sum->value[sum->start[j]] += share * row_errors[j];
     if (status == ISO_OK) status = iso_cholesky_solver(&p->model->machine, sum, &p->factor, err);
     iso_matrix_free(sum);

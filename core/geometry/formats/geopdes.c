@@ -28,10 +28,10 @@ static iso_status read_row(reader *r, double count, const char *what)
     iso_status status = iso_scan_row(&r->s, &r->numbers, r->err);
     if (status == ISO_EINPUT) return iso_refuse(r->err, "", "%s (in %s)", r->err->message, what);
     const size_t on_first_line = r->numbers.count - start;
-    while (status == ISO_OK && (double)(r->numbers.count - start) < count && iso_scan_in_text(&r->s) &&
-           iso_scan_at_number(&r->s))
-        status = iso_scan_row(&r->s, &r->numbers, r->err);
-    if (status != ISO_OK || (double)(r->numbers.count - start) == count) return status;
+    if (status != ISO_OK) return status;
+    while ((double)(r->numbers.count - start) < count && iso_scan_in_text(&r->s) && iso_scan_at_number(&r->s))
+        if ((status = iso_scan_row(&r->s, &r->numbers, r->err)) != ISO_OK) return status;
+    if ((double)(r->numbers.count - start) == count) return status;
     const bool short_knots = strcmp(what, KNOTS) == 0 && (double)on_first_line + 2 == count;
     return iso_refuse_line(r->err, r->row_line, "expected %.0f numbers for %s, but found %zu%s", count, what,
                            on_first_line, short_knots ? "; " ISO_RHINO_KNOTS : "");
@@ -94,8 +94,10 @@ static iso_status read_crowded_counts(reader *r)
     if (strspn(at, " 0123456789") < LENGTH || strcspn(at, "\r\n") != LENGTH || at[1] != ' ' || at[3] == ' ')
         return read_line(r);
     iso_status status = ISO_OK;
-    for (int k = 0; k < LENGTH && status == ISO_OK; k += 2)
-        status = iso_numbers_add(&r->numbers, (k && at[k - 1] != ' ' ? 10 * (at[k - 1] - '0') : 0) + at[k] - '0', r->err);
+    for (int k = 0; k < LENGTH; k += 2)
+        if ((status = iso_numbers_add(&r->numbers, (k && at[k - 1] != ' ' ? 10 * (at[k - 1] - '0') : 0) + at[k] - '0',
+                                      r->err)) != ISO_OK)
+            return status;
     r->row_line = r->s.line;
     iso_scan_skip_line(&r->s);
     return status;
@@ -161,16 +163,19 @@ static iso_status read_patch(reader *r)
     if (status == ISO_OK) status = read_integers(r, r->dim, 2, INT_MAX, "the counts of control points", counts);
     const double total = (double)counts[0] * counts[1] * counts[2];
     r->numbers.count = 0;
-    for (int a = 0; status == ISO_OK && a < r->dim && a < ISO_MAX_DIM; a++) {
+    if (status != ISO_OK) return status;
+    for (int a = 0; a < r->dim && a < ISO_MAX_DIM; a++) {
         spec.knot_count[a] = (size_t)counts[a] + spec.degree[a] + 1;
         status = read_row(r, (double)spec.knot_count[a], KNOTS);
         lines.degree[a] = lines.knots[a] = r->row_line;
+        if (status != ISO_OK) return status;
     }
-    for (int c = 0; status == ISO_OK && c < r->space_dim && c < 3; c++) {
+    for (int c = 0; c < r->space_dim && c < 3; c++) {
         status = read_row(r, total, rows[c]);
         if (c == 0) lines.points = r->row_line;
+        if (status != ISO_OK) return status;
     }
-    if (status == ISO_OK) status = read_row(r, total, "the weights");
+    status = read_row(r, total, "the weights");
     if (status != ISO_OK) return status;
     lines.weights = r->row_line;
     spec.point_count = (size_t)total;
@@ -236,10 +241,12 @@ static iso_status read_boundary(reader *r)
     iso_status status = read_integers(r, 1, 0, INT_MAX, "a boundary's count of sides", &count);
     if (status == ISO_OK)
         status = iso_geometry_add_boundary(r->geometry, (int)r->geometry->boundary_count + 1, name, r->err);
-    for (int k = 0; status == ISO_OK && k < count; k++) {
+    if (status != ISO_OK) return status;
+    for (int k = 0; k < count; k++) {
         iso_side side = {0};
         status = read_side(r, &side);
         if (status == ISO_OK) status = iso_geometry_add_boundary_side(r->geometry, side, r->err);
+        if (status != ISO_OK) return status;
     }
     return status;
 }
@@ -277,14 +284,15 @@ static iso_status read_regions(reader *r)
 {
     iso_status status = ISO_OK;
     int subdomains = 0;
-    while (status == ISO_OK && iso_scan_in_text(&r->s)) {
+    while (iso_scan_in_text(&r->s)) {
         const bool other = at_word(r, "BOUNDARY") || at_word(r, "PATCH") || at_word(r, "INTERFACE") ||
                            iso_scan_at_number(&r->s) || r->geometry->boundary_count;
         const bool subdomain = at_word(r, "SUBDOMAIN") || (subdomains < r->subdomains && !other);
         status = subdomain ? read_subdomain(r) : read_boundary(r);
         subdomains += subdomain;
+        if (status != ISO_OK) return status;
     }
-    if (status == ISO_OK && subdomains < r->subdomains && r->patches > 1)
+    if (subdomains < r->subdomains && r->patches > 1)
         status =
             iso_warn(&r->geometry->warnings, r->err, "file-contents",
                      "the file announces %d subdomains but has %d; it may be cut short", r->subdomains, subdomains);
@@ -299,12 +307,14 @@ iso_status iso_geopdes_read(const char *text, bool old, iso_geometry *geometry, 
 {
     reader r = {{text, 1, "#%"}, geometry, .err = err};
     iso_status status = read_counts(&r, old);
-    for (int p = 0; status == ISO_OK && p < r.patches; p++)
-        status = read_patch(&r);
-    for (int k = 0; status == ISO_OK && k < r.interfaces; k++)
-        status = read_interface(&r);
-    if (status == ISO_OK) status = read_regions(&r);
+    if (status != ISO_OK) goto done;
+    for (int p = 0; p < r.patches; p++)
+        if ((status = read_patch(&r)) != ISO_OK) goto done;
+    for (int k = 0; k < r.interfaces; k++)
+        if ((status = read_interface(&r)) != ISO_OK) goto done;
+    status = read_regions(&r);
     if (status == ISO_OK) status = iso_reader_default_boundaries(geometry, err);
+done:
     *progress = r.row_line;
     free(r.numbers.values);
     return status;

@@ -62,13 +62,15 @@ static iso_status use_highest(reader *r)
 {
     iso_status status = ISO_OK;
     int highest = 0, dim = 0;
-    for (size_t k = 0; status == ISO_OK && k < r->count; k++) {
+    for (size_t k = 0; k < r->count; k++) {
         status = iso_gismo_dimension(r->entries[k].element, &dim, r->err);
         if (dim > highest) highest = dim;
+        if (status != ISO_OK) return status;
     }
-    for (size_t k = 0; status == ISO_OK && k < r->count; k++) {
+    for (size_t k = 0; k < r->count; k++) {
         status = iso_gismo_dimension(r->entries[k].element, &dim, r->err);
         if (status == ISO_OK && dim == highest) status = use(r, &r->entries[k]);
+        if (status != ISO_OK) return status;
     }
     return status;
 }
@@ -116,12 +118,12 @@ static iso_status use_listed(reader *r, const iso_xml *multipatch)
         return iso_refuse_line(r->err, list->line, "<patches> must hold %s",
                                range ? "the first id and the last" : "at least one id");
     qsort(r->entries, r->count, sizeof *r->entries, compare_entries);
-    for (size_t k = 0; status == ISO_OK && (range ? ids[0] + (double)k <= ids[n - 1] : k < n); k++) {
+    for (size_t k = 0; range ? ids[0] + (double)k <= ids[n - 1] : k < n; k++) {
         const double id = range ? ids[0] + (double)k : ids[k];
         entry *e = find_id(r, id);
         if (!e) return iso_refuse_line(r->err, list->line, "<patches> lists the id %g, which no <Geometry> has", id);
         if (e->patch >= 0) return iso_refuse_line(r->err, list->line, "<patches> lists the id %g twice", id);
-        status = use(r, e);
+        if ((status = use(r, e)) != ISO_OK) return status;
     }
     return status;
 }
@@ -171,8 +173,8 @@ static iso_status add_interfaces(reader *r, const iso_xml *element, size_t width
     if (r->numbers.count % width)
         return iso_refuse_line(r->err, element->line, "<interfaces> has %zu numbers, but each interface takes %zu",
                                r->numbers.count, width);
-    for (size_t k = 0; status == ISO_OK && k < r->numbers.count; k += width)
-        status = add_interface(r, element, r->numbers.values + k, width);
+    for (size_t k = 0; k < r->numbers.count; k += width)
+        if ((status = add_interface(r, element, r->numbers.values + k, width)) != ISO_OK) break;
     if (status != ISO_OK) r->geometry->declared_count = before;
     return status;
 }
@@ -203,12 +205,14 @@ static iso_status read_boundary(reader *r, const iso_xml *element)
                                r->numbers.count);
     if (status == ISO_OK && !by_side)
         status = iso_geometry_add_boundary(geometry, (int)geometry->boundary_count + 1, name, r->err);
-    for (size_t k = 0; status == ISO_OK && k < r->numbers.count; k += 2) {
+    if (status != ISO_OK) return status;
+    for (size_t k = 0; k < r->numbers.count; k += 2) {
         iso_side side;
         status = to_side(r, element, r->numbers.values + k, &side);
-        if (status != ISO_OK) break;
+        if (status != ISO_OK) return status;
         status = by_side ? iso_reader_number_side(geometry, side.side, r->err)
                          : iso_geometry_add_boundary_side(geometry, side, r->err);
+        if (status != ISO_OK) return status;
     }
     return status;
 }
@@ -237,9 +241,11 @@ static iso_status read_multipatch(reader *r, const iso_xml *multipatch)
 {
     iso_status status = use_listed(r, multipatch);
     if (status == ISO_OK) status = choose_addressing(r, multipatch);
-    for (const iso_xml *e = multipatch->child; status == ISO_OK && e; e = e->next) {
+    if (status != ISO_OK) return status;
+    for (const iso_xml *e = multipatch->child; e; e = e->next) {
         if (iso_xml_is(e, "interfaces")) status = read_interfaces(r, e);
         if (iso_xml_is(e, "boundary")) status = read_boundary(r, e);
+        if (status != ISO_OK) return status;
     }
     return status;
 }

@@ -52,8 +52,8 @@ typedef struct {
     enum { REAL, SIGNED, UNSIGNED } kind;
 } encoding;
 
-static const encoding encodings[] = {{"b64float64", 8, REAL},    {"b64float32", 4, REAL},    {"b64int16", 2, SIGNED},
-                                     {"b64int32", 4, SIGNED},    {"b64int64", 8, SIGNED},    {"b64uint16", 2, UNSIGNED},
+static const encoding encodings[] = {{"b64float64", 8, REAL},    {"b64float32", 4, REAL},   {"b64int16", 2, SIGNED},
+                                     {"b64int32", 4, SIGNED},    {"b64int64", 8, SIGNED},   {"b64uint16", 2, UNSIGNED},
                                      {"b64uint32", 4, UNSIGNED}, {"b64uint64", 8, UNSIGNED}};
 
 static double binary_number(const encoding *e, const char *bytes)
@@ -63,8 +63,14 @@ static double binary_number(const encoding *e, const char *bytes)
     for (size_t k = e->width; k--;)
         bits = bits << 8 | (unsigned char)bytes[k];
     if (e->kind != REAL) return negative ? -(double)-bits : (double)bits;
-    const union { uint64_t bits; double value; } wide = {bits};
-    const union { uint32_t bits; float value; } narrow = {(uint32_t)bits};
+    const union {
+        uint64_t bits;
+        double value;
+    } wide = {bits};
+    const union {
+        uint32_t bits;
+        float value;
+    } narrow = {(uint32_t)bits};
     return e->width == sizeof wide ? wide.value : narrow.value;
 }
 
@@ -75,10 +81,13 @@ static iso_status read_base64(const iso_xml *element, const encoding *e, iso_num
     iso_status status = iso_base64_decode(element->text ? element->text : "", &bytes, &size, err);
     if (status == ISO_OK && size % e->width)
         status = iso_refuse(err, "", "%zu bytes are no whole count of numbers of %zu bytes each", size, e->width);
-    for (size_t k = 0; k < size && status == ISO_OK; k += e->width)
-        status = iso_numbers_add(list, binary_number(e, bytes + k), err);
+    if (status != ISO_OK) goto done;
+    for (size_t k = 0; k < size; k += e->width)
+        if ((status = iso_numbers_add(list, binary_number(e, bytes + k), err)) != ISO_OK) goto done;
+done:
     free(bytes);
-    return status == ISO_EINPUT ? iso_refuse_line(err, element->line, "in <%s>, %s", element->name, err->message) : status;
+    return status == ISO_EINPUT ? iso_refuse_line(err, element->line, "in <%s>, %s", element->name, err->message)
+                                : status;
 }
 
 static iso_status read_numbers(const iso_xml *element, iso_numbers *list, iso_error *err)
@@ -97,8 +106,10 @@ static iso_status fill_uniform(const iso_xml *element, int degree, iso_numbers *
 {
     int count = 0;
     iso_status status = iso_xml_integer(element, "csize", degree + 1, MAX_UNIFORM_COUNT, &count, err);
-    for (int i = 0; status == ISO_OK && i <= count + degree; i++)
-        status = iso_numbers_add(knots, fmin(1, fmax(0, (double)(i - degree) / (count - degree))), err);
+    if (status != ISO_OK) return status;
+    for (int i = 0; i <= count + degree; i++)
+        if ((status = iso_numbers_add(knots, fmin(1, fmax(0, (double)(i - degree) / (count - degree))), err)) != ISO_OK)
+            return status;
     return status;
 }
 

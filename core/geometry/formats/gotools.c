@@ -68,9 +68,10 @@ static iso_status read_header(reader *r, int *class)
     int auxiliary = 0, ignored;
     size_t line, on_line;
     iso_status status = read_integer(r, CURVE, LAST_CLASS, "the class", class);
-    for (int k = 0; k < 2 && status == ISO_OK; k++)
-        status = read_integer(r, 0, 1, "the version", &ignored);
-    if (status == ISO_OK) status = read_integer(r, 0, MOST_AUXILIARY, "the header's count of further numbers", &auxiliary);
+    if (status != ISO_OK) return status;
+    for (int k = 0; k < 2; k++)
+        if ((status = read_integer(r, 0, 1, "the version", &ignored)) != ISO_OK) return status;
+    status = read_integer(r, 0, MOST_AUXILIARY, "the header's count of further numbers", &auxiliary);
     return status == ISO_OK ? read_numbers(r, auxiliary, "the header", &line, &on_line) : status;
 }
 
@@ -121,10 +122,10 @@ static iso_status read_spline(reader *r, int dim)
     r->numbers.count = 0;
     iso_status status = read_integer(r, 1, 3, "the dimension of the space", &spec.space_dim);
     if (status == ISO_OK) status = read_integer(r, 0, 1, "the flag for a rational spline", &rational);
-    for (int a = 0; a < dim && status == ISO_OK; a++)
-        status = read_direction(r, a, &spec, &lines, &points);
-    if (status == ISO_OK)
-        status = read_numbers(r, points * (spec.space_dim + rational), "the control points", &lines.points, &on_line);
+    if (status != ISO_OK) return status;
+    for (int a = 0; a < dim; a++)
+        if ((status = read_direction(r, a, &spec, &lines, &points)) != ISO_OK) return status;
+    status = read_numbers(r, points * (spec.space_dim + rational), "the control points", &lines.points, &on_line);
     if (status != ISO_OK) return status;
     lines.weights = lines.points;
     spec.point_count = (size_t)points;
@@ -173,8 +174,8 @@ static iso_status read_objects(reader *r, const char *text)
     iso_status status = ISO_OK;
     r->s = (iso_scanner){text, 1, "#%"};
     r->skipped = 0;
-    while (status == ISO_OK && iso_scan_in_text(&r->s))
-        status = read_object(r);
+    while (iso_scan_in_text(&r->s))
+        if ((status = read_object(r)) != ISO_OK) break;
     if (status != ISO_EINPUT || !r->short_line) return status;
     return iso_refuse_line(r->err, r->short_line, "there are two knots too few; " ISO_RHINO_KNOTS);
 }

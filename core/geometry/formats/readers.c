@@ -30,7 +30,7 @@ iso_status iso_reader_default_boundaries(iso_geometry *geometry, iso_error *err)
     if (geometry->patch_count != 1 || geometry->boundary_count) return ISO_OK;
     iso_status status = ISO_OK;
     geometry->default_boundaries = true;
-    for (int side = 0; status == ISO_OK && side < 2 * geometry->dim; side++)
-        status = iso_reader_number_side(geometry, side, err);
+    for (int side = 0; side < 2 * geometry->dim; side++)
+        if ((status = iso_reader_number_side(geometry, side, err)) != ISO_OK) return status;
     return status;
 }

@@ -149,10 +149,11 @@ iso_status iso_numbers_add(iso_numbers *list, double value, iso_error *err)
 iso_status iso_scan_row(iso_scanner *s, iso_numbers *list, iso_error *err)
 {
     iso_status status = ISO_OK;
-    while (status == ISO_OK && iso_scan_in_line(s)) {
+    while (iso_scan_in_line(s)) {
         double value = 0;
         status = iso_scan_number(s, &value, err);
         if (status == ISO_OK) status = iso_numbers_add(list, value, err);
+        if (status != ISO_OK) return status;
     }
     return status;
 }

@@ -210,7 +210,7 @@ iso_status iso_xml_numbers(const iso_xml *element, iso_numbers *list, iso_error 
 {
     iso_scanner s = {element->text ? element->text : "", element->text_line, ""};
     iso_status status = ISO_OK;
-    while (status == ISO_OK && iso_scan_in_text(&s))
-        status = iso_scan_row(&s, list, err);
+    while (iso_scan_in_text(&s))
+        if ((status = iso_scan_row(&s, list, err)) != ISO_OK) return status;
     return status;
 }

@@ -9,8 +9,8 @@
 
 /* A coordinate that stays below this share of the model's size is zero. */
 #define FLAT 1e-12
-/* A surface is level if its z varies by no more than six digits of weighted coordinates leave uncertain, and by so small
- * a share of its size that no length changes in the eighth digit. */
+/* A surface is level if its z varies by no more than six digits of weighted coordinates leave uncertain, and by so
+ * small a share of its size that no length changes in the eighth digit. */
 #define LEVEL 2e-6
 #define NEGLIGIBLE_SLOPE 1e-4
 
@@ -161,10 +161,13 @@ iso_status iso_geometry_finish(iso_geometry **geometry, iso_status status, iso_e
 iso_status iso_geometry_from_patches(const iso_patch_spec *patches, size_t count, iso_geometry **out, iso_error *err)
 {
     iso_status status = iso_geometry_create("inline", out, err);
-    for (size_t p = 0; status == ISO_OK && p < count; p++) {
+    if (status != ISO_OK) goto done;
+    for (size_t p = 0; p < count; p++) {
         status = iso_geometry_add_patch(*out, &patches[p], err);
         if (status != ISO_OK) iso_error_prefix(err, "/patches/%zu", p);
+        if (status != ISO_OK) goto done;
     }
+done:
     return iso_geometry_finish(out, status, err);
 }
 
@@ -196,7 +199,9 @@ iso_geometry_info iso_geometry_describe(const iso_geometry *geometry)
                                .warning_count = geometry->warnings.count,
                                .boundaries = geometry->boundaries,
                                .warnings = geometry->warnings.items,
-                               .trimmed = geometry->trims != NULL, .coordinates = geometry->solid ? 3 : geometry->coordinates, .height = geometry->height};
+                               .trimmed = geometry->trims != NULL,
+                               .coordinates = geometry->solid ? 3 : geometry->coordinates,
+                               .height = geometry->height};
 }
 
 iso_patch_spec iso_geometry_patch(const iso_geometry *geometry, size_t index)

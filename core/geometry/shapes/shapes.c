@@ -95,8 +95,8 @@ static iso_status add_grid(int dim, const double *size, const double *patches, i
         counts[a] = (int)patches[a];
     }
     iso_status status = ISO_OK;
-    for (int index = 0; status == ISO_OK && index < (int)total; index++)
-        status = add_cell(dim, size, counts, index, geometry, err);
+    for (int index = 0; index < (int)total; index++)
+        if ((status = add_cell(dim, size, counts, index, geometry, err)) != ISO_OK) return status;
     return status;
 }
 
@@ -235,14 +235,15 @@ iso_status iso_shape_split_plate(const iso_parameter *parameters, iso_geometry *
 {
     const double r = parameters[0].value[0], side = parameters[1].value[0];
     iso_status status = check_plate(r, side, err);
-    for (int half = 0; status == ISO_OK && half < 2; half++) {
+    if (status != ISO_OK) return status;
+    for (int half = 0; half < 2; half++) {
         net n = {0};
         add_direction(&n, 2, 1, 1);
         add_direction(&n, 1, 1, 1);
         add_arcs(&n, r, M_PI - half * M_PI / 4, -M_PI / 4, 1);
         for (int i = 0; i <= 2; i++)
             add_point(&n, half ? side * (i - 2) / 2 : -side, half ? side : side * i / 2, 0, 1);
-        status = add_net(&n, geometry, err);
+        if ((status = add_net(&n, geometry, err)) != ISO_OK) return status;
     }
     return status;
 }
@@ -275,7 +276,7 @@ iso_status iso_shape_twisted_box(const iso_parameter *parameters, iso_geometry *
     if (fabs(twist) > 2 * M_PI)
         return iso_refuse(err, "/parameters/twist", "the twist is %g; it is in radians, and at most 2 pi", twist);
     iso_status status = ISO_OK;
-    for (int p = 0; status == ISO_OK && p < PATCHES; p++) {
+    for (int p = 0; p < PATCHES; p++) {
         net n = {0};
         add_direction(&n, 1, 1, 1);
         add_direction(&n, 1, 1, 1);
@@ -287,7 +288,7 @@ iso_status iso_shape_twisted_box(const iso_parameter *parameters, iso_geometry *
                 add_point(&n, c * x - s * y, s * x + c * y, t * size[2], 1);
             }
         }
-        status = add_net(&n, geometry, err);
+        if ((status = add_net(&n, geometry, err)) != ISO_OK) return status;
     }
     return status;
 }

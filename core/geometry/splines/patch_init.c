@@ -75,7 +75,8 @@ static iso_status check_spec(const iso_patch_spec *spec, iso_error *err)
     if (spec->dim < 1 || spec->dim > ISO_MAX_DIM)
         return iso_refuse(err, "/degree", "a patch has 1 to 3 parametric directions, not %d", spec->dim);
     if (lacks_end_knots(spec))
-        return iso_refuse(err, "/knots/0", "for %zu control points each knot vector is two knots short; " ISO_RHINO_KNOTS,
+        return iso_refuse(err, "/knots/0",
+                          "for %zu control points each knot vector is two knots short; " ISO_RHINO_KNOTS,
                           spec->point_count);
     for (int a = 0; a < spec->dim; a++) {
         if (spec->degree[a] < 1 || spec->degree[a] > ISO_MAX_GEOMETRY_DEGREE) {
@@ -219,8 +220,10 @@ iso_status iso_patch_init(iso_patch *patch, const iso_patch_spec *spec, iso_erro
     *patch = (iso_patch){0};
     iso_status status = check_spec(spec, err);
     if (status == ISO_OK && !copy_spec(patch, spec)) status = iso_no_memory(err, "a patch");
-    for (int a = 0; status == ISO_OK && a < spec->dim; a++)
-        status = clamp_direction(patch, a, err);
+    if (status != ISO_OK) goto done;
+    for (int a = 0; a < spec->dim; a++)
+        if ((status = clamp_direction(patch, a, err)) != ISO_OK) goto done;
+done:
     if (status != ISO_OK) iso_patch_release(patch);
     return status;
 }

@@ -116,8 +116,10 @@ iso_status iso_region_init(iso_region *region, const iso_geometry *geometry, siz
     region->expressions = calloc(trim->level_count, sizeof *region->expressions);
     if (!region->expressions) return iso_no_memory(err, "level sets");
     iso_status status = ISO_OK;
-    for (size_t i = 0; i < trim->level_count && status == ISO_OK; i++)
-        status = iso_expression_create(trim->levels[i].text, ISO_POSITION, &region->expressions[i], err);
+    for (size_t i = 0; i < trim->level_count; i++)
+        if ((status = iso_expression_create(trim->levels[i].text, ISO_POSITION, &region->expressions[i], err)) !=
+            ISO_OK)
+            return status;
     return status;
 }
 

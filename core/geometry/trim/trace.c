@@ -220,9 +220,10 @@ static iso_status trace_curves(iso_outline *outline, const iso_loop_spec *loop, 
     if (!links) return iso_no_memory(err, "the curves of a loop");
     iso_bounds bounds = iso_bounds_empty();
     iso_status status = ISO_OK;
-    for (size_t i = 0; i < loop->count && status == ISO_OK; i++) {
+    for (size_t i = 0; i < loop->count; i++) {
         status = read_link(&links[i], &loop->curves[i], &bounds, err);
         if (status != ISO_OK) iso_error_prefix(err, "/%zu", i);
+        if (status != ISO_OK) break;
     }
     const double size = iso_bounds_diagonal(&bounds);
     if (status == ISO_OK) status = follow_chain(outline, links, loop->count, join_tolerance * size, err);

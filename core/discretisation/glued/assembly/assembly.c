@@ -34,7 +34,8 @@ static iso_status add_batch(void *context, iso_batch *batch, iso_error *err)
     worker *w = context;
     const iso_status status = iso_material_evaluate(&w->material, batch, err);
     w->measure += iso_batch_measure(batch);
-    for (iso_form form = 0; status == ISO_OK && form < ISO_FORMS; form++) {
+    if (status != ISO_OK) return status;
+    for (iso_form form = 0; form < ISO_FORMS; form++) {
         const iso_target_rows target = {w->stencils[form], w->job->box, w->rows};
         for (int near = 0; target.stencil && near < target.stencil->components; near++)
             for (int far = near; far < target.stencil->components; far++)

@@ -205,9 +205,11 @@ iso_status iso_batch_sweep(iso_batch *b, iso_box elements, iso_batch_visitor *vi
         if (status != ISO_OK) return status;
     }
     const iso_cut *cut = b->domain->cut;
-    for (size_t k = 0; status == ISO_OK && cut && k < cut->cut_count; k++)
+    for (size_t k = 0; cut && k < cut->cut_count; k++) {
         if (iso_box_contains(&elements, cut->cells[k].cell))
             status = iso_batch_sweep_cell(b, &cut->cells[k], visit, context, err);
+        if (status != ISO_OK) return status;
+    }
     return status;
 }
 
@@ -215,9 +217,10 @@ iso_status iso_batch_sweep_cell(iso_batch *b, const iso_cut_cell *cell, iso_batc
                                 iso_error *err)
 {
     iso_status status = ISO_OK;
-    for (size_t first = 0; status == ISO_OK && first < cell->rule.count; first += ISO_CUT_POINTS) {
+    for (size_t first = 0; first < cell->rule.count; first += ISO_CUT_POINTS) {
         status = load_cut(b, cell, first, err);
         if (status == ISO_OK) status = visit(context, b, err);
+        if (status != ISO_OK) return status;
     }
     return status;
 }

@@ -110,8 +110,11 @@ iso_status iso_domains_create(const iso_space *space, int extra, iso_domain **ou
     const size_t count = space->geometry->patch_count;
     iso_domain *domains = calloc(count, sizeof *domains);
     iso_status status = domains ? ISO_OK : iso_no_memory(err, "quadrature tables");
-    for (size_t p = 0; status == ISO_OK && p < count; p++)
-        status = iso_domain_init(&domains[p], space, (iso_side){(int)p, ISO_WHOLE_PATCH}, extra, err);
+    if (status != ISO_OK) goto done;
+    for (size_t p = 0; p < count; p++)
+        if ((status = iso_domain_init(&domains[p], space, (iso_side){(int)p, ISO_WHOLE_PATCH}, extra, err)) != ISO_OK)
+            goto done;
+done:
     if (status != ISO_OK) iso_domains_free(domains, count);
     *out = status == ISO_OK ? domains : NULL;
     return status;

@@ -32,9 +32,12 @@ static iso_status equip(worker *w, const iso_integrand *spec, iso_error *err)
 {
     w->batch.kernels = spec->machine->kernels;
     iso_status status = spec->density ? iso_material_init(&w->material, spec->density, err) : ISO_OK;
-    for (int c = 0; status == ISO_OK && c < spec->components; c++)
+    if (status != ISO_OK) return status;
+    for (int c = 0; c < spec->components; c++) {
         if (spec->text[c]) status = iso_expression_create(spec->text[c], ISO_POSITION_TIME, &w->function[c], err);
-    if (status == ISO_OK && spec->unknown && w != w->whole->workers && !(w->load = iso_doubles(spec->unknown_count)))
+        if (status != ISO_OK) return status;
+    }
+    if (spec->unknown && w != w->whole->workers && !(w->load = iso_doubles(spec->unknown_count)))
         status = iso_no_memory(err, "a load");
     return status;
 }
@@ -61,9 +64,10 @@ iso_status iso_integrator_create(const iso_integrand *spec, iso_integrator **out
     if (!it) return iso_no_memory(err, "a load");
     it->spec = *spec;
     iso_status status = ISO_OK;
-    for (; status == ISO_OK && it->parts < parts; it->parts++) {
-        it->workers[it->parts].whole = it;
-        status = equip(&it->workers[it->parts], spec, err);
+    while (it->parts < parts) {
+        worker *w = &it->workers[it->parts++];
+        w->whole = it;
+        if ((status = equip(w, spec, err)) != ISO_OK) break;
     }
     if (status == ISO_OK && spec->unknown) status = watch_for_narrow_features(it, err);
     if (status == ISO_OK) return ISO_OK;
@@ -127,7 +131,8 @@ static iso_status add_load(void *context, iso_batch *b, iso_error *err)
     const iso_integrand *spec = &w->whole->spec;
     iso_status status = spec->density ? iso_material_evaluate(&w->material, b, err) : ISO_OK;
     const double *weight = spec->density ? w->material.rho : b->measure;
-    for (int c = 0; status == ISO_OK && c < spec->components; c++) {
+    if (status != ISO_OK) return status;
+    for (int c = 0; c < spec->components; c++) {
         if (!w->function[spec->inward ? 0 : c]) continue;
         status = evaluate(w, spec->inward ? 0 : c, b, b->spare[0], err);
         for (size_t q = 0; spec->inward && q < b->count; q++)
@@ -137,6 +142,7 @@ static iso_status add_load(void *context, iso_batch *b, iso_error *err)
         if (status == ISO_OK)
             iso_batch_test(b, b->spare[0], spec->unknown + c * spec->function_count, spec->first_unknown,
                            spec->unknown_count, w->load);
+        if (status != ISO_OK) return status;
     }
     return status;
 }
@@ -173,11 +179,12 @@ static void sweep_part(void *context, int part)
     iso_status status = ISO_OK;
     w->squares = (iso_norms){0};
     if (part > 0 && w->load) memset(w->load, 0, it->spec.unknown_count * sizeof *w->load);
-    for (size_t r = whole ? part : 0; status == ISO_OK && r < it->spec.domain_count; r += whole ? it->parts : 1) {
+    for (size_t r = whole ? part : 0; r < it->spec.domain_count; r += whole ? it->parts : 1) {
         const iso_domain *domain = &it->spec.domains[r];
         const iso_box elements = whole ? iso_domain_elements(domain) : iso_domain_slab(domain, it->parts, part);
         status = iso_batch_attach(&w->batch, domain, &w->outcome.error);
         if (status == ISO_OK) status = iso_batch_sweep(&w->batch, elements, it->visit, w, &w->outcome.error);
+        if (status != ISO_OK) break;
     }
     w->outcome.status = status;
 }

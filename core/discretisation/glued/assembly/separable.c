@@ -112,9 +112,11 @@ static iso_status add_cross(search *s, iso_coefficient which, const int *pivot, 
     cross *c = &form->crosses[form->count];
     *c = (cross){.a = which.a, .b = which.b};
     iso_status status = ISO_OK;
-    for (int a = 0; status == ISO_OK && a < ISO_MAX_DIM; a++) {
+    for (int a = 0; a < ISO_MAX_DIM; a++) {
         c->line[a] = iso_doubles(s->batch.domain->axis[a].points);
-        status = c->line[a] ? trace_line(s, which, pivot, a, c->line[a], err) : iso_no_memory(err, "assembly");
+        if ((status = c->line[a] ? trace_line(s, which, pivot, a, c->line[a], err) : iso_no_memory(err, "assembly")) !=
+            ISO_OK)
+            break;
     }
     form->count++;
     return status;
@@ -205,7 +207,8 @@ static iso_status begin_search(search *s, const iso_domain *domain, const iso_ph
     if (status == ISO_OK) status = iso_batch_attach(&s->batch, domain, err);
     if (status == ISO_OK && !(s->rest = iso_doubles((ISO_OPERATORS + 1) * s->batch.capacity)))
         status = iso_no_memory(err, "assembly");
-    for (int a = 0; status == ISO_OK && a < ISO_OPERATORS; a++)
+    if (status != ISO_OK) return status;
+    for (int a = 0; a < ISO_OPERATORS; a++)
         s->diagonal[a] = s->rest + (a + 1) * s->batch.capacity;
     return status;
 }

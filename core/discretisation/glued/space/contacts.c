@@ -149,14 +149,15 @@ static iso_status probe_free_sides(probe *p, const iso_box_node *tree, size_t co
 {
     iso_topology *t = p->topology;
     iso_status status = ISO_OK;
-    for (size_t s = 0; status == ISO_OK && s < t->count; s++) {
+    for (size_t s = 0; s < t->count; s++) {
         p->side = &t->sides[s];
         if (p->side->glued || p->side->collapsed) continue;
         p->reach = iso_topology_reach(t, &p->side->face);
-        for (int i = 0; status == ISO_OK && !p->side->reported && place(p, i); i++) {
+        for (int i = 0; !p->side->reported && place(p, i); i++) {
             bool kept;
             status = iso_face_kept(&p->side->face, t->geometry, p->t, &kept, t->err);
             if (status == ISO_OK && kept) status = iso_box_tree_visit(tree, count, p->x[0], p->reach, visit, p);
+            if (status != ISO_OK) return status;
         }
     }
     return status;
@@ -201,8 +202,9 @@ iso_status iso_topology_check_contacts(iso_topology *topology)
     const size_t count = topology->geometry->patch_count;
     probe p = {.topology = topology};
     iso_status status = probe_free_sides(&p, topology->tree, topology->count, probe_side);
-    for (size_t s = 0; status == ISO_OK && s < topology->count; s++)
-        status = note_self_contact(topology, &topology->sides[s]);
-    if (status != ISO_OK || count == 1) return status;
+    if (status != ISO_OK) return status;
+    for (size_t s = 0; s < topology->count; s++)
+        if ((status = note_self_contact(topology, &topology->sides[s])) != ISO_OK) return status;
+    if (count == 1) return status;
     return probe_free_sides(&p, topology->patch_tree, count, probe_patch);
 }

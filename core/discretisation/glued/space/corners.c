@@ -182,8 +182,10 @@ iso_status iso_topology_check_corners(iso_topology *topology)
     form_sets(&m, (int)count);
     for (int free_directions = m.dim - 2; free_directions >= 0; free_directions--) /* edges come first */
         for (m.patch = 0; m.patch < (int)count; m.patch++)
-            for (m.mark = 0; status == ISO_OK && m.mark < m.per_patch; m.mark++)
+            for (m.mark = 0; m.mark < m.per_patch; m.mark++) {
                 if (middles(&m, m.mark) == free_directions) status = probe_mark(&m);
+                if (status != ISO_OK) goto done;
+            }
 done:
     free(m.parent);
     free(m.told);

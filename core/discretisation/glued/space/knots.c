@@ -300,13 +300,16 @@ iso_status iso_knots_build(iso_space *space, const iso_discretization *discretiz
     if (!f.axes) return iso_no_memory(err, "knots");
     form_families(&f);
     iso_status status = check_size(&f, max_functions, err);
-    for (size_t i = 0; status == ISO_OK && i < count; i++)
-        status = contribute(&f, i, err);
-    if (status == ISO_OK) status = check_size(&f, max_functions, err);
-    for (size_t i = 0; status == ISO_OK && i < count; i++)
-        status = build_axis(&f, i, err);
-    if (status == ISO_OK) status = fill_missing_directions(space, err);
+    if (status != ISO_OK) goto done;
+    for (size_t i = 0; i < count; i++)
+        if ((status = contribute(&f, i, err)) != ISO_OK) goto done;
+    status = check_size(&f, max_functions, err);
+    if (status != ISO_OK) goto done;
+    for (size_t i = 0; i < count; i++)
+        if ((status = build_axis(&f, i, err)) != ISO_OK) goto done;
+    status = fill_missing_directions(space, err);
     if (status == ISO_OK) status = warn_of_slivers(&f, err);
+done:
     for (size_t i = 0; i < count; i++)
         free(f.axes[i].common.items);
     free(f.axes);

@@ -158,9 +158,10 @@ iso_status iso_space_select(const iso_space *space, const iso_condition *conditi
     *sides = NULL;
     *count = 0;
     if (!condition->selector_count) status = iso_refuse(err, "", "an empty list selects no side");
-    for (size_t i = 0; status == ISO_OK && i < condition->selector_count; i++) {
+    for (size_t i = 0; i < condition->selector_count; i++) {
         status = apply(&s, &condition->on[i], err);
         if (status != ISO_OK && condition->selector_count > 1) iso_error_prefix(err, "/%zu", i);
+        if (status != ISO_OK) break;
     }
     if (status != ISO_OK) iso_error_prefix(err, "/on");
     if (status == ISO_OK && s.failed) status = iso_no_memory(err, "a list of sides");

@@ -59,14 +59,15 @@ static iso_status check_maps(iso_space *space, iso_error *err)
 {
     iso_status status = ISO_OK;
     size_t folded = 0;
-    for (size_t p = 0; status == ISO_OK && p < space->geometry->patch_count; p++) {
+    for (size_t p = 0; p < space->geometry->patch_count; p++) {
         iso_fold_report report;
         status = iso_geometry_check_folds(space->geometry, p, &report, err);
         space->patches[p].orientation = report.orientation;
         if (status == ISO_OK && report.shallow && ++folded <= ISO_MOST_NOTES)
             status = warn_of_fold(space, p, report.u, err);
+        if (status != ISO_OK) return status;
     }
-    if (status != ISO_OK || folded <= ISO_MOST_NOTES) return status;
+    if (folded <= ISO_MOST_NOTES) return status;
     return iso_warn(&space->warnings, err, "shallow-fold", "and %zu more patches of the same kind",
                     folded - ISO_MOST_NOTES);
 }

@@ -16,7 +16,7 @@
 
 static const char *const note_codes[ISO_NOTE_KINDS] = {
     "interface-gap", "interface-orientation", "undeclared-interface", "unglued-contact",
-    "near-gap",      "overlapping-patches",   "glued-boundary", "stale-interface"};
+    "near-gap",      "overlapping-patches",   "glued-boundary",       "stale-interface"};
 
 iso_status iso_topology_note(iso_topology *topology, iso_note kind, const char *format, ...)
 {
@@ -102,7 +102,7 @@ double iso_topology_meeting_limit(const iso_topology *t, const iso_face *a, cons
 }
 
 iso_status iso_topology_glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap,
-                       bool declared)
+                             bool declared)
 {
     iso_space *space = t->space;
     if (space->rational && iso_face_weight_mismatch(&a->face, &b->face, orientation) > SAME_WEIGHTS)
@@ -118,7 +118,8 @@ iso_status iso_topology_glue(iso_topology *t, iso_side_state *a, iso_side_state 
     link->declared = declared;
     a->glued = b->glued = true;
     t->sides[iso_topology_group(t, b)].group = iso_topology_group(t, a);
-    if (a->collapsed || gap > iso_topology_meeting_limit(t, &a->face, &b->face) || !overlaps(t, &a->face, &b->face, link))
+    if (a->collapsed || gap > iso_topology_meeting_limit(t, &a->face, &b->face) ||
+        !overlaps(t, &a->face, &b->face, link))
         return ISO_OK;
     return iso_topology_note(t, ISO_NOTE_OVERLAP, "%s and %s are glued, but the patches lie on top of each other there",
                              iso_phrase_side(a->face.side).text, iso_phrase_side(b->face.side).text);
@@ -214,31 +215,37 @@ static iso_status find_interfaces(iso_topology *t)
         for (size_t k = 0; k < geometry->boundaries[b].side_count; k++)
             iso_topology_side(t, geometry->boundaries[b].sides[k])->listed = true;
     iso_box_tree_build(t->tree, t->count);
-    for (size_t k = 0; status == ISO_OK && k < geometry->declared_count; k++)
-        status = iso_topology_take_declared(t, &geometry->declared[k]);
-    for (size_t i = 0; status == ISO_OK && i < t->count; i++)
+    for (size_t k = 0; k < geometry->declared_count; k++)
+        if ((status = iso_topology_take_declared(t, &geometry->declared[k])) != ISO_OK) return status;
+    for (size_t i = 0; i < t->count; i++) {
         if (t->sides[i].listed && t->sides[i].glued && !t->sides[i].collapsed)
             status = iso_topology_note(t, ISO_NOTE_LISTED,
                                        "the file has %s both in an interface and in a boundary; it is glued, and takes "
                                        "no boundary condition",
                                        iso_phrase_side(t->sides[i].face.side).text);
+        if (status != ISO_OK) return status;
+    }
     for (size_t p = 0; p < geometry->patch_count; p++)
         t->patch_tree[p] = (iso_box_node){.own = iso_patch_bounds(&geometry->patches[p]), .id = p};
     iso_box_tree_build(t->patch_tree, geometry->patch_count);
-    for (size_t i = 0; status == ISO_OK && i < t->count; i++) {
+    for (size_t i = 0; i < t->count; i++) {
         const iso_face *face = &t->sides[i].face;
         pairing p = {t, i, iso_topology_reach(t, face)};
         if (!t->sides[i].collapsed) status = iso_box_tree_visit(t->tree, t->count, face->centre, p.reach, try_pair, &p);
+        if (status != ISO_OK) return status;
     }
-    if (status == ISO_OK) status = iso_topology_check_contacts(t);
+    status = iso_topology_check_contacts(t);
     if (status == ISO_OK) status = iso_topology_check_corners(t);
-    for (size_t i = 0; status == ISO_OK && i < t->count; i++)
-        status = note_open_pole(t, i);
-    for (int kind = 0; status == ISO_OK && kind < ISO_NOTE_KINDS; kind++)
+    if (status != ISO_OK) return status;
+    for (size_t i = 0; i < t->count; i++)
+        if ((status = note_open_pole(t, i)) != ISO_OK) return status;
+    for (int kind = 0; kind < ISO_NOTE_KINDS; kind++) {
         if (t->notes[kind] > ISO_MOST_NOTES)
             status = iso_warn(&t->space->warnings, t->err, note_codes[kind], "and %zu more sides of the same kind",
                               t->notes[kind] - ISO_MOST_NOTES);
-    return status == ISO_OK ? note_bodies(t) : status;
+        if (status != ISO_OK) return status;
+    }
+    return note_bodies(t);
 }
 
 /* The tree of all sides has served its purpose, and its memory becomes that of the outer ones. */
@@ -269,10 +276,12 @@ iso_status iso_topology_find(iso_space *space, bool glue_sides, iso_error *err)
     iso_status status = ISO_OK;
     if (!t.sides || !t.tree || !t.patch_tree || !space->collapsed || !space->outer)
         status = iso_no_memory(err, "the topology");
-    for (size_t i = 0; status == ISO_OK && i < count; i++)
-        status = describe_side(&t, i);
-    if (status == ISO_OK && glue_sides) status = find_interfaces(&t);
+    if (status != ISO_OK) goto done;
+    for (size_t i = 0; i < count; i++)
+        if ((status = describe_side(&t, i)) != ISO_OK) goto done;
+    if (glue_sides) status = find_interfaces(&t);
     if (status == ISO_OK) list_sides(&t);
+done:
     for (size_t i = 0; t.sides && i < count; i++)
         iso_face_release(&t.sides[i].face);
     free(t.sides);

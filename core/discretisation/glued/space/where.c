@@ -117,7 +117,8 @@ static bool is_stretch(const search *s, const double *centre, double *x)
     return s->holds || !may_be_on(s, &around, true);
 }
 
-/* The halves of a box that may hold a stretch. Halving goes along the longer side, unless the other way leaves fewer. */
+/* The halves of a box that may hold a stretch. Halving goes along the longer side, unless the other way leaves fewer.
+ */
 static int useful_halves(const search *s, const iso_bounds *box, iso_bounds halves[2])
 {
     const int dim = s->face->map.dim, longer = dim == 2 && box->high[1] - box->low[1] > box->high[0] - box->low[0];
@@ -141,16 +142,18 @@ iso_status iso_where_find_stretch(const iso_space *space, const iso_face *face, 
                                   bool *found, double x[3], iso_error *err)
 {
     const search s = {face, where, holds};
-    const size_t budget = (size_t)fmin(MOST_BOXES, fmax(FEWEST_BOXES, BOXES_FOR_ALL_SIDES / (double)space->outer_count));
+    const size_t budget =
+        (size_t)fmin(MOST_BOXES, fmax(FEWEST_BOXES, BOXES_FOR_ALL_SIDES / (double)space->outer_count));
     iso_bounds queue[MOST_BOXES + 2] = {{{RIM, RIM}, {1 - RIM, 1 - RIM}}};
     size_t count = face->map.dim > 0 && may_be_on(&s, queue, holds);
     iso_status status = ISO_OK;
     *found = false;
-    for (size_t next = 0; next < count && !*found && status == ISO_OK; next++) {
+    for (size_t next = 0; next < count && !*found; next++) {
         const iso_bounds *box = &queue[next];
         const double centre[2] = {(box->low[0] + box->high[0]) / 2, (box->low[1] + box->high[1]) / 2};
         if (is_stretch(&s, centre, x)) status = iso_face_kept(face, space->geometry, centre, found, err);
         if (count < budget) count += useful_halves(&s, box, queue + count);
+        if (status != ISO_OK) return status;
     }
     return status;
 }
