@@ -74,10 +74,13 @@ static const double ISO_TURNS_FEW_PATCHES = 12;    /* under eight */
 static const double ISO_TURNS_MANY_PATCHES = 18;
 
 /* Multigrid. */
-static const double ISO_NS_SPREAD_ENTRY = 0.8;  /* per entry of a matrix that acts on three components */
-static const double ISO_TURNS_OF_CYCLES = 60;   /* in a search for the lowest ten modes of a stout part */
-static const double ISO_TURNS_PER_THINNESS = 1; /* their growth, per squared ratio of the cell to the wall */
-static const double ISO_COARSEST_SHARE = 0.5;   /* of their cost, that one level fewer saves at most */
+static const double ISO_NS_SPREAD_ENTRY = 0.8;     /* per entry of a matrix that acts on three components */
+static const double ISO_NS_SMOOTHER_FUNCTION = 25; /* for a part's smoother to act on one function, */
+static const double ISO_NS_SMOOTHER_SETUP = 5000;  /* and to be made for it */
+static const double ISO_TURNS_ON_CUT_MASS = 100;   /* of conjugate gradients with such a preconditioner */
+static const double ISO_TURNS_OF_CYCLES = 60;      /* in a search for the lowest ten modes of a stout part */
+static const double ISO_TURNS_PER_THINNESS = 1;    /* their growth, per squared ratio of the cell to the wall */
+static const double ISO_COARSEST_SHARE = 0.5;      /* of their cost, that one level fewer saves at most */
 
 /* The cycle on spline patches. */
 static const double ISO_NS_DIAGONALISED_ROW = 3;  /* per row, beside the dense products: gathering, dividing, adding */

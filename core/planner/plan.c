@@ -194,7 +194,7 @@ static rung *first_to_try(planner *p, rung *cheapest)
     rung *next = cheapest + 1;
     while (next < p->consistent && next->mass.corrected)
         next++;
-    return next->method && next->stage != PROVED ? next : cheapest;
+    return next != p->consistent && next->method && next->stage != PROVED ? next : cheapest;
 }
 
 static iso_status search(planner *p, rung **winner, iso_error *err)

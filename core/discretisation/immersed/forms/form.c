@@ -102,7 +102,7 @@ static double entry_count(const iso_operator *self)
 }
 
 /* A row of the factor grows with the body's size, and is never longer than a band of p planes of functions. */
-static iso_effort factor_effort(const iso_grid_basis *basis, int components)
+iso_effort iso_grid_factor_effort(const iso_grid_basis *basis, int components)
 {
     const double n = (double)basis->count * components, entries = pair_count(basis) * components * components;
     const double dissected = ISO_GRID_FILL * basis->degree * basis->degree * sqrt((double)basis->pieces.count);
@@ -112,46 +112,7 @@ static iso_effort factor_effort(const iso_grid_basis *basis, int components)
 
 static iso_effort cholesky_effort(const iso_operator *self)
 {
-    return factor_effort(iso_form_of(self)->basis, iso_form_of(self)->components);
-}
-
-static iso_effort solver_effort(const iso_operator *self, double solves)
-{
-    iso_effort effort = factor_effort(iso_form_of(self)->basis, 1);
-    (void)solves;
-    effort.solve *= iso_form_of(self)->components;
-    return effort;
-}
-
-/* A mass is one scalar matrix for all the components. */
-typedef struct {
-    iso_solver base;
-    iso_solver *scalar;
-    size_t count;
-    int components;
-    double *work;
-} component_solver;
-
-static bool solve_components(iso_solver *self, const double *b, double *x)
-{
-    const component_solver *s = (component_solver *)self;
-    double *right = s->work, *solution = right + s->count;
-    for (int c = 0; c < s->components; c++) {
-        for (size_t f = 0; f < s->count; f++)
-            right[f] = b[f * s->components + c];
-        if (!s->scalar->solve(s->scalar, right, solution)) return false;
-        for (size_t f = 0; f < s->count; f++)
-            x[f * s->components + c] = solution[f];
-    }
-    return true;
-}
-
-static void release_components(iso_solver *self)
-{
-    component_solver *s = (component_solver *)self;
-    iso_solver_free(s->scalar);
-    free(s->work);
-    free(s);
+    return iso_grid_factor_effort(iso_form_of(self)->basis, iso_form_of(self)->components);
 }
 
 static void collect(void *entries, int i, int j, double value)
@@ -172,36 +133,6 @@ iso_status iso_form_matrix(const iso_grid_form *form, iso_matrix **out, iso_erro
     return iso_matrix_from_entries(form->basis->count * form->components, &entries, out, err);
 }
 
-static iso_status factorise_scalar(const iso_operator *self, iso_solver **out, iso_error *err)
-{
-    iso_grid_form scalar = *iso_form_of(self);
-    iso_matrix *matrix = NULL;
-    scalar.components = 1;
-    iso_status status = iso_machine_afford(self->machine, factor_effort(scalar.basis, 1).memory,
-                                           "a factorisation of the consistent mass", "", err);
-    if (status != ISO_OK) return status;
-    status = iso_form_matrix(&scalar, &matrix, err);
-    if (status == ISO_OK) status = iso_cholesky_solver(self->machine, matrix, out, err);
-    iso_matrix_free(matrix);
-    return status;
-}
-
-static iso_status solver(iso_operator *self, double solves, iso_solver **out, iso_error *err)
-{
-    const iso_grid_form *form = iso_form_of(self);
-    component_solver *s = calloc(1, sizeof *s);
-    (void)solves;
-    if (!s) return iso_no_memory(err, "a solver");
-    *s = (component_solver){{.name = "cholmod", .solve = solve_components, .release = release_components},
-                            NULL,
-                            form->basis->count,
-                            form->components,
-                            iso_doubles(2 * form->basis->count)};
-    const iso_status status = s->work ? factorise_scalar(self, &s->scalar, err) : iso_no_memory(err, "a solver");
-    if (status == ISO_OK) s->base.cost = s->components * s->scalar->cost;
-    return iso_solver_hand_over(&s->base, status, out);
-}
-
 static void release(iso_operator *self)
 {
     form_operator *a = (form_operator *)self;
@@ -217,8 +148,8 @@ static const iso_operator_kind FORM = {.apply = apply,
                                        .visit = visit_entries,
                                        .entry_count = entry_count,
                                        .cholesky_effort = cholesky_effort,
-                                       .solver = solver,
-                                       .solver_effort = solver_effort,
+                                       .solver = iso_form_mass_solver,
+                                       .solver_effort = iso_form_mass_effort,
                                        .release = release};
 
 iso_status iso_form_operator(iso_grid_form *form, const iso_machine *machine, iso_operator **out, iso_error *err)

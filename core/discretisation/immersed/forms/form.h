@@ -60,7 +60,14 @@ void iso_form_add_row_sums(const iso_grid_form *form, double *sums);
 void iso_form_collect(const iso_grid_form *form, iso_entries *entries);
 iso_status iso_form_matrix(const iso_grid_form *form, iso_matrix **out, iso_error *err);
 
-/* A multigrid smoother for the operator of a stiffness, with a number added to its diagonal for each function. */
+/* What a sparse Cholesky factorisation would cost. */
+iso_effort iso_grid_factor_effort(const iso_grid_basis *basis, int components);
+/* As `solver` and `solver_effort` in iso_operator_kind. */
+iso_status iso_form_mass_solver(iso_operator *mass, double solves, iso_solver **out, iso_error *err);
+iso_effort iso_form_mass_effort(const iso_operator *mass, double solves);
+
+/* A multigrid smoother for the operator of a stiffness, or a preconditioner for a mass. `diagonal` takes the place of
+ * the form's own. */
 iso_status iso_form_smoother(const iso_operator *stiffness, double *diagonal, iso_solver **out, iso_error *err);
 
 /* The form, arranged for the kernels and the threads of a machine. */

@@ -1,0 +1,151 @@
+/* Solves with a part's consistent mass: by a factorisation, or where that would be dear, by conjugate gradients. */
+#include "core/algebra/sparse/sparse.h"
+#include "core/base/numbers.h"
+#include "core/discretisation/immersed/forms/form.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_TURNS = 2000 };
+/* A function on a sliver weighs next to nothing in the residual, and is right only once that is round-off. */
+static const double TOLERANCE = 1e-15;
+
+/* A mass is one scalar matrix for all the components. */
+typedef struct {
+    iso_solver base;
+    iso_solver *scalar;
+    size_t count;
+    int components;
+    double *work;
+} component_solver;
+
+static bool solve_components(iso_solver *self, const double *b, double *x)
+{
+    const component_solver *s = (component_solver *)self;
+    double *right = s->work, *solution = right + s->count;
+    for (int c = 0; c < s->components; c++) {
+        for (size_t f = 0; f < s->count; f++)
+            right[f] = b[f * s->components + c];
+        if (!s->scalar->solve(s->scalar, right, solution)) return false;
+        for (size_t f = 0; f < s->count; f++)
+            x[f * s->components + c] = solution[f];
+    }
+    return true;
+}
+
+static void release_components(iso_solver *self)
+{
+    component_solver *s = (component_solver *)self;
+    iso_solver_free(s->scalar);
+    free(s->work);
+    free(s);
+}
+
+static iso_status factorise_scalar(const iso_operator *self, iso_solver **out, iso_error *err)
+{
+    iso_grid_form scalar = *iso_form_of(self);
+    iso_matrix *matrix = NULL;
+    scalar.components = 1;
+    iso_status status = iso_machine_afford(self->machine, iso_grid_factor_effort(scalar.basis, 1).memory,
+                                           "a factorisation of the consistent mass", "", err);
+    if (status != ISO_OK) return status;
+    status = iso_form_matrix(&scalar, &matrix, err);
+    if (status == ISO_OK) status = iso_cholesky_solver(self->machine, matrix, out, err);
+    iso_matrix_free(matrix);
+    return status;
+}
+
+static iso_status direct_solver(const iso_operator *self, iso_solver **out, iso_error *err)
+{
+    const iso_grid_form *form = iso_form_of(self);
+    component_solver *s = calloc(1, sizeof *s);
+    if (!s) return iso_no_memory(err, "a solver");
+    *s = (component_solver){{.name = "cholmod", .solve = solve_components, .release = release_components},
+                            NULL,
+                            form->basis->count,
+                            form->components,
+                            iso_doubles(2 * form->basis->count)};
+    const iso_status status = s->work ? factorise_scalar(self, &s->scalar, err) : iso_no_memory(err, "a solver");
+    if (status == ISO_OK) s->base.cost = s->components * s->scalar->cost;
+    return iso_solver_hand_over(&s->base, status, out);
+}
+
+typedef struct {
+    iso_solver base;
+    iso_operator *mass;
+    iso_solver *preconditioner;
+    double *work;
+} iterative_solver;
+
+static bool iterate(iso_solver *self, const double *b, double *x)
+{
+    const iterative_solver *s = (iterative_solver *)self;
+    const size_t n = s->mass->n, pitch = iso_pitch(n);
+    double *r = memcpy(s->work, b, n * sizeof *b), *direction = r + pitch, *z = direction + pitch;
+    memset(x, 0, n * sizeof *x);
+    s->preconditioner->solve(s->preconditioner, r, direction);
+    double size = iso_dot(n, r, direction);
+    const double goal = TOLERANCE * TOLERANCE * size;
+    for (int turn = 0; size > goal && turn < MOST_TURNS; turn++) {
+        iso_operator_apply(s->mass, direction, z);
+        const double step = size / iso_dot(n, direction, z), before = size;
+        iso_add(n, step, direction, x);
+        iso_add(n, -step, z, r);
+        s->preconditioner->solve(s->preconditioner, r, z);
+        size = iso_dot(n, r, z);
+        iso_scale(n, size / before, direction);
+        iso_add(n, 1, z, direction);
+    }
+    return size <= goal && isfinite(size);
+}
+
+static void release_iterative(iso_solver *self)
+{
+    iterative_solver *s = (iterative_solver *)self;
+    iso_solver_free(s->preconditioner);
+    free(s->work);
+    free(s);
+}
+
+static iso_effort iterative_effort(const iso_operator *mass)
+{
+    const double n = (double)mass->n, functions = (double)iso_form_of(mass)->basis->count;
+    const double turn = iso_operator_cost(mass) + ISO_NS_SMOOTHER_FUNCTION * functions + ISO_NS_CG_ROW * n;
+    return (iso_effort){ISO_NS_SMOOTHER_SETUP * functions, ISO_TURNS_ON_CUT_MASS * turn, 24 * n + 1100 * functions};
+}
+
+static iso_status iterative_solver_of(iso_operator *mass, iso_solver **out, iso_error *err)
+{
+    iterative_solver *s = calloc(1, sizeof *s);
+    if (!s) return iso_no_memory(err, "a solver");
+    s->base = (iso_solver){"pcg", iterative_effort(mass).solve, iterate, release_iterative, NULL};
+    s->mass = mass;
+    s->work = iso_doubles(3 * iso_pitch(mass->n));
+    const iso_status status = s->work ? iso_form_smoother(mass, iso_form_of(mass)->diagonal, &s->preconditioner, err)
+                                      : iso_no_memory(err, "a solver");
+    return iso_solver_hand_over(&s->base, status, out);
+}
+
+static iso_effort direct_effort(const iso_operator *mass)
+{
+    iso_effort effort = iso_grid_factor_effort(iso_form_of(mass)->basis, 1);
+    effort.solve *= iso_form_of(mass)->components;
+    return effort;
+}
+
+static bool iterates(const iso_operator *mass, double solves)
+{
+    const iso_effort direct = direct_effort(mass), iterative = iterative_effort(mass);
+    return direct.memory > mass->machine->memory ||
+           iterative.setup + solves * iterative.solve < direct.setup + solves * direct.solve;
+}
+
+iso_effort iso_form_mass_effort(const iso_operator *mass, double solves)
+{
+    return iterates(mass, solves) ? iterative_effort(mass) : direct_effort(mass);
+}
+
+iso_status iso_form_mass_solver(iso_operator *mass, double solves, iso_solver **out, iso_error *err)
+{
+    return iterates(mass, solves) ? iterative_solver_of(mass, out, err) : direct_solver(mass, out, err);
+}
