@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 static const double ROUGHLY = 1e-2;        /* the tolerance that is enough to judge fidelity */
+static const double NEARLY_RIGID = 1e-4;   /* of the last eigenvalue, at that tolerance */
 static const double LONGEST_CHECK = 120e9; /* model nanoseconds spent unasked */
 static const double LONGEST_ADVICE = 1e9;  /* and on each mass that might be a safe one */
 
@@ -71,6 +72,19 @@ iso_status iso_warn_of_false_modes(iso_method *m, const iso_low_modes *low, iso_
         first, low->modes.values[first], low->fidelity[first], safe);
 }
 
+/* A body that is held seldom has rigid modes to pass over. */
+static iso_status find_judged_modes(iso_method *m, int most, iso_low_modes *low, iso_error *err)
+{
+    bool held = false;
+    for (size_t k = 0; k < m->model->condition_count; k++)
+        held |= m->model->conditions[k].type == ISO_DIRICHLET;
+    const iso_status status = iso_low_modes_find(m, held ? judged_count(m->pencil.n) : most, ROUGHLY, low, err);
+    if (status != ISO_OK || !held || low->modes.values[0] > NEARLY_RIGID * low->modes.values[low->modes.count - 1])
+        return status;
+    iso_low_modes_release(low);
+    return iso_low_modes_find(m, most, ROUGHLY, low, err);
+}
+
 iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
 {
     if (!m->model->cut || iso_mass_is_consistent(&m->family)) return ISO_OK;
@@ -82,7 +96,7 @@ iso_status iso_guard_low_modes(iso_method *m, iso_error *err)
                         "ask for the `lowest` spectrum, or try a coarser mesh first");
     const double start = iso_now();
     iso_low_modes low;
-    iso_status status = iso_low_modes_find(m, count, ROUGHLY, &low, err);
+    iso_status status = find_judged_modes(m, count, &low, err);
     if (status == ISO_OK) status = iso_warn_of_false_modes(m, &low, err);
     iso_low_modes_release(&low);
     m->info.eigen_seconds += iso_now() - start;

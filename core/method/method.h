@@ -7,6 +7,7 @@
 #include "core/method/masses/families.h"
 
 enum { ISO_CHECKED_MODES = 10 };
+#define ISO_USUAL_MASS_ACCURACY 0.01
 #define ISO_FALSE_MODE 0.25 /* a mode with less fidelity than this is lumping's invention */
 
 struct iso_method {

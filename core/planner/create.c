@@ -31,7 +31,7 @@ static iso_status warn_of_slivers(iso_method *m, iso_error *err)
 static iso_method_spec with_defaults(iso_method_spec spec)
 {
     iso_deflation *d = &spec.deflation;
-    if (spec.accuracy == 0) spec.accuracy = 0.01;
+    if (spec.accuracy == 0) spec.accuracy = ISO_USUAL_MASS_ACCURACY;
     if (spec.tolerance == 0) spec.tolerance = 1e-6;
     if (d->tolerance == 0) d->tolerance = 1e-3;
     if (d->target == ISO_TARGET_DEFAULT)

@@ -103,13 +103,24 @@ static iso_status lump_all(planner *p, iso_model *model, iso_error *err)
     return ISO_OK;
 }
 
+/* On slivers the consistent mass can need a step hundreds of times shorter. Rather than make a long run of that, the
+ * best of the others may miss the accuracy a little, with a warning. */
+static double allowed_error(const planner *p, const rung *r)
+{
+    static const double LONG_RUN = 1e10, FAR_DEARER = 20, LENIENCE = 5;
+    const bool last = r + 1 == p->consistent && r->mass.corrected && r->method->model->cut && has_run(p);
+    const bool lenient =
+        last && (!p->consistent->method || cost_of(p, p->consistent) > fmax(LONG_RUN, FAR_DEARER * cost_of(p, r)));
+    return p->spec->accuracy * (lenient ? LENIENCE : 1);
+}
+
 /* Rejects a mass that the yardstick's modes already show to be inaccurate. */
 static iso_status screen_rung(planner *p, rung *r, iso_error *err)
 {
     const iso_status status = iso_least_error(&p->yardstick, r->method, &r->report.error, err);
     r->screened = r->report.error_is_lower_bound = true;
     r->report.cost = cost_of(p, r);
-    if (status == ISO_OK && r->report.error > p->spec->accuracy * (p->yardstick.exact ? 1 : 1.1))
+    if (status == ISO_OK && r->report.error > allowed_error(p, r) * (p->yardstick.exact ? 1 : 1.1))
         close_rung(r, "inaccurate");
     return status;
 }
@@ -177,7 +188,7 @@ static iso_status check(planner *p, rung *r, iso_error *err)
     if (status != ISO_OK) return status;
     r->report.error_is_lower_bound = false;
     r->stage = PROVED;
-    if (has_false_modes || !(iso_frequency_error(&p->yardstick, &r->frequencies) <= p->spec->accuracy)) {
+    if (has_false_modes || !(iso_frequency_error(&p->yardstick, &r->frequencies) <= allowed_error(p, r))) {
         close_rung(r, has_false_modes ? "spurious" : "inaccurate");
         for (rung *larger = p->rungs; larger < r; larger++) /* their frequencies are lower still */
             if (larger->method && iso_lumps_more(&larger->mass, &r->mass)) close_rung(larger, "inaccurate");
@@ -232,7 +243,11 @@ static void explain(const planner *p, const rung *winner, iso_method *m)
         rejected = rejected || (r->stage == CLOSED && r->report.cost < winner->report.cost);
     }
     const double percent = 100 * p->spec->accuracy;
-    if (winner != p->consistent)
+    if (winner != p->consistent && winner->report.error > p->spec->accuracy)
+        snprintf(m->reason, sizeof m->reason,
+                 "%s is the most accurate mass with a practical step, though its error of %.2g%% is over %g%%", name,
+                 100 * winner->report.error, percent);
+    else if (winner != p->consistent)
         snprintf(m->reason, sizeof m->reason,
                  "%s is the cheapest mass %s the lowest %d frequencies within %g%%: its error is %.2g%%", name,
                  unchecked ? "worth checking that keeps" : "that keeps", winner->frequencies.count, percent,
@@ -257,6 +272,15 @@ static iso_status check_last_resort(planner *p, rung *r, iso_error *err)
     return iso_warn(&r->method->warnings, err, "accuracy-not-met",
                     "this deflation moves a low frequency by %.2g%% even with the consistent mass; lower its rank",
                     100 * error);
+}
+
+static iso_status warn_of_error(const planner *p, const rung *r, iso_error *err)
+{
+    return iso_warn(
+        &r->method->warnings, err, "accuracy-not-met",
+        "this mass lowers one of the lowest %d frequencies by %.2g%%, and %g%% was asked for. Only the "
+        "consistent mass does better, and it needs a far shorter step on these cut cells; use smaller cells.",
+        r->frequencies.count, 100 * r->report.error, 100 * p->spec->accuracy);
 }
 
 static void report(planner *p, rung *winner)
@@ -291,7 +315,8 @@ iso_status iso_plan(iso_model *model, const iso_method_spec *spec, iso_method **
     *out = winner ? winner->method : NULL;
     if (status != ISO_OK) return status;
     report(&p, winner);
+    if (winner != p.consistent && winner->report.error > spec->accuracy) status = warn_of_error(&p, winner, err);
     iso_method_info *info = &winner->method->info;
     info->planning_seconds = iso_now() - start - info->lumping_seconds - info->factor_seconds - info->eigen_seconds;
-    return ISO_OK;
+    return status;
 }

@@ -1,4 +1,5 @@
 /* The frequencies of parts, against fitted patches and against beams. */
+#include "core/method/method.h"
 #include "isodyn/grid.h"
 #include "tests/support/solids.h"
 
@@ -105,6 +106,40 @@ static void a_heavy_payload_makes_up_no_modes(void **state)
     iso_geometry_free(part);
 }
 
+static iso_method *planned_method(iso_model *model, const iso_method_spec *spec)
+{
+    iso_method *method;
+    iso_error err;
+    expect_ok(iso_method_create(model, spec, &method, &err), &err);
+    assert_non_null(strstr(iso_method_describe(method).mass, "corrected"));
+    return method;
+}
+
+/* Lumping slows the twisting of a bar that is under two cells thick. The consistent mass would not, but its step is
+ * hundreds of times shorter. A chosen grid is made fine enough for another mass, and a given one gets a warning. */
+static void an_automatic_mass_keeps_a_long_step_on_a_thin_bar(void **state)
+{
+    (void)state;
+    uint64_t seed = 14;
+    const placement where = random_placement(&seed, 1);
+    const iso_method_spec automatic = {.auto_mass = true, .horizon = {.end_time = 1, .safety = 0.85}};
+    const iso_model_spec spec = grid_spec(0, 2, STEEL, NULL);
+    iso_geometry *part = carved_part(&(carving){BLOCK(20, 1.3, 1)}, &where);
+    iso_model *given = part_model(part, grid_spec(0.65, 2, STEEL, NULL)), *chosen;
+    iso_grid_report report;
+    iso_error err;
+    const iso_grid_spec goal = {.accuracy = 0.1, .method_count = 1, .methods = &automatic};
+    expect_ok(iso_part_model(part, &spec, &goal, &chosen, &report, &err), &err);
+    iso_method *warned = planned_method(given, &automatic), *accurate = planned_method(chosen, &automatic);
+    assert_true(iso_has_warning(&warned->warnings, "accuracy-not-met"));
+    assert_false(iso_has_warning(&accurate->warnings, "accuracy-not-met"));
+    iso_method_free(warned);
+    iso_method_free(accurate);
+    iso_model_free(given);
+    iso_model_free(chosen);
+    iso_geometry_free(part);
+}
+
 /* Of a cantilever that is 1 thick, by Euler and Bernoulli. */
 static double cantilever(double length)
 {
@@ -142,6 +177,7 @@ int main(void)
         cmocka_unit_test(frequencies_hold_to_the_estimate_however_the_solid_is_placed),
         cmocka_unit_test(a_corrected_mass_keeps_the_frequencies_and_a_long_step),
         cmocka_unit_test(a_heavy_payload_makes_up_no_modes),
+        cmocka_unit_test(an_automatic_mass_keeps_a_long_step_on_a_thin_bar),
         cmocka_unit_test(forks_keep_their_tines_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

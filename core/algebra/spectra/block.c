@@ -274,14 +274,14 @@ iso_status iso_block_lowest(iso_pencil *p, iso_solver *inverse, int count, doubl
         iso_machine_afford(p->machine, iso_block_effort(p, count, 0).memory, "so many eigenvectors", "", err);
     if (status == ISO_OK) status = iso_columns_init(&it.columns, p->machine, p->n, (int)most, err);
     if (status != ISO_OK) goto done;
-    it.s = iso_doubles(3 * size);
+    it.s = iso_doubles(size);
+    it.ks = iso_doubles(2 * size);
     it.ritz = iso_doubles(4 * square + most);
     it.active = calloc(width, sizeof *it.active);
-    if (!it.s || !it.ritz || !it.active) {
+    if (!it.s || !it.ks || !it.ritz || !it.active) {
         status = iso_no_memory(err, "a block of vectors");
         goto done;
     }
-    it.ks = it.s + size;
     it.ps = it.ks + size;
     for (int k = 0; k < 3; k++)
         it.small[k] = it.ritz + (k + 1) * square;
@@ -293,15 +293,19 @@ iso_status iso_block_lowest(iso_pencil *p, iso_solver *inverse, int count, doubl
     status = iso_pencil_status(p, err);
     if (status == ISO_OK && !converged)
         status = iso_fail(err, ISO_ENUMERIC, "", "the lowest %d modes do not converge", count);
-    if (status == ISO_OK) status = iso_modes_reserve(modes, width, err);
     if (status != ISO_OK) goto done;
+    const double *images = memcpy(column(&it, it.s, width), it.ps, size / 3 * sizeof *it.s);
+    free(it.ks); /* before the modes take their memory */
+    it.ks = NULL;
+    if ((status = iso_modes_reserve(modes, width, err)) != ISO_OK) goto done;
     modes->count = width;
     memcpy(modes->values, it.values, width * sizeof *it.values);
     memcpy(modes->u, it.s, width * modes->pitch * sizeof *it.s);
-    memcpy(modes->v, it.ps, width * modes->pitch * sizeof *it.ps);
+    memcpy(modes->v, images, width * modes->pitch * sizeof *it.ps);
 done:
     iso_columns_release(&it.columns);
     free(it.s);
+    free(it.ks);
     free(it.ritz);
     free(it.active);
     return status;

@@ -30,29 +30,37 @@ static int count_rigid(const iso_modes *modes)
     return rigid;
 }
 
-/* `out` becomes a view of the model's own modes. */
-static iso_status consistent_modes(iso_model *model, const iso_model *before, int count, double tolerance,
-                                   iso_modes *out, iso_error *err)
+static bool is_planned(const iso_method_spec *method)
 {
-    const iso_modes *known;
-    const iso_status status = iso_model_low_modes(model, before, count, tolerance, &known, err);
-    *out = *known;
-    out->count = iso_min(out->count, count);
-    return status;
+    return method->auto_mass && !method->unstepped && method->horizon.end_time > 0;
 }
 
-/* A support on some components leaves rigid modes, whose number shows only as they are computed. */
+/* The moving modes that are needed. The planner of an automatic mass would have to find its own anyway. */
+static int needed_modes(const iso_grid_spec *goal)
+{
+    for (size_t i = 0; i < goal->method_count; i++)
+        if (is_planned(&goal->methods[i])) return ISO_CHECKED_MODES;
+    return ISO_GRID_MODES;
+}
+
+/* A support on some components leaves rigid modes, whose number shows only as they are computed. `modes` becomes a view
+ * of the model's own. */
 static iso_status find_modes(iso_model *model, const iso_model *before, const iso_grid_spec *goal, iso_trial *trial,
                              iso_modes *modes, iso_error *err)
 {
-    iso_status status = ISO_OK;
-    for (int count = 0; status == ISO_OK && count < trial->rigid + ISO_GRID_MODES && count < (int)model->dofs;) {
-        count = (int)fmin(fmax((double)goal->lowest, trial->rigid + ISO_GRID_MODES), (double)model->dofs);
-        status = consistent_modes(model, before, count, iso_grid_tolerance(goal->accuracy), modes, err);
-        if (status == ISO_OK) trial->rigid = count_rigid(modes);
+    const int needed = needed_modes(goal);
+    for (int count = 0; count < trial->rigid + needed && count < (int)model->dofs;) {
+        const iso_modes *known;
+        count = (int)fmin(fmax((double)goal->lowest, trial->rigid + needed), (double)model->dofs);
+        const iso_status status =
+            iso_model_low_modes(model, before, count, iso_grid_tolerance(goal->accuracy), &known, err);
+        if (status != ISO_OK) return status;
+        *modes = *known;
+        modes->count = iso_min(known->count, count);
+        trial->rigid = count_rigid(modes);
     }
-    trial->count = modes->count - trial->rigid;
-    return status;
+    trial->count = iso_min(modes->count - trial->rigid, iso_max((int)goal->lowest - trial->rigid, ISO_GRID_MODES));
+    return ISO_OK;
 }
 
 static double slowest_wave(const iso_immersed *m)
@@ -64,38 +72,58 @@ static double slowest_wave(const iso_immersed *m)
 }
 
 /* To first order, a mass P lowers the frequency of a mode u by the factor sqrt(u'Mu / u'Pu). */
-static iso_status weigh_lumping(iso_model *model, const iso_mass *mass, const iso_modes *modes, iso_trial *trial,
-                                iso_error *err)
+static iso_status weigh_lumping(iso_model *model, const iso_mass *mass, const iso_modes *modes, int first, int count,
+                                double *error, iso_error *err)
 {
     iso_operator *lumped = NULL, *stiffness = NULL;
     double *image = iso_doubles(model->dofs);
     const iso_status status =
         image ? iso_mass_make(model, mass, &lumped, &stiffness, err) : iso_no_memory(err, "a mode");
-    for (int k = trial->rigid; status == ISO_OK && k < modes->count; k++) {
+    for (int k = first; status == ISO_OK && k < first + count; k++) {
         const double *u = modes->u + k * modes->pitch;
         iso_operator_apply(lumped, u, image);
-        trial->lumping = fmax(trial->lumping, 1 - 1 / sqrt(iso_dot(model->dofs, u, image)));
+        *error = fmax(*error, 1 - 1 / sqrt(iso_dot(model->dofs, u, image)));
     }
     iso_operator_free(lumped);
     free(image);
     return status;
 }
 
-/* The planner holds an automatic mass to its own accuracy, and needs only a grid on which one correction can pass. */
+/* The planner holds an automatic mass to an accuracy of its own, so the grid must let some mass pass. One correction is
+ * kept in hand. k of them leave at most 1 / (k + 1) of the error of none, which is far cheaper to find. */
+static iso_status weigh_automatic(iso_model *model, const iso_method_spec *method, const iso_modes *modes,
+                                  iso_trial *trial, iso_error *err)
+{
+    enum { CORRECTIONS = ISO_MAX_CORRECTIONS - 1 };
+    const double accuracy = method->accuracy > 0 ? method->accuracy : ISO_USUAL_MASS_ACCURACY;
+    const int count = iso_min(modes->count - trial->rigid, ISO_CHECKED_MODES);
+    double plain = 0, corrected = 0;
+    iso_mass mass = iso_mass_of(&(iso_method_spec){.corrected = true}, model->dim);
+    iso_status status = weigh_lumping(model, &mass, modes, trial->rigid, count, &plain, err);
+    mass.corrections = CORRECTIONS;
+    if (status == ISO_OK && plain > (CORRECTIONS + 1) * accuracy)
+        status = weigh_lumping(model, &mass, modes, trial->rigid, count, &corrected, err);
+    trial->crowding = fmax(trial->crowding, cbrt(corrected / accuracy));
+    return status;
+}
+
+/* A mass that the job names adds its error to the grid's. An automatic one needs a grid on which one correction makes
+ * up no low mode. */
 static iso_status weigh_methods(iso_model *model, const iso_grid_spec *goal, const iso_modes *modes, iso_trial *trial,
                                 iso_error *err)
 {
     const double sixth = trial->omega[iso_min(trial->count, ISO_GRID_MODES) - 1];
-    const double highest = fmax(TENTH_OVER_SIXTH * sixth, trial->omega[trial->count - 1]);
+    const double highest = fmax(TENTH_OVER_SIXTH * sixth, sqrt(modes->values[modes->count - 1]));
     const double reach = FALSE_MODES_START * slowest_wave(iso_immersed_of(model)) / trial->cell_size;
     iso_status status = ISO_OK;
     for (size_t i = 0; status == ISO_OK && i < goal->method_count; i++) {
         const iso_method_spec *method = &goal->methods[i];
         const iso_mass mass = iso_mass_of(method, model->dim);
-        if (method->auto_mass ? method->unstepped || !(method->horizon.end_time > 0) : iso_mass_is_consistent(&mass))
-            continue;
+        if (method->auto_mass ? !is_planned(method) : iso_mass_is_consistent(&mass)) continue;
         trial->crowding = fmax(trial->crowding, highest / (reach * sqrt(method->auto_mass ? 2 : mass.corrections + 1)));
-        if (!method->auto_mass) status = weigh_lumping(model, &mass, modes, trial, err);
+        status = method->auto_mass
+                     ? weigh_automatic(model, method, modes, trial, err)
+                     : weigh_lumping(model, &mass, modes, trial->rigid, trial->count, &trial->lumping, err);
         if (status == ISO_EINPUT) iso_error_prefix(err, "/methods/%zu/mass", i);
     }
     return status;
@@ -108,7 +136,9 @@ static iso_status measure(iso_model *model, const iso_modes *modes, iso_trial *t
     trial->traction = trial->omega + trial->count;
     for (int k = 0; k < trial->count; k++)
         trial->omega[k] = sqrt(modes->values[trial->rigid + k]);
-    return iso_immersed_stray_traction(iso_immersed_of(model), modes, trial->rigid, trial->traction, &trial->bridge,
+    iso_modes judged = *modes;
+    judged.count = trial->rigid + trial->count;
+    return iso_immersed_stray_traction(iso_immersed_of(model), &judged, trial->rigid, trial->traction, &trial->bridge,
                                        err);
 }
 
