@@ -212,11 +212,31 @@ static void modes_are_eigenvectors_of_unit_mass(void **state)
     free_model(model);
 }
 
+/* The top eigenvalues of a long rod, or of a large square, lie too close for plain Lanczos to part them soon. */
+static void a_crowd_at_the_top_is_bounded_in_few_turns(void **state)
+{
+    (void)state;
+    for (int dim = 1; dim <= 2; dim++) {
+        const int cells = dim == 1 ? 20000 : 300;
+        iso_geometry *box;
+        iso_error err;
+        expect_ok(iso_geometry_builtin(dim == 1 ? "interval" : "square", NULL, 0, &box, &err), &err);
+        iso_model *model = model_of(box, spec_of(1, cells, &ALL_FIXED));
+        iso_method *method = method_of(model, "consistent");
+        const double c = cos(M_PI / cells), top = dim * 6.0 * cells * cells * (1 + c) / (2 - c);
+        assert_within(iso_method_describe(method).lambda_max / top - 1, 0.5e-6, 0.5e-6 + 1e-10);
+        if (dim == 1) assert_in_range(method->pencil.iterations, 1, 500);
+        iso_method_free(method);
+        free_model(model);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(closed_forms_with_repeated_eigenvalues),
                                        cmocka_unit_test(random_patches_with_every_mass),
                                        cmocka_unit_test(every_rigid_mode_of_loose_parts_is_zero),
+                                       cmocka_unit_test(a_crowd_at_the_top_is_bounded_in_few_turns),
                                        cmocka_unit_test(units_do_not_matter),
                                        cmocka_unit_test(lowest_without_a_factorisation),
                                        cmocka_unit_test(a_sliver_leaves_the_low_end_accurate),

@@ -11,7 +11,6 @@
 #include <string.h>
 
 enum { SMALLEST_BASIS = 20, ROOMY_BASIS = 40 };
-static const double ROUGH_BOUND = 0.02; /* a tolerance beyond this asks for an estimate, not for a time step */
 
 void iso_krylov_apply(iso_krylov *k, const double *x, double *y)
 {
@@ -131,15 +130,4 @@ iso_status iso_eigen_highest(iso_pencil *p, int count, double tolerance, bool fr
     const iso_status status =
         iso_krylov_largest(&(iso_krylov){.pencil = p, .found = modes, .seed = 1}, count, tolerance, frugal, err);
     return iso_eigen_falls_back(p, status) ? iso_eigen_dense_modes(p, count, true, modes, err) : status;
-}
-
-/* The residual bounds the distance to the nearest eigenvalue only. Of two that lie too close to be told apart yet, the
- * Ritz vector may hold mostly the lower, so the margin is a multiple of the residual, within the tolerance. */
-iso_status iso_eigen_bound(iso_pencil *p, double tolerance, double *bound, iso_error *err)
-{
-    const bool rough = tolerance > ROUGH_BOUND;
-    iso_ritz top = {0};
-    const iso_status status = iso_lanczos(&(iso_krylov){.pencil = p}, rough ? tolerance : tolerance / 8, 0, &top, err);
-    *bound = top.value + (rough ? top.residual : fmin(100 * top.residual, tolerance / 2 * top.value));
-    return status;
 }

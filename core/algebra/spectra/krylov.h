@@ -15,6 +15,7 @@ typedef struct {
     iso_solver *inverse;
     iso_modes *found;
     long budget; /* of iterations; 0 is ample */
+    int turns;   /* after which plain Lanczos gives what it has; 0 is no limit */
     uint64_t seed;
     double *work[2];
 } iso_krylov;
@@ -26,6 +27,7 @@ void iso_krylov_start(iso_krylov *k, double *x);
 
 typedef struct {
     double value, residual; /* the largest eigenvalue lies between value and value + residual */
+    bool cut_short;         /* by `turns`, so that it may lie higher still */
 } iso_ritz;
 
 /* Plain Lanczos, in four vectors. It also stops once the largest eigenvalue is plainly on one side of a positive

@@ -47,7 +47,7 @@ static iso_status top_ritz(const tridiagonal *t, iso_ritz *out, iso_error *err)
         const int info = LAPACKE_dstevx(LAPACK_COL_MAJOR, 'V', 'I', t->count, diagonal, beside, 0, 0, t->count,
                                         t->count, 0, &found, value, vector, t->count, failed);
         if (info < 0 || found != 1) status = iso_fail(err, ISO_ENUMERIC, "", "Lanczos met a number that is not finite");
-        *out = (iso_ritz){*value, t->beside[m - 1] * (info ? 1 : fabs(vector[m - 1]))};
+        *out = (iso_ritz){*value, t->beside[m - 1] * (info ? 1 : fabs(vector[m - 1])), false};
     }
     free(work);
     free(failed);
@@ -113,9 +113,11 @@ static iso_status iterate(iso_krylov *k, double *memory, tridiagonal *t, double 
         if (!append(t, alpha, beta)) return iso_no_memory(err, "Lanczos");
         largest = fmax(largest, fabs(alpha));
         const bool exhausted = !(beta > 1e-13 * largest);
-        if (t->count < check && !exhausted) continue;
+        if (t->count < check && t->count != k->turns && !exhausted) continue;
         const iso_status status = top_ritz(t, out, err);
         if (status != ISO_OK || exhausted || is_settled(*out, before, tolerance, threshold)) return status;
+        out->cut_short = t->count == k->turns;
+        if (out->cut_short) return ISO_OK;
         before = out->value;
         check = t->count + iso_max(4, t->count / 8);
     }
