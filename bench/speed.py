@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from growth import growth
 from harness import Bench, Figure
 from loads import integrators, peaks, smooth_loads
 from methods import masses, modes, planner, rank
@@ -92,6 +93,7 @@ SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [
     kernels,
     setup,
     scale,
+    growth,
     threads,
     trimming,
     masses,

@@ -17,8 +17,7 @@ void iso_forcing_release(iso_forcing *f)
         iso_signal_release(&t->signal);
         iso_averaging_release(&t->averaging);
         if (t->integral) t->integral->release(t->integral);
-        free(t->vector);
-        free(t->sparse);
+        iso_load_vector_release(&t->vector);
     }
     free(f->terms);
     free(f->field);
@@ -39,38 +38,59 @@ iso_status iso_forcing_not_finite(const iso_forcing_term *t, double time, iso_er
     return blame(t->pointer, of_time ? "time" : "space", ISO_EINPUT, err);
 }
 
-/* Moves f->field into a vector and its tail, and clears it. */
-static void collect(iso_forcing *f, const iso_placing *placing, double *out)
+/* Some functions in a row. */
+typedef struct {
+    size_t first, end;
+} window;
+
+static window window_of(const iso_forcing *f, const iso_integral *integral)
+{
+    return integral && integral->end ? (window){integral->first, integral->end} : (window){0, f->model->functions};
+}
+
+/* Moves f->field, which is zero outside the window, into a vector and its tail, and clears it. */
+static void collect(iso_forcing *f, const iso_placing *placing, window touched, iso_load_vector *out)
 {
     const iso_model *m = f->model;
     const iso_supports *supports = f->supports;
     const bool moved = placing->over == ISO_OVER_SPRING || placing->over == ISO_OVER_BALLAST;
-    size_t own = 0;
-    while (own < supports->count && !(moved && supports->conditions[own] == placing->condition))
+    size_t own = moved ? 0 : supports->count;
+    while (own < supports->count && supports->conditions[own] != placing->condition)
         own++;
     for (int c = 0; c < m->components; c++) {
-        for (size_t i = c * m->functions; i < (c + 1) * m->functions; i++) {
-            if ((size_t)m->unknown[i] < f->n) out[m->unknown[i]] += f->field[i];
-            if (supports->count && supports->owner[i] >= 0) out[f->n + supports->owner[i]] -= f->field[i];
-            if (own < supports->count) out[f->n + own * m->components + c] += f->field[i];
+        double total = 0;
+        for (size_t i = c * m->functions + touched.first; i < c * m->functions + touched.end; i++) {
+            const double value = f->field[i];
+            if (value == 0) continue;
+            if ((size_t)m->unknown[i] < f->n) iso_load_vector_put(out, (size_t)m->unknown[i], value);
+            if (supports->count && supports->owner[i] >= 0) iso_load_vector_put(out, f->n + supports->owner[i], -value);
+            total += value;
             f->field[i] = 0;
         }
+        if (own < supports->count) iso_load_vector_put(out, f->n + own * m->components + c, total);
     }
 }
 
+/* An integral over a trace is numbered by the driven unknowns already. */
 static iso_status add_integral(iso_forcing *f, iso_integral *integral, const iso_placing *placing, double time,
-                               double factor, double *out, iso_error *err)
+                               double factor, iso_load_vector *out, iso_error *err)
 {
     const bool trace = placing->over == ISO_OVER_TRACE;
-    const iso_status status = integral->add(integral, time, factor * placing->factor, trace ? out : f->field, err);
-    if (!trace) collect(f, placing, out);
+    double *target = trace && out->dense ? out->dense : f->field;
+    const iso_status status = integral->add(integral, time, factor * placing->factor, target, err);
+    if (!trace) collect(f, placing, window_of(f, integral), out);
+    for (size_t i = 0; trace && !out->dense && i < f->n; i++) {
+        if (f->field[i] != 0) iso_load_vector_put(out, i, f->field[i]);
+        f->field[i] = 0;
+    }
     return status;
 }
 
 iso_status iso_forcing_integrate(iso_forcing *f, const iso_forcing_term *t, double time, double factor, double *out,
                                  iso_error *err)
 {
-    return blame(t->pointer, "space", add_integral(f, t->integral, &t->placing, time, factor, out, err), err);
+    iso_load_vector sum = {.dense = out};
+    return blame(t->pointer, "space", add_integral(f, t->integral, &t->placing, time, factor, &sum, err), err);
 }
 
 /* One term of a load, on its way in. */
@@ -99,12 +119,10 @@ static iso_status new_term(const entry *e, int component, iso_forcing_term **out
 static iso_status term_for(const entry *e, int component, iso_forcing_term **out, iso_error *err)
 {
     iso_forcing *f = e->f;
-    for (*out = f->terms; *out < f->terms + f->count; ++*out)
-        if ((*out)->vector && (*out)->component == component && !strcmp((*out)->pointer, e->pointer)) return ISO_OK;
+    for (*out = f->terms + f->first_latest; *out < f->terms + f->count; ++*out)
+        if (!(*out)->integral && (*out)->component == component && !strcmp((*out)->pointer, e->pointer)) return ISO_OK;
     iso_status status = new_term(e, component, out, err);
-    if (status != ISO_OK) return status;
-    if (!((*out)->vector = iso_doubles(f->n + iso_forcing_tail(f)))) return iso_no_memory(err, "a load");
-    if (component == ALL_COMPONENTS) return ISO_OK;
+    if (status != ISO_OK || component == ALL_COMPONENTS) return status;
     iso_signal *s = &(*out)->signal;
     status = iso_expression_create(e->text[component], ISO_POSITION_TIME, &s->field[0], err);
     const double *x = e->placing->x;
@@ -134,7 +152,7 @@ static iso_status number_of(const char *text, const double *x, double *value, is
     return isfinite(*value) ? ISO_OK : iso_refuse(err, "", "\"%.200s\" is not finite at the point", text);
 }
 
-static iso_status add_numbers(const entry *e, const char *const *text, double *vector, iso_error *err)
+static iso_status add_numbers(const entry *e, const char *const *text, iso_load_vector *vector, iso_error *err)
 {
     iso_forcing *f = e->f;
     const iso_placing *placing = e->placing;
@@ -146,10 +164,16 @@ static iso_status add_numbers(const entry *e, const char *const *text, double *v
         for (int j = 0; placing->point && j < placing->point->count; j++)
             f->field[c * f->model->functions + placing->point->function[j]] += value * placing->point->value[j];
         for (size_t p = 0; placing->of_base && p < f->probe_count; p++)
-            vector[f->n + (f->supports->count + p) * components + c] += value;
+            iso_load_vector_put(vector, f->n + (f->supports->count + p) * components + c, value);
     }
-    collect(f, placing, vector);
+    collect(f, placing, window_of(f, NULL), vector);
     return ISO_OK;
+}
+
+static iso_status settle_vector(const iso_forcing *f, iso_load_vector *v, iso_error *err)
+{
+    if (v->failed) return iso_no_memory(err, "a load");
+    return v->count * SPARSE_SHARE > f->n ? iso_load_vector_fill(v, f->n + iso_forcing_tail(f), err) : ISO_OK;
 }
 
 /* `text` does not mention t. */
@@ -159,12 +183,12 @@ static iso_status add_steady(const entry *e, int component, const char *const *t
     iso_integral *integral = NULL;
     const iso_integral_spec spec = integral_of(e, text);
     iso_status status = term_for(e, component, &t, err);
-    if (status == ISO_OK && (e->placing->point || e->placing->of_base)) status = add_numbers(e, text, t->vector, err);
+    if (status == ISO_OK && (e->placing->point || e->placing->of_base)) status = add_numbers(e, text, &t->vector, err);
     if (status == ISO_OK && !e->placing->point)
         status = e->f->model->kind->integral(e->f->model, &spec, &integral, err);
-    if (status == ISO_OK && integral) status = add_integral(e->f, integral, e->placing, 0, 1, t->vector, err);
+    if (status == ISO_OK && integral) status = add_integral(e->f, integral, e->placing, 0, 1, &t->vector, err);
     if (integral) integral->release(integral);
-    return status;
+    return status == ISO_OK ? settle_vector(e->f, &t->vector, err) : status;
 }
 
 /* For a model made of matrices. An acceleration is multiplied by the mass. */
@@ -172,16 +196,18 @@ static iso_status add_values(const entry *e, iso_error *err)
 {
     iso_forcing *f = e->f;
     iso_forcing_term *t;
-    const iso_status status = term_for(e, ALL_COMPONENTS, &t, err);
+    iso_status status = term_for(e, ALL_COMPONENTS, &t, err);
+    if (status == ISO_OK) status = iso_load_vector_fill(&t->vector, f->n + iso_forcing_tail(f), err);
     if (status != ISO_OK) return status;
     iso_add(f->model->functions, e->placing->factor, e->given->values, f->field);
-    collect(f, e->placing, t->vector);
+    collect(f, e->placing, window_of(f, NULL), &t->vector);
+    double *vector = t->vector.dense;
     if (e->placing->over == ISO_OVER_MASS) {
-        iso_operator_apply(f->model->mass, memcpy(f->field, t->vector, f->n * sizeof *f->field), t->vector);
+        iso_operator_apply(f->model->mass, memcpy(f->field, vector, f->n * sizeof *f->field), vector);
         memset(f->field, 0, f->n * sizeof *f->field);
     }
     for (size_t p = 0; e->placing->of_base && p < f->probe_count; p++)
-        t->vector[f->n + p] = e->given->values[(size_t)f->probes[3 * p]];
+        vector[f->n + p] = e->given->values[(size_t)f->probes[3 * p]];
     return ISO_OK;
 }
 
@@ -248,6 +274,8 @@ iso_status iso_forcing_add(iso_forcing *f, const iso_load *load, const iso_placi
 {
     if (load->count && !f->field && !(f->field = iso_doubles(iso_model_field_size(f->model))))
         return iso_no_memory(err, "a load");
+    if (strcmp(pointer, f->latest) != 0) f->first_latest = f->count;
+    snprintf(f->latest, sizeof f->latest, "%s", pointer);
     for (size_t k = 0; k < load->count; k++) {
         entry e = {.f = f, .given = &load->terms[k], .placing = placing};
         snprintf(e.pointer, sizeof e.pointer, "%s/%zu", pointer, k);
@@ -266,20 +294,22 @@ iso_status iso_forcing_add_condition(iso_forcing *f, iso_placing placing, iso_er
     return iso_forcing_add(f, &given->value, &placing, pointer, err);
 }
 
-/* For each function, its integral over where a term acts, and then those of x, y and z against it. */
+/* For each function of its window, the integral over where a term acts, and then those of x, y and z against it. */
 static iso_status take_moments(const iso_forcing *f, const iso_forcing_term *t, double *moments, iso_error *err)
 {
     static const char *const factors[] = {"1", "x", "y", "z"};
     const iso_measure over = t->placing.over == ISO_OVER_TRACE ? ISO_OVER_SURFACE : t->placing.over;
     const int c = t->signal.field[0] ? 0 : t->signal.field[1] ? 1 : 2;
+    const window touched = window_of(f, t->integral);
+    const size_t count = touched.end - touched.first;
+    double *field = f->field + c * f->model->functions + touched.first;
     for (int k = 0; k < 4; k++) {
         iso_integral_spec spec = {.over = over, .condition = t->placing.condition, .on_field = true};
         spec.text[c] = factors[k];
         const iso_status status = iso_model_integrate(f->model, &spec, 1, f->field, err);
         if (status != ISO_OK) return status;
-        memcpy(moments + k * f->model->functions, f->field + c * f->model->functions,
-               f->model->functions * sizeof *moments);
-        memset(f->field, 0, iso_model_field_size(f->model) * sizeof *f->field);
+        memcpy(moments + k * count, field, count * sizeof *moments);
+        memset(field, 0, count * sizeof *field);
     }
     return ISO_OK;
 }
@@ -325,9 +355,11 @@ static void choose_taps(iso_signal *s, iso_tap *candidates, size_t count)
 
 static iso_status watch_field(iso_forcing *f, iso_forcing_term *t, double end, iso_error *err)
 {
-    const size_t functions = f->model->functions, size = f->n + iso_forcing_tail(f);
+    const window touched = window_of(f, t->integral);
+    const size_t functions = touched.end - touched.first, size = f->n + iso_forcing_tail(f);
     double *moments = iso_doubles(4 * functions);
-    iso_tap *candidates = calloc((size_t)ISO_MAX_DIM * MOST_CANDIDATES, sizeof *candidates);
+    iso_tap *candidates =
+        calloc(ISO_MAX_DIM * (functions < MOST_CANDIDATES ? functions : MOST_CANDIDATES), sizeof *candidates);
     if (!f->varying) f->varying = iso_doubles(size);
     if (!f->earlier_varying) f->earlier_varying = iso_doubles(size);
     const iso_status status = moments && candidates && f->varying && f->earlier_varying
@@ -340,22 +372,10 @@ static iso_status watch_field(iso_forcing *f, iso_forcing_term *t, double end, i
     return status;
 }
 
-static iso_status list_entries(const iso_forcing *f, iso_forcing_term *t, iso_error *err)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < f->n; i++)
-        count += t->vector[i] != 0;
-    if (count * SPARSE_SHARE > f->n) return ISO_OK;
-    if (!(t->sparse = calloc(count + 1, sizeof *t->sparse))) return iso_no_memory(err, "a load");
-    for (size_t i = 0; i < f->n; i++)
-        if (t->vector[i] != 0) t->sparse[t->sparse_count++] = (int)i;
-    return ISO_OK;
-}
-
 iso_status iso_forcing_complete(iso_forcing *f, double end, iso_error *err)
 {
     for (iso_forcing_term *t = f->terms; t < f->terms + f->count; t++) {
-        const iso_status status = t->integral ? watch_field(f, t, end, err) : list_entries(f, t, err);
+        const iso_status status = t->integral ? watch_field(f, t, end, err) : ISO_OK;
         if (status != ISO_OK) return status;
         iso_signal_measure(&t->signal, end);
     }

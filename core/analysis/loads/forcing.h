@@ -7,6 +7,7 @@
 #define ISO_FORCING_H
 
 #include "core/analysis/loads/averaging.h"
+#include "core/analysis/loads/load_vector.h"
 #include "core/analysis/loads/supports.h"
 
 /* Where a load acts, and how. */
@@ -25,10 +26,8 @@ typedef struct {
 typedef struct {
     iso_signal signal;
     iso_averaging averaging;
-    double *vector;         /* with its tail; either this, */
-    iso_integral *integral; /* or this */
-    size_t sparse_count;
-    int *sparse;                   /* the entries of the vector that are not zero, if they are few; else NULL */
+    iso_load_vector vector; /* with its tail; empty if there is an integral */
+    iso_integral *integral;
     double weight, earlier_weight; /* at the step in hand, and at the one before */
     iso_placing placing;
     const iso_term *given;
@@ -47,6 +46,8 @@ typedef struct {
 
     size_t count;
     iso_forcing_term *terms;
+    char latest[48];     /* the pointer of the load that was added last, */
+    size_t first_latest; /* and its first term */
     double *field;
     double *varying, *earlier_varying; /* the sum of the terms that have an integral; NULL if none has */
 } iso_forcing;

@@ -25,7 +25,8 @@ iso_status iso_stimuli_init(iso_stimuli *s, iso_run_state *run, iso_error *err)
     s->initial = s->loads + loads * pitch;
     s->statics = s->initial + INITIAL_FIELDS * pitch;
     for (size_t k = 0; k < f->count; k++) {
-        double *load = memcpy(s->loads + k * pitch, f->terms[k].vector, p->n * sizeof *load);
+        double *load = s->loads + k * pitch;
+        iso_load_vector_add_to(&f->terms[k].vector, 0, p->n, 1, load);
         if (p->correction && p->correction->filter_load) p->correction->filter_load(p->correction, load);
     }
     double *velocity = s->initial + pitch;

@@ -71,7 +71,7 @@ static iso_status record(modal *m, size_t tick, iso_error *err)
     }
     memset(m->tail, 0, tail * sizeof *m->tail);
     for (size_t k = 0; k < loads->count; k++)
-        iso_add(tail, r->factors[k].d[0], loads->terms[k].vector + loads->n, m->tail);
+        iso_load_vector_add_to(&loads->terms[k].vector, loads->n, tail, r->factors[k].d[0], m->tail);
     const iso_energies energies = energies_of(m);
     if (!isfinite(energies.kinetic + energies.strain))
         return iso_fail(err, ISO_ENUMERIC, "", "the solution is not finite at t = %.6g", r->time);

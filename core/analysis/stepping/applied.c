@@ -78,7 +78,7 @@ void iso_forcing_add_to(const iso_forcing *f, size_t first, size_t count, double
 {
     if (f->varying) iso_add(count, factor, f->varying + first, out);
     for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++)
-        if (t->weight != 0) iso_add(count, factor * t->weight, t->vector + first, out);
+        if (t->weight != 0) iso_load_vector_add_to(&t->vector, first, count, factor * t->weight, out);
 }
 
 static double dot(const iso_forcing *f, const double *x, const double *y, size_t count)
@@ -88,11 +88,11 @@ static double dot(const iso_forcing *f, const double *x, const double *y, size_t
     return sum;
 }
 
-static double sparse_dot(const iso_forcing_term *t, const double *x)
+static double sparse_dot(const iso_forcing *f, const iso_load_vector *v, const double *x)
 {
     double sum = 0;
-    for (size_t k = 0; k < t->sparse_count; k++)
-        sum += t->vector[t->sparse[k]] * x[t->sparse[k]];
+    for (size_t k = 0; k < v->count; k++)
+        if (v->entries[k].place < f->n) sum += v->entries[k].value * x[v->entries[k].place];
     return sum;
 }
 
@@ -100,12 +100,14 @@ double iso_forcing_dot(const iso_forcing *f, const double *x)
 {
     double sum = f->varying ? dot(f, f->varying, x, f->n) : 0;
     for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++)
-        if (t->weight != 0) sum += t->weight * (t->sparse ? sparse_dot(t, x) : dot(f, t->vector, x, f->n));
+        if (t->weight != 0)
+            sum += t->weight * (t->vector.dense ? dot(f, t->vector.dense, x, f->n) : sparse_dot(f, &t->vector, x));
     return sum;
 }
 
 typedef struct {
     const iso_forcing *f;
+    size_t dense_end; /* no later term has an array */
     int parts;
     const double *internal, *velocity;
     double *residual;
@@ -131,10 +133,10 @@ static double apply_block(const application *a, size_t first, size_t count)
         power = dot(f, f->varying + first, velocity, count) + dot(f, f->earlier_varying + first, velocity, count);
         from = out;
     }
-    for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++) {
-        if (t->sparse || (t->weight == 0 && t->earlier_weight == 0)) continue;
-        add_scaled(f, from, -t->weight, t->vector + first, count, out);
-        power += (t->weight + t->earlier_weight) * dot(f, t->vector + first, velocity, count);
+    for (const iso_forcing_term *t = f->terms; t < f->terms + a->dense_end; t++) {
+        if (!t->vector.dense || (t->weight == 0 && t->earlier_weight == 0)) continue;
+        add_scaled(f, from, -t->weight, t->vector.dense + first, count, out);
+        power += (t->weight + t->earlier_weight) * dot(f, t->vector.dense + first, velocity, count);
         from = out;
     }
     if (from != out) memcpy(out, from, count * sizeof *out);
@@ -155,14 +157,17 @@ double iso_forcing_apply(const iso_forcing *f, int parts, const double *internal
                          double *residual)
 {
     double powers[ISO_MAX_THREADS][ISO_LANES], power = 0;
-    iso_pass(&f->model->machine, parts, apply_part, &(application){f, parts, internal, velocity, residual, powers});
+    size_t dense_end = f->count;
+    while (dense_end && !f->terms[dense_end - 1].vector.dense)
+        dense_end--;
+    iso_pass(&f->model->machine, parts, apply_part,
+             &(application){f, dense_end, parts, internal, velocity, residual, powers});
     for (int part = 0; part < parts; part++)
         power += powers[part][0];
     for (const iso_forcing_term *t = f->terms; t < f->terms + f->count; t++) {
-        if (!t->sparse || (t->weight == 0 && t->earlier_weight == 0)) continue;
-        power += (t->weight + t->earlier_weight) / 2 * sparse_dot(t, velocity);
-        for (size_t k = 0; k < t->sparse_count; k++)
-            residual[t->sparse[k]] -= t->weight * t->vector[t->sparse[k]];
+        if (t->vector.dense || (t->weight == 0 && t->earlier_weight == 0)) continue;
+        power += (t->weight + t->earlier_weight) / 2 * sparse_dot(f, &t->vector, velocity);
+        iso_load_vector_add_to(&t->vector, 0, f->n, -t->weight, residual);
     }
     return power;
 }

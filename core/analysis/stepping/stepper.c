@@ -141,15 +141,17 @@ static iso_status allocate(iso_stepper *s, iso_error *err)
 }
 
 /* A filter is linear, and so is applied to each term once. It fills a sparse one. */
-static void filter_terms(iso_stepper *s)
+static iso_status filter_terms(iso_stepper *s, iso_error *err)
 {
     const iso_forcing *loads = &s->loading->loads;
-    if (!s->pencil->correction || !s->pencil->correction->filter_load) return;
+    if (!s->pencil->correction || !s->pencil->correction->filter_load) return ISO_OK;
     for (iso_forcing_term *t = loads->terms; t < loads->terms + loads->count; t++) {
-        filter(s, t->vector);
-        free(t->sparse);
-        t->sparse = NULL;
+        if (t->integral) continue;
+        const iso_status status = iso_load_vector_fill(&t->vector, loads->n + iso_forcing_tail(loads), err);
+        if (status != ISO_OK) return status;
+        filter(s, t->vector.dense);
     }
+    return ISO_OK;
 }
 
 iso_status iso_stepper_init(iso_stepper *s, iso_method *method, iso_loading *loading, const iso_damping *damping,
@@ -164,10 +166,10 @@ iso_status iso_stepper_init(iso_stepper *s, iso_method *method, iso_loading *loa
                        .damped = *modes};
     pencil->failed = false;
     s->damped.count = iso_decay_init(&s->decay, damping, modes);
-    filter_terms(s);
+    iso_status status = filter_terms(s, err);
+    if (status != ISO_OK) return status;
     for (int k = 0; k < ISO_MOTIONS; k++) {
-        const iso_status status =
-            iso_motion_init(&s->motions[k], loading, k == 1, dt, steps, s->decay.alpha, s->decay.beta, err);
+        status = iso_motion_init(&s->motions[k], loading, k == 1, dt, steps, s->decay.alpha, s->decay.beta, err);
         if (status != ISO_OK) return status;
     }
     return allocate(s, err);

@@ -86,10 +86,11 @@ static iso_status turn_of_blow(iso_method *method, iso_forcing *f, iso_forcing_t
 {
     iso_pencil *p = &method->pencil;
     const size_t pitch = iso_pitch(f->n + iso_forcing_tail(f));
-    double *shape = iso_doubles(2 * pitch);
+    double *shape = iso_doubles(3 * pitch);
     if (!shape) return iso_no_memory(err, "a load");
-    const iso_status status = t->vector ? ISO_OK : iso_forcing_arrive(f, t->averaging.heaviest, err);
-    const double *blow = t->vector ? t->vector : f->varying;
+    const iso_status status = t->integral ? iso_forcing_arrive(f, t->averaging.heaviest, err) : ISO_OK;
+    double *blow = t->integral ? f->varying : shape + 2 * pitch;
+    iso_load_vector_add_to(&t->vector, 0, f->n, 1, blow);
     if (status == ISO_OK) {
         iso_pencil_solve(p, blow, shape);
         iso_pencil_stiffness(p, shape, shape + pitch);

@@ -104,6 +104,21 @@ static iso_status aim_at_field(const iso_model *model, glued_integral *g, iso_in
     return ISO_OK;
 }
 
+static void bound_functions(const iso_glued *m, const iso_selection *selection, iso_integral *integral)
+{
+    if (selection->cut) return;
+    integral->first = m->base.functions;
+    for (const iso_side *side = selection->sides; side < selection->sides + selection->count; side++) {
+        const iso_domain *domain = &m->domains[side->patch];
+        const iso_box face = iso_glued_face(domain, side->side);
+        ISO_FOR_BOX (i, face) {
+            const size_t function = (size_t)domain->space->function[iso_flat(domain->functions, i[0], i[1], i[2])];
+            if (function < integral->first) integral->first = function;
+            if (function >= integral->end) integral->end = function + 1;
+        }
+    }
+}
+
 iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *spec, iso_integral **out, iso_error *err)
 {
     const iso_glued *m = (const iso_glued *)model;
@@ -124,6 +139,7 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
         goto done;
     }
 
+    if (on_sides) bound_functions(m, &m->selections[spec->condition], &g->base);
     const domain_list body = {m->space->geometry->patch_count, m->domains};
     iso_integrand integrand = integrand_on(model, on_sides ? g->sides : body, spec->text);
     integrand.density = spec->over == ISO_OVER_MASS ? &model->physics : NULL;

@@ -51,6 +51,7 @@ struct iso_integral {
     /* vector += factor times the integrals at this time */
     iso_status (*add)(iso_integral *self, double time, double factor, double *vector, iso_error *err);
     void (*release)(iso_integral *self);
+    size_t first, end; /* the functions on its part of the boundary lie between these; zeros for all */
 };
 
 typedef struct {
