@@ -112,6 +112,29 @@ describe("the workflow", () => {
     });
   });
 
+  it("loads a dropped GoTools model with a pressure and nothing else", () => open("/new", {}, async (page) => {
+    const strip = "200 1 0 0\n2 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n0 0\n100 0\n0 20\n100 20\n";
+    await page.locator("[type=file]")
+      .setInputFiles({ name: "strip.g2.gz", mimeType: "application/gzip", buffer: gzipSync(strip) });
+    await page.getByLabel("Unit of length").selectOption("mm");
+    await page.getByText("100 × 20 mm").waitFor();
+    await button(page, "Steel").click();
+    await page.getByLabel("Across the plane").selectOption("Thin: plane stress");
+    await page.getByText("List the sides").click();
+    await page.getByLabel("Patch 0, side u0").selectOption("Held");
+    await page.getByLabel("Patch 0, side u1").selectOption("Pressure");
+    const size = page.getByRole("textbox", { name: "Pressure" });
+    const unitShown = () => size.evaluate((input) => getComputedStyle(input.closest(".field"), "::after").content);
+    await size.fill("-21");
+    assert.equal(await unitShown(), '"Pa"');
+    await size.fill("-21 MPa");
+    assert.equal(await unitShown(), '""');
+    await page.getByLabel("In time").selectOption("Ramp up");
+    const { methods: [{ dynamics }] } = await daemon.call(`/jobs/${await submit(page)}/result`);
+    // A slow pull stretches it by 100 mm × 21 MPa / 210 GPa, and a little less for the clamp.
+    assertClose(dynamics.peaks.displacement.value, 1e-5, 0.01);
+  }));
+
   it("holds the one cut that is clicked, with a corrected mass", async () => {
     const circle = (x) => ({ circle: { center: [x, 0.5], radius: 0.12 } });
     const geometry = { builtin: "square", trim: [{ patch: 0, holes: [circle(0.25), circle(0.7)] }] };

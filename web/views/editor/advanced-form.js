@@ -22,7 +22,7 @@ function meshSection({ draft, preview }) {
   if (preview?.part) {
     return section("Grid", "/discretization", grid(
       textField(draft, "/discretization/accuracy", "Accuracy", { placeholder: "0.03" }),
-      textField(draft, "/discretization/cell_size", "Or a cell size", { placeholder: "automatic" })),
+      textField(draft, "/discretization/cell_size", "Or a cell size", { placeholder: "automatic", unit: "m" })),
     hint("The grid is refined until the frequencies are estimated to be within the accuracy: 0.03 is 3 %."));
   }
   return section("Mesh", "/discretization", grid(

@@ -22,7 +22,10 @@ export function field(pointer, label, control, wide) {
     el("label", {}, el("span", {}, label), control));
 }
 
-/** @typedef {{notation?: keyof NOTATIONS, placeholder?: string, wide?: boolean}} Look */
+/**
+ * `unit` is that of a bare number. It is shown behind one, since "5" for a pressure is 5 Pa and seldom meant so.
+ * @typedef {{notation?: keyof NOTATIONS, placeholder?: string, wide?: boolean, unit?: string | false}} Look
+ */
 
 /**
  * @param {string} pointer
@@ -31,7 +34,7 @@ export function field(pointer, label, control, wide) {
  * @param {(value: unknown) => void} change Gets undefined when the field is emptied.
  * @param {Look} look
  */
-export function inputField(pointer, label, value, change, { notation = "value", placeholder, wide } = {}) {
+export function inputField(pointer, label, value, change, { notation = "value", placeholder, wide, unit } = {}) {
   const { read, write } = NOTATIONS[notation];
   const input = el("input", {
     value: value === undefined ? "" : write(value),
@@ -40,7 +43,11 @@ export function inputField(pointer, label, value, change, { notation = "value", 
     autocomplete: "off",
     oninput: ({ target }) => change(target.value.trim() ? read(target.value.trim()) : undefined),
   });
-  return field(pointer, label, input, wide);
+  const element = field(pointer, label, input, wide);
+  const showUnit = () => (element.dataset.unit = (unit && Number(input.value) && unit) || "");
+  input.addEventListener("input", showUnit);
+  showUnit();
+  return element;
 }
 
 /**

@@ -54,8 +54,10 @@ class LoadFields {
   /**
    * @param {Model} model
    * @param {string} pointer
+   * @param {string | false} unit Of the size.
    */
-  constructor(model, pointer) {
+  constructor(model, pointer, unit) {
+    this.unit = unit;
     this.model = model;
     this.pointer = pointer;
   }
@@ -80,7 +82,8 @@ class LoadFields {
     const change = (/** @type {unknown} */ value = 0) =>
       this.set({ space: count > 1 ? spread(this.term.space, count).with(entry(), value) : value });
     const at = `${this.pointer}${this.term.time === undefined ? "" : "/0/space"}${count > 1 ? `/${entry()}` : ""}`;
-    return inputField(at, label, spread(this.term.space, count)[entry()] || undefined, change, { placeholder });
+    return inputField(at, label, spread(this.term.space, count)[entry()] || undefined, change,
+      { placeholder, unit: this.unit });
   }
 
   /**
@@ -111,7 +114,8 @@ class LoadFields {
     return [
       selectField(this.model.draft, `${at}/course`, "In time", COURSES, choose, course),
       duration !== undefined
-        && inputField(at, "Duration", duration, (value = 0) => this.set({ time: timeOf(course, value) })),
+        && inputField(at, "Duration", duration, (value = 0) => this.set({ time: timeOf(course, value) }),
+          { unit: this.model.units.si && "s" }),
       course === "formula"
         && inputField(at, "Factor", time, (value = 1) => this.set({ time: value }), { notation: "text" }),
       ...(course === "table" ? tableField(at, time, (value) => this.set({ time: value })) : []),
@@ -122,13 +126,14 @@ class LoadFields {
 /**
  * @param {Model} model
  * @param {string} pointer
- * @param {{label: string, example: string, count: number, axial?: boolean}} look `example` is a size with its unit. An
- *   `axial` load that lies along an axis is given by its size and that axis.
+ * @param {{label: string, example: string, unit: string, count: number, axial?: boolean}} look `example` is a size in a
+ *   usual unit, and `unit` is SI's. An `axial` load that lies along an axis is given by its size and that axis.
  */
-export function loadFields(model, pointer, { label, example, count, axial }) {
+export function loadFields(model, pointer, { label, example, unit, count, axial }) {
   if (!termOf(model.draft.get(pointer))) return [textField(model.draft, pointer, label, { wide: true })];
-  const fields = new LoadFields(model, pointer);
-  const placeholder = model.units.si && model.components > 1 ? example : "0";
+  const physical = model.units.si && model.components > 1;
+  const fields = new LoadFields(model, pointer, physical && unit);
+  const placeholder = physical ? example : "0";
   const alongOne = axial && count > 1 && spread(fields.term.space, count).filter(Boolean).length === 1;
   const sizes = count === 1 ? [fields.sizeField(label, placeholder, 1, () => 0)]
     : alongOne ? fields.axialFields(label, placeholder, count)

@@ -4,9 +4,9 @@ import { COMPONENT_NAMES } from "../../analysis/histories.js";
 import { NOTATIONS } from "../../analysis/notation.js";
 import { isElastic } from "../../analysis/study.js";
 import { LENGTH_UNITS } from "../../analysis/units.js";
-import { hint, segmented } from "../../components/controls.js";
+import { hint, notice, segmented } from "../../components/controls.js";
 import { el } from "../../lib/dom.js";
-import { capitalised, counted, number } from "../../lib/format.js";
+import { capitalised, counted } from "../../lib/format.js";
 import { escapeKey, isObject } from "../../lib/pointer.js";
 import { grid, row, section, selectField, textField } from "./fields.js";
 import { loadFields } from "./load-fields.js";
@@ -21,18 +21,19 @@ const MATERIALS = [["steel", "Steel"], ["aluminium", "Aluminium"], ["titanium", 
 const USUAL_MATERIALS = 3;
 const MOST_NAMED_REGIONS = 3;
 
-/** @type {Record<string, {label: string, example: string}>} */
+/** @type {Record<string, {label: string, example: string, unit: string}>} */
 const LOADS = {
-  force: { label: "Force", example: "0 N" },
-  pressure: { label: "Pressure", example: "0 MPa" },
-  neumann: { label: "Load", example: "0 MPa" },
+  force: { label: "Force", example: "0 N", unit: "N" },
+  pressure: { label: "Pressure", example: "0 MPa", unit: "Pa" },
+  neumann: { label: "Load", example: "0 MPa", unit: "Pa" },
 };
 
 /**
  * @param {Model} model
  * @param {(unit: string | undefined) => void} changeUnit
  */
-function geometrySection({ draft, preview, needsUnit, solids }, changeUnit) {
+function geometrySection(model, changeUnit) {
+  const { draft, preview, needsUnit, solids } = model;
   const parameters = draft.get("/geometry/parameters");
   const stated = draft.get("/geometry/unit") === undefined ? preview?.part?.unit : undefined;
   const unstated = needsUnit ? "Choose…" : preview?.part ? `As in the file${stated ? ` (${stated})` : ""}` : "None";
@@ -42,10 +43,13 @@ function geometrySection({ draft, preview, needsUnit, solids }, changeUnit) {
   return section("", "/geometry", grid(
     textField(draft, "/name", "Name", { notation: "text" }),
     selectField(draft, "/geometry/unit", "Unit of length", units, (unit) => changeUnit(/** @type {string} */ (unit))),
-    solids && selectField(draft, "/geometry/solid", "Which solid", solids.map(({ size }, i) =>
-      [i, `${i}: ${size.map((length) => number(length, 3)).join(" × ")}`])),
     isObject(parameters) && Object.keys(parameters).map((name) =>
-      textField(draft, `/geometry/parameters/${escapeKey(name)}`, capitalised(name.replaceAll("_", " "))))));
+      textField(draft, `/geometry/parameters/${escapeKey(name)}`, capitalised(name.replaceAll("_", " "))))),
+  solids && [
+    notice("warning", "", el("p", {}, `The file holds ${counted(solids.length, "solid")}, and isodyn runs one alone.`)),
+    grid(selectField(draft, "/geometry/solid", "Which solid",
+      solids.map(({ size }, i) => [i, `${i}: ${model.units.size(size)}`]))),
+  ]);
 }
 
 /**
@@ -97,7 +101,8 @@ function conditionRow(model, condition, index) {
     type === "dirichlet" && components > 1 && heldAxes(model, at),
     type === "dirichlet" && condition.value !== undefined
       && textField(draft, `${at}/value`, "Displacement", { wide: true }),
-    type === "mass" && textField(draft, `${at}/value`, "Mass", { placeholder: model.units.si ? "such as 2 kg" : "" }),
+    type === "mass" && textField(draft, `${at}/value`, "Mass",
+      model.units.si ? { placeholder: "such as 2 kg", unit: "kg" } : {}),
     LOADS[type] && (count === components || count === 1 ? loadFields(model, `${at}/value`, { ...LOADS[type], count })
       : textField(draft, `${at}/value`, LOADS[type].label, { wide: true })));
 }
@@ -116,7 +121,7 @@ function conditionsSection(model) {
 }
 
 /** @param {Model} model */
-function materialSection({ draft, preview }) {
+function materialSection({ draft, preview, units }) {
   const { job } = draft;
   const current = job.physics?.material
     ?? (isElastic(job) ? "elasticity" : preview?.part && !job.physics ? "" : "wave");
@@ -143,9 +148,11 @@ function materialSection({ draft, preview }) {
       textField(draft, "/physics/stiffness", "Stiffness", { placeholder: "1" }),
       textField(draft, "/physics/density", "Density", { placeholder: "1" }),
     ] : [
-      own("young") && textField(draft, "/physics/young", "Young's modulus", { placeholder: "such as 70 GPa" }),
+      own("young") && textField(draft, "/physics/young", "Young's modulus",
+        { placeholder: "such as 70 GPa", unit: units.si && "Pa" }),
       own("poisson") && textField(draft, "/physics/poisson", "Poisson's ratio", { placeholder: "such as 0.3" }),
-      own("density") && textField(draft, "/physics/density", "Density", { placeholder: "such as 2700 kg/m^3" }),
+      own("density") && textField(draft, "/physics/density", "Density",
+        { placeholder: "such as 2700 kg/m^3", unit: units.si && "kg/m³" }),
       preview?.dimension === 2 && selectField(draft, "/physics/plane", "Across the plane",
         [["strain", "Thick: plane strain"], ["stress", "Thin: plane stress"]],
         (plane) => draft.set("/physics/plane", plane === "strain" ? undefined : plane)),

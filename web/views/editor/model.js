@@ -35,9 +35,8 @@ export class Model {
   }
 
   get units() {
-    const unknown = this.needsUnit && !this.draft.get("/geometry/unit");
-    return new Units(this.draft.job, unknown ? undefined
-      : this.preview && { ...this.preview, components: this.components });
+    if (this.needsUnit && !this.draft.get("/geometry/unit")) return new Units(undefined, undefined);
+    return new Units(this.draft.job, this.preview && { ...this.preview, components: this.components });
   }
 
   get components() {

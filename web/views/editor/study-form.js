@@ -84,9 +84,9 @@ function motionFields(model) {
   return [
     ...(draft.get("/dynamics/base_acceleration") === undefined ? []
       : loadFields(model, "/dynamics/base_acceleration",
-      { label: "Acceleration", example: "0 g", count: components, axial: true })),
+      { label: "Acceleration", example: "0 g", unit: "m/s²", count: components, axial: true })),
     inputField("/dynamics/end_time", "End time", end === "auto" ? undefined : end,
-      (value = "auto") => draft.set("/dynamics/end_time", value), { placeholder: "automatic" }),
+      (value = "auto") => draft.set("/dynamics/end_time", value), { placeholder: "automatic", unit: units.si && "s" }),
     textField(draft, "/dynamics/damping/ratio", "Damping ratio", { placeholder: "none, or 0.02" }),
     units.si && components > 1 && studyOf(draft.job) === "load"
       && checkField(`Switch on gravity, down the ${"xyz"[components - 1]} axis`,
