@@ -312,19 +312,20 @@ static void the_multigrid_cycle_needs_few_turns_on_any_grid(void **state)
     }
 }
 
-static void a_large_mass_is_solved_by_iteration(void **state)
+static void the_mass_is_solved_directly_or_by_iteration(void **state)
 {
     (void)state;
     uint64_t seed = 9;
-    for (int trial = 0; trial < 2; trial++) {
+    for (int trial = 0; trial < 4; trial++) {
+        const bool cubic = trial % 2, direct = trial >= 2;
         const placement where = random_placement(&seed, 1);
         iso_geometry *part = carved_part(&FORK, &where);
-        iso_model *model = part_model(part, grid_spec(trial ? 0.4 : 0.2, 2 + trial, trial ? WAVE : STEEL, NULL));
+        iso_model *model = part_model(part, grid_spec(cubic ? 0.5 : 0.3, 2 + cubic, trial == 1 ? WAVE : STEEL, NULL));
         iso_solver *solver;
         iso_error err;
-        model->machine.memory = 1e6;
-        expect_ok(iso_solver_create(model->mass, 2, &solver, &err), &err);
-        assert_string_equal(solver->name, "pcg");
+        if (!direct) model->machine.memory = 1e6;
+        expect_ok(iso_solver_create(model->mass, 1000, &solver, &err), &err);
+        assert_string_equal(solver->name, direct ? "cholmod" : "pcg");
         double *u = random_vector(&seed, model->dofs), *b = zeros(model->dofs), *x = zeros(model->dofs);
         iso_operator_apply(model->mass, u, b);
         assert_true(solver->solve(solver, b, x));
@@ -348,7 +349,7 @@ int main(void)
         cmocka_unit_test(rigid_modes_hold_however_the_solid_is_placed),
         cmocka_unit_test(a_uniform_strain_has_its_energy),
         cmocka_unit_test(a_nested_grid_holds_every_field_and_any_grid_the_linear_ones),
-        cmocka_unit_test(a_large_mass_is_solved_by_iteration),
+        cmocka_unit_test(the_mass_is_solved_directly_or_by_iteration),
         cmocka_unit_test(the_multigrid_cycle_needs_few_turns_on_any_grid),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

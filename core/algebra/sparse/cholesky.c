@@ -1,6 +1,8 @@
 /* The general fallback: CHOLMOD. */
 #include "core/algebra/sparse/sparse.h"
+#include "core/algebra/sparse/supernodes.h"
 #include "core/base/error.h"
+#include "core/base/numbers.h"
 
 #include <cholmod.h>
 #include <omp.h>
@@ -16,6 +18,9 @@ typedef struct {
     cholmod_common common;
     cholmod_factor *factor;
     cholmod_dense *x, *y, *e; /* kept between solves */
+    const iso_kernels *kernels;
+    int width;
+    double *work; /* where the width is more than 1 */
 } cholesky_solver;
 
 static bool solve(iso_solver *self, const double *b, double *x)
@@ -44,6 +49,13 @@ static bool solve_many(iso_solver *self, int count, const double *b, double *x, 
     return solved;
 }
 
+static bool solve_wide(iso_solver *self, const double *b, double *x)
+{
+    const cholesky_solver *s = (cholesky_solver *)self;
+    iso_supernodal_solve(s->kernels, s->factor, s->width, b, x, s->work);
+    return true;
+}
+
 static void release(iso_solver *self)
 {
     cholesky_solver *s = (cholesky_solver *)self;
@@ -52,6 +64,7 @@ static void release(iso_solver *self)
     cholmod_l_free_dense(&s->y, &s->common);
     cholmod_l_free_dense(&s->e, &s->common);
     cholmod_l_finish(&s->common);
+    free(s->work);
     free(s);
 }
 
@@ -72,20 +85,25 @@ static iso_status factorise(cholesky_solver *s, const iso_machine *machine, chol
     if (s->common.status < CHOLMOD_OK) return iso_no_memory(err, "a sparse factorisation");
     if (s->common.status != CHOLMOD_OK || s->factor->minor != s->factor->n) return iso_indefinite(err);
 
+    if (s->width > 1) return (s->work = iso_doubles(2 * a->nrow * s->width)) ? ISO_OK : iso_no_memory(err, "a solver");
     if (entries < SHORT_COLUMN * n &&
         !cholmod_l_change_factor(CHOLMOD_REAL, false, false, true, true, s->factor, &s->common))
         return iso_no_memory(err, "a sparse factorisation");
     return ISO_OK;
 }
 
-iso_status iso_cholesky_solver(const iso_machine *machine, const iso_matrix *a, iso_solver **out, iso_error *err)
+iso_status iso_wide_cholesky_solver(const iso_machine *machine, const iso_matrix *a, int width, iso_solver **out,
+                                    iso_error *err)
 {
     *out = NULL;
     cholesky_solver *s = calloc(1, sizeof *s);
     if (!s) return iso_no_memory(err, "a solver");
-    s->base = (iso_solver){.name = "cholmod", .solve = solve, .release = release};
-    s->base.solve_many = solve_many;
+    s->base = (iso_solver){.name = "cholmod", .solve = width > 1 ? solve_wide : solve, .release = release};
+    s->base.solve_many = width > 1 ? NULL : solve_many;
+    s->kernels = machine->kernels;
+    s->width = width;
     cholmod_l_start(&s->common);
+    if (width > 1) s->common.supernodal = CHOLMOD_SUPERNODAL;
     s->common.print = 0;
     /* METIS ends the process if memory runs out. So CHOLMOD first tries to allocate this many times its usual upper
      * bound, as cholmod_core.h advises, and orders by AMD if that fails. */
@@ -104,4 +122,9 @@ iso_status iso_cholesky_solver(const iso_machine *machine, const iso_matrix *a, 
                            .packed = true};
     const iso_status status = factorise(s, machine, &view, err);
     return iso_solver_hand_over(&s->base, status, out);
+}
+
+iso_status iso_cholesky_solver(const iso_machine *machine, const iso_matrix *a, iso_solver **out, iso_error *err)
+{
+    return iso_wide_cholesky_solver(machine, a, 1, out, err);
 }

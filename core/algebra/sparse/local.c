@@ -43,24 +43,44 @@ size_t iso_local_unknowns(const iso_operator *local, const int **unknowns)
     return a->rows.rows;
 }
 
+/* Whether the unknowns come in groups of `width` neighbours, on each of which diagonal + A acts alike. */
+static bool repeats(const local_operator *a, const double *diagonal, int width)
+{
+    const iso_csr *rows = &a->rows;
+    for (size_t i = 0; i < rows->rows; i++) {
+        const int c = (int)(i % width), unknown = a->unknowns[i];
+        const size_t own = rows->start[i], first = rows->start[i - c], count = rows->start[i + 1] - own;
+        if (unknown % width != c || unknown != a->unknowns[i - c] + c || diagonal[unknown] != diagonal[unknown - c] ||
+            count != rows->start[i - c + 1] - first)
+            return false;
+        for (size_t e = 0; e < count; e++)
+            if (rows->column[own + e] % width != c || rows->column[own + e] != rows->column[first + e] + c ||
+                rows->value[own + e] != rows->value[first + e])
+                return false;
+    }
+    return rows->rows % width == 0;
+}
+
 iso_status iso_local_solver(const iso_operator *local, const double *diagonal, iso_solver **out, iso_error *err)
 {
     const local_operator *a = (const local_operator *)local;
     const iso_csr *rows = &a->rows;
+    const int width = repeats(a, diagonal, 3) ? 3 : 1, count = (int)rows->rows / width;
     int *place = malloc(local->n * sizeof *place);
     if (!place) return iso_no_memory(err, "a solver");
     iso_entries entries = {0};
-    for (int i = 0; i < (int)rows->rows; i++) {
-        const int unknown = a->unknowns[i];
+    for (int i = 0; i < count; i++) {
+        const size_t row = (size_t)i * width;
+        const int unknown = a->unknowns[row];
         place[unknown] = i;
         iso_entries_add(&entries, i, i, diagonal[unknown]);
-        for (size_t e = rows->start[i]; e < rows->start[i + 1]; e++)
+        for (size_t e = rows->start[row]; e < rows->start[row + 1]; e++)
             if (rows->column[e] <= unknown) iso_entries_add(&entries, i, place[rows->column[e]], rows->value[e]);
     }
     free(place);
     iso_matrix *block;
-    iso_status status = iso_matrix_from_entries(rows->rows, &entries, &block, err);
-    if (status == ISO_OK) status = iso_cholesky_solver(local->machine, block, out, err);
+    iso_status status = iso_matrix_from_entries((size_t)count, &entries, &block, err);
+    if (status == ISO_OK) status = iso_wide_cholesky_solver(local->machine, block, width, out, err);
     iso_matrix_free(block);
     return status;
 }

@@ -15,6 +15,9 @@ iso_status iso_fold_matrix(const iso_matrix *m, const int *shape, const int *ban
 
 iso_status iso_diagonal_solver(const iso_operator *a, iso_solver **out, iso_error *err);
 iso_status iso_cholesky_solver(const iso_machine *machine, const iso_matrix *a, iso_solver **out, iso_error *err);
+/* The same for `width` vectors whose entries lie side by side, as the components of a field do. */
+iso_status iso_wide_cholesky_solver(const iso_machine *machine, const iso_matrix *a, int width, iso_solver **out,
+                                    iso_error *err);
 /* Band solves on the unknowns that are not `shared`, and a Schur complement on those that are.
  * Leaves *out NULL, with no error, if a solve would cost more than `limit` or the bands would not fit in memory. */
 iso_status iso_band_solver(const iso_machine *machine, const iso_matrix *a, const unsigned char *shared, double limit,

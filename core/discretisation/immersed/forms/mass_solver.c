@@ -11,63 +11,16 @@ enum { MOST_TURNS = 2000 };
 static const double TOLERANCE = 1e-15;
 
 /* A mass is one scalar matrix for all the components. */
-typedef struct {
-    iso_solver base;
-    iso_solver *scalar;
-    size_t count;
-    int components;
-    double *work;
-} component_solver;
-
-static bool solve_components(iso_solver *self, const double *b, double *x)
+static iso_status direct_solver(const iso_operator *mass, iso_solver **out, iso_error *err)
 {
-    const component_solver *s = (component_solver *)self;
-    double *right = s->work, *solution = right + s->count;
-    for (int c = 0; c < s->components; c++) {
-        for (size_t f = 0; f < s->count; f++)
-            right[f] = b[f * s->components + c];
-        if (!s->scalar->solve(s->scalar, right, solution)) return false;
-        for (size_t f = 0; f < s->count; f++)
-            x[f * s->components + c] = solution[f];
-    }
-    return true;
-}
-
-static void release_components(iso_solver *self)
-{
-    component_solver *s = (component_solver *)self;
-    iso_solver_free(s->scalar);
-    free(s->work);
-    free(s);
-}
-
-static iso_status factorise_scalar(const iso_operator *self, iso_solver **out, iso_error *err)
-{
-    iso_grid_form scalar = *iso_form_of(self);
+    iso_grid_form scalar = *iso_form_of(mass);
     iso_matrix *matrix = NULL;
     scalar.components = 1;
-    iso_status status = iso_machine_afford(self->machine, iso_grid_factor_effort(scalar.basis, 1).memory,
-                                           "a factorisation of the consistent mass", "", err);
-    if (status != ISO_OK) return status;
-    status = iso_form_matrix(&scalar, &matrix, err);
-    if (status == ISO_OK) status = iso_cholesky_solver(self->machine, matrix, out, err);
+    iso_status status = iso_form_matrix(&scalar, &matrix, err);
+    if (status == ISO_OK)
+        status = iso_wide_cholesky_solver(mass->machine, matrix, iso_form_of(mass)->components, out, err);
     iso_matrix_free(matrix);
     return status;
-}
-
-static iso_status direct_solver(const iso_operator *self, iso_solver **out, iso_error *err)
-{
-    const iso_grid_form *form = iso_form_of(self);
-    component_solver *s = calloc(1, sizeof *s);
-    if (!s) return iso_no_memory(err, "a solver");
-    *s = (component_solver){{.name = "cholmod", .solve = solve_components, .release = release_components},
-                            NULL,
-                            form->basis->count,
-                            form->components,
-                            iso_doubles(2 * form->basis->count)};
-    const iso_status status = s->work ? factorise_scalar(self, &s->scalar, err) : iso_no_memory(err, "a solver");
-    if (status == ISO_OK) s->base.cost = s->components * s->scalar->cost;
-    return iso_solver_hand_over(&s->base, status, out);
 }
 
 typedef struct {
@@ -128,9 +81,7 @@ static iso_status iterative_solver_of(iso_operator *mass, iso_solver **out, iso_
 
 static iso_effort direct_effort(const iso_operator *mass)
 {
-    iso_effort effort = iso_grid_factor_effort(iso_form_of(mass)->basis, 1);
-    effort.solve *= iso_form_of(mass)->components;
-    return effort;
+    return iso_grid_factor_effort(iso_form_of(mass)->basis, 1);
 }
 
 static bool iterates(const iso_operator *mass, double solves)
