@@ -149,6 +149,12 @@ static bool create_chosen_model(api_job *job, const api_options *options, iso_st
     return api_accept(r, api_choose_grid(job, options, &err), "", &err);
 }
 
+static bool check_given_grid(api_job *job)
+{
+    iso_error err;
+    return job->part.accuracy > 0 || api_accept(&job->reader, iso_part_check_grid(job->model, &err), "", &err);
+}
+
 bool api_job_open(api_job *job, const cJSON *document, const api_options *options, iso_stage stage,
                   api_problem *problem)
 {
@@ -161,7 +167,7 @@ bool api_job_open(api_job *job, const cJSON *document, const api_options *option
     api_read_methods(job, api_get(document, "methods"));
     read_outputs(job, document);
     const bool created = job->part.accuracy > 0 ? create_chosen_model(job, options, stage) : create_model(job, stage);
-    return created && check_against_model(job);
+    return created && check_against_model(job) && check_given_grid(job);
 }
 
 bool api_job_open_model(api_job *job, const cJSON *document, const api_options *options, iso_stage stage,

@@ -56,6 +56,19 @@ def test_a_neck_that_no_grid_resolves_is_named(tmp_path):
     assert result["grid"]["error_estimate"] > 1
 
 
+@pytest.mark.parametrize("draw, warned", [(cad_files.necked_bar, True), (cad_files.sawn_bar, True),
+                                          (cad_files.fork, False), (cad_files.bored_bar, False)])
+def test_a_given_grid_warns_if_it_bridges_a_neck(tmp_path, draw, warned):
+    def turned(shapes):
+        draw(shapes)
+        shapes.rotate(shapes.getEntities(3), 0, 0, 0, 1, 2, 3, 0.7)
+
+    for shape in (draw, turned):
+        result = run(job_of(shape, tmp_path, boundary=[], discretization={"cell_size": "7 mm"},
+                            spectrum={"lowest": 7}))
+        assert warning_codes(result) == ["neck-unresolved"] * warned
+
+
 def test_a_grid_is_refused_before_it_takes_the_memory(tmp_path):
     problem = refusal(job_of(cad_files.bar, tmp_path, discretization={"cell_size": "0.1 mm"}), "--memory", "1G")
     assert problem["pointer"] == "/discretization/cell_size" and "GB of memory" in problem["detail"]

@@ -40,5 +40,8 @@ double iso_grid_tolerance(double accuracy);
  * and the model is that of a typical part at this accuracy, at ISO_CHECKED. */
 iso_status iso_part_model(const iso_geometry *part, const iso_model_spec *spec, const iso_grid_spec *grid,
                           iso_model **out, iso_grid_report *report, iso_error *err);
+/* For a model whose cell size was given: adds the warning "neck-unresolved" if the grid bridges a thin neck. It does
+ * nothing to a model that is no part's, or is only checked. */
+iso_status iso_part_check_grid(iso_model *model, iso_error *err);
 
 #endif

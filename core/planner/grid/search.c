@@ -197,16 +197,18 @@ static iso_status refine(search *s, iso_error *err)
 static iso_status warn_of_error(search *s, double error, iso_error *err)
 {
     const iso_bridge *bridge = &s->trials[s->count - 1].bridge;
-    char cause[200] = "";
+    char size[100] = "may be too high by a factor of two or more", cause[200] = "";
+    if (error < 1)
+        snprintf(size, sizeof size, "are estimated to be within %.2g%% of the true ones, and most likely too high",
+                 100 * fmin(error, 0.99));
     if (bridge->share > 0.5)
         snprintf(cause, sizeof cause,
                  " The cells are too large for the root of a slit or a thin neck near (%.4g, %.4g, %.4g).",
                  bridge->x[0], bridge->x[1], bridge->x[2]);
-    return iso_warn(&s->model->warnings, err, "accuracy-not-met",
-                    "%s stopped the refinement of the grid at %zu unknowns. The frequencies are estimated to be "
-                    "within %.*f%% of the true ones, and %.2g%% was asked for. They are most likely too high.%s",
-                    s->limit ? s->limit : "the limit on the number of grids", s->model->dofs,
-                    (int)fmax(1 - floor(log10(100 * error)), 0), 100 * error, 100 * s->goal.accuracy, cause);
+    return iso_warn(
+        &s->model->warnings, err, "accuracy-not-met",
+        "%s stopped the refinement of the grid at %zu unknowns. The frequencies %s; %.2g%% was asked for.%s",
+        s->limit ? s->limit : "the limit on the number of grids", s->model->dofs, size, 100 * s->goal.accuracy, cause);
 }
 
 static iso_status conclude(search *s, iso_grid_report *report, iso_error *err)
