@@ -28,7 +28,7 @@ def test_a_job_runs(code, tmp_path):
     result = json.loads(isodyn("run", "-", "--json", "--threads", 1, "--out", tmp_path, input=code,
                                cwd=ROOT / "examples/tutorial").stdout)
     for each in [run["result"] for run in result["runs"]] if "runs" in result else [result]:
-        assert all(method["critical_time_step"] > 0 for method in each["methods"])
+        assert all((method.get("critical_time_step") or method["dynamics"]["modes"]) > 0 for method in each["methods"])
 
 
 def assert_figures_are_those_of(result, tutorial):
