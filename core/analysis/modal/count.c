@@ -91,22 +91,29 @@ static iso_status try_count(iso_superposition *s, size_t modes, bool *settled, i
     return *settled ? iso_superposition_settle(s, err) : status;
 }
 
+/* The count to go on to within a limit on the cost; 0 if none would gain enough. */
+static size_t affordable_count(const iso_superposition *s, double limit)
+{
+    static const double WORTHWHILE = 0.5; /* of the present error */
+    const size_t needed = needed_count(s), present = iso_superposed_modes(s);
+    size_t modes = needed;
+    while (modes > present && cost_of(s, modes) > limit)
+        modes -= modes / 8 + 1;
+    if (modes <= present) return 0;
+    const bool gains = modes == needed ||
+                       iso_superposition_error_at(s, frequency_of(s, (double)modes)) < WORTHWHILE * fmin(s->error, 1);
+    return gains ? next_count(s, modes) : 0;
+}
+
 iso_status iso_choose_modes(iso_superposition *s, iso_error *err)
 {
-    size_t modes = first_count(s);
-    const double limit = fmax(PATIENCE, PATIENCE_FACTOR * cost_of(s, modes));
-    for (;;) {
-        bool settled;
+    const double limit = fmax(PATIENCE, PATIENCE_FACTOR * cost_of(s, first_count(s)));
+    bool settled = false;
+    for (size_t modes = first_count(s); modes; modes = s->run->spec->modes ? 0 : affordable_count(s, limit)) {
         const iso_status status = try_count(s, modes, &settled, err);
         if (status != ISO_OK || s->error <= GOAL) return status;
-        const size_t least = s->run->spec->modes ? unknowns(s) + 1 : modes + modes / 4;
-        size_t next = next_count(s, needed_count(s));
-        while (next >= least && cost_of(s, next) > limit)
-            next -= next / 8;
-        if (s->run->spec->modes || (next < least && next < unknowns(s)))
-            return settled ? ISO_OK : iso_superposition_settle(s, err);
-        modes = next;
     }
+    return settled ? ISO_OK : iso_superposition_settle(s, err);
 }
 
 static bool is_sharp(const iso_superposition *s, size_t modes)
