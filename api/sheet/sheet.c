@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { SPACES = ' ', LINES_ON_TRIAL = 2000, SHOWN = 40, MARKS = 2 };
 static const char separators[] = {';', '\t', '|', ',', SPACES}, marks[MARKS] = {'.', ','};
@@ -60,6 +61,15 @@ static api_span trimmed(api_span text, const char *characters)
     return text;
 }
 
+/* What a spreadsheet writes for a formula that failed, such as #N/A or #DIV/0!. It is no comment. */
+static bool is_error_value(const char *text)
+{
+    const size_t length = *text == '#' ? strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    if (length < 2) return false;
+    return text[1 + length] == '!' || text[1 + length] == '?' || (length == 3 && !strncmp(text, "#N/", 3)) ||
+           (length == 2 && !strncmp(text, "#NV", 3));
+}
+
 static bool next_line(line_reader *l)
 {
     if (!*l->next) return false;
@@ -68,7 +78,8 @@ static bool next_line(line_reader *l)
     l->next += length;
     l->next += strncmp(l->next, "\r\r\n", 3) == 0 ? 3 : strncmp(l->next, "\r\n", 2) == 0 ? 2 : *l->next != '\0';
     l->number++;
-    const size_t sign = l->text.length ? strspn(l->text.start, "#%!*") + 2 * !strncmp(l->text.start, "//", 2) : 0;
+    const bool may_comment = l->text.length && !is_error_value(l->text.start);
+    const size_t sign = may_comment ? strspn(l->text.start, "#%!*") + 2 * !strncmp(l->text.start, "//", 2) : 0;
     l->comment = sign > 0;
     l->text = (api_span){l->text.start + sign, l->text.length - sign};
     return true;
@@ -110,6 +121,18 @@ static bool is_numeral(api_span cell)
 {
     double value;
     return api_read_numeral(cell, '.', &value) || api_read_numeral(cell, ',', &value);
+}
+
+/* Whether a cell that is no number stands where one was meant, rather than being a name, as in "Channel 1". */
+static bool is_failed_numeral(api_span cell)
+{
+    static const char *const words[] = {"nan", "inf", "-inf", "infinity", "n/a", "na", "null", "none", "error"};
+    bool has_letter = false;
+    for (size_t k = 0; k < sizeof words / sizeof *words; k++)
+        if (cell.length == strlen(words[k]) && !strncasecmp(cell.start, words[k], cell.length)) return true;
+    for (size_t k = 0; k < cell.length; k++)
+        has_letter = has_letter || isalpha((unsigned char)cell.start[k]) || (cell.start[k] & 0x80);
+    return !has_letter || isdigit((unsigned char)cell.start[cell.length - 1]) || is_error_value(cell.start);
 }
 
 static bool is_data(const line_reader *l, const row *r)
@@ -219,8 +242,9 @@ static bool read_rows(const char *text, char separator, char mark, api_sheet *sh
             sheet->lines[sheet->count++] = l.number;
             continue;
         }
-        const bool numeric =
-            !l.comment && (is_numeral(r.cells[0]) || (sheet->count && isdigit((unsigned char)*r.cells[0].start)));
+        const bool lacks_time = r.count == 2 && is_numeral(r.cells[1]) && is_failed_numeral(r.cells[0]);
+        const bool numeric = !l.comment && (lacks_time || is_numeral(r.cells[0]) ||
+                                            (sheet->count && isdigit((unsigned char)*r.cells[0].start)));
         if (is_data(&l, &r) || (sheet->count && (sheet->count < total || numeric))) return refuse_row(sheet, &l, &r);
         if (sheet->count) continue;
         suspect = numeric && r.count <= 2 ? l : (line_reader){0};
@@ -244,8 +268,22 @@ static bool refuse_empty(const char *text, api_sheet *sheet)
     return refuse(sheet, "the curve has no rows; it needs two columns of numbers, the time and the value");
 }
 
-bool api_sheet_read(const char *text, api_sheet *sheet)
+/* East Asian keyboards type wide forms of ASCII, U+FF01 to U+FF5E, and a wide space. */
+static void narrow(char *text)
 {
+    char *out = text;
+    for (const unsigned char *c = (unsigned char *)text; *c;) {
+        const int code = c[0] >> 4 == 0xe && c[1] && c[2] ? (c[0] & 0xf) << 12 | (c[1] & 0x3f) << 6 | (c[2] & 0x3f) : 0;
+        const bool wide = code == 0x3000 || (code >= 0xff01 && code <= 0xff5e);
+        *out++ = (char)(!wide ? *c : code == 0x3000 ? ' ' : code - 0xff01 + '!');
+        c += wide ? 3 : 1;
+    }
+    *out = '\0';
+}
+
+bool api_sheet_read(char *text, api_sheet *sheet)
+{
+    narrow(text);
     const char separator = find_separator(text);
     char mark;
     *sheet = (api_sheet){0};

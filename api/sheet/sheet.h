@@ -22,8 +22,8 @@ typedef struct {
     char fault[384];                        /* empty if there was no memory */
 } api_sheet;
 
-/* `text` is UTF-8. Release the sheet even after a failure. */
-bool api_sheet_read(const char *text, api_sheet *sheet);
+/* `text` is UTF-8, and is overwritten. Release the sheet even after a failure. */
+bool api_sheet_read(char *text, api_sheet *sheet);
 void api_sheet_release(api_sheet *sheet);
 
 #endif

@@ -212,6 +212,11 @@ def test_auto_steps_what_modes_cannot_do(sections, keys, cause):
     assert chosen["integrator"] == "central" and cause in chosen["reason"]
 
 
+def test_a_load_that_is_not_finite_is_refused():
+    problem = refusal(square(dynamics={"end_time": 1, "integrator": "modal", "source": [{"space": 1, "time": "1/t"}]}))
+    assert problem["pointer"] == "/dynamics/source/0/time" and "not finite at t = 0" in problem["detail"]
+
+
 def test_modes_need_an_integrator_that_takes_them():
     assert refusal(square(dynamics={"end_time": 1, "modes": 5}))["pointer"] == "/dynamics/modes"
 

@@ -8,7 +8,7 @@
 static const double GOAL = 0.01, AIM = 0.007; /* for the error, and for a forecast of it, which may be wrong */
 static const double LEAST_GROWTH = 1.5, MOST_GROWTH = 6;
 /* Unless stepping sets a limit, modes may cost this many model nanoseconds, or this many times the first ones. */
-static const double PATIENCE = 2e10, PATIENCE_FACTOR = 20;
+static const double PATIENCE = 1e10, PATIENCE_FACTOR = 20;
 /* A load is sharp if the first modes that are left out would ring by this share of it. Modes are then tried only if
  * that costs less than the second share of stepping. */
 static const double SHARP = 0.1, WAGER = 0.25;

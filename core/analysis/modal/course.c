@@ -97,6 +97,8 @@ iso_status iso_course_init(iso_course *c, const iso_forcing_term *term, double e
 {
     *c = (iso_course){0};
     fitter f = {c, term, most, BOUNDS_PER_PIECE * (long)most, 1, ISO_OK, err};
+    value_at(&f, 0); /* no node is at an end, and a pole there must be refused */
+    value_at(&f, end);
     iso_signal_pieces(&term->signal, 0, end, &f.budget, fit_smooth_piece, &f);
     if (f.status != ISO_OK) return f.status;
     if (f.budget < 0)
