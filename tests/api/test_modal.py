@@ -117,6 +117,14 @@ def test_a_free_rod_that_is_pushed_has_the_stress_of_its_inertia():
     assert series(result, "probes", 0, "acceleration")[-1, 0] == pytest.approx(-1e6 / DENSITY, rel=1e-5)
 
 
+def test_an_expression_that_is_a_sum_of_products_is_superposed():
+    shape = "sin(pi*x)*sin(pi*y)"
+    result = run(square(discretization={"degree": 4, "subdivisions": 12},
+                        dynamics={"integrator": "modal", "end_time": 3, "samples": 5, "exact": f"t^3*{shape}",
+                                  "source": f"6*t*{shape} + 2*pi^2*{shape}*t^3"}))
+    assert dynamics_of(result)["final"]["l2_error"] < 1e-5 * dynamics_of(result)["final"]["l2_norm"]
+
+
 def test_imported_matrices_are_superposed():
     size = 150
     entries = [f"{i} {j} {2 if i == j else -1}" for i in range(1, size + 1) for j in (i - 1, i) if j]

@@ -43,7 +43,7 @@ def test_a_unit_impulse_leaves_a_free_bar_at_unit_speed(seed):
     keys = rng.choice([{}, {"time_step": 0.01}, {"integrator": "modal"}])
     load = [{"space": 1, "time": pulse}]
     if seed % 3 == 0 and isinstance(pulse, str) and "integrator" not in keys:
-        job = free_bar(source=f"2*x*({pulse})", probes=GAUSS, **keys)
+        job = free_bar(source=rng.choice(["2*x*({})", "max(2*x*({}), 0)"]).format(pulse), probes=GAUSS, **keys)
     elif seed % 3 == 1:
         job = free_bar({"type": "neumann", "on": "u1", "value": load}, probes=GAUSS, **keys)
     else:

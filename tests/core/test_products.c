@@ -16,7 +16,7 @@ static double value_of(const char *text, const char *variables, const double *at
 static void expect_sum(const char *text, int count)
 {
     static const double at[] = {0.3, 0.7, 1.9, 1.3};
-    iso_product products[ISO_MOST_PRODUCTS];
+    iso_product_text products[ISO_MOST_PRODUCTS];
     double sum = 0;
     assert_int_equal(iso_split_products(text, products), count);
     for (int k = 0; k < count; k++)
@@ -27,8 +27,8 @@ static void expect_sum(const char *text, int count)
 static void random_sums_keep_their_value(void **state)
 {
     (void)state;
-    static const char *const factors[] = {"x",     "-y^2",       "2^-z",   "1e-1",       "1.5E+0",         "e",
-                                          "t",     "- t ^ -2",   "tan (t)", "exp(-x)^2", "(t<2 ? 3 : t)",  "+_pi",
+    static const char *const factors[] = {"x",     "-y^2",       "2^-z",    "1e-1",       "1.5E+0",          "e",
+                                          "t",     "- t ^ -2",   "tan (t)", "exp(-x)^2",  "(t<2 ? 3 : t)",   "+_pi",
                                           "(x-y)", "max(t, .5)", "sqrt(2)", "atan2(y,x)", "(x > 0 && y > 0)"};
     static const char *const operators[] = {"*", " / ", "+", " - "};
     uint64_t seed = 1;
@@ -48,8 +48,8 @@ static void random_sums_keep_their_value(void **state)
 static void what_is_no_sum_of_products_stays_whole(void **state)
 {
     (void)state;
-    static const char *const texts[] = {"sin(x - t)", "x^t", "x*t < 1", "x ? t : 0", "x*t || 1", "2*(x + t)",
-                                        "x+t+x+t+x+t+x+t+x"};
+    static const char *const texts[] = {"sin(x - t)", "x^t",       "x*t < 1",          "x ? t : 0",
+                                        "x*t || 1",   "2*(x + t)", "x+t+x+t+x+t+x+t+x"};
     for (size_t k = 0; k < COUNT(texts); k++)
         expect_sum(texts[k], 0);
 }

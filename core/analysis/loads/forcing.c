@@ -1,5 +1,6 @@
 #include "core/analysis/loads/forcing.h"
 
+#include "core/analysis/loads/products.h"
 #include "core/base/array.h"
 
 #include <math.h>
@@ -100,6 +101,7 @@ typedef struct {
     const iso_placing *placing;
     const char *text[ISO_MAX_DIM];
     char pointer[96];
+    int product;
 } entry;
 
 static iso_status new_term(const entry *e, int component, iso_forcing_term **out, iso_error *err)
@@ -109,7 +111,7 @@ static iso_status new_term(const entry *e, int component, iso_forcing_term **out
     if (!terms) return iso_no_memory(err, "a load");
     f->terms = terms;
     iso_forcing_term *t = *out = &terms[f->count++];
-    *t = (iso_forcing_term){.placing = *e->placing, .given = e->given, .component = component};
+    *t = (iso_forcing_term){.placing = *e->placing, .given = e->given, .component = component, .product = e->product};
     memcpy(t->pointer, e->pointer, sizeof t->pointer);
     return blame(e->pointer, "time", iso_signal_init(&t->signal, e->given, err), err);
 }
@@ -120,7 +122,9 @@ static iso_status term_for(const entry *e, int component, iso_forcing_term **out
 {
     iso_forcing *f = e->f;
     for (*out = f->terms + f->first_latest; *out < f->terms + f->count; ++*out)
-        if (!(*out)->integral && (*out)->component == component && !strcmp((*out)->pointer, e->pointer)) return ISO_OK;
+        if (!(*out)->integral && (*out)->component == component && (*out)->product == e->product &&
+            !strcmp((*out)->pointer, e->pointer))
+            return ISO_OK;
     iso_status status = new_term(e, component, out, err);
     if (status != ISO_OK || component == ALL_COMPONENTS) return status;
     iso_signal *s = &(*out)->signal;
@@ -230,7 +234,25 @@ static iso_status add_varying(const entry *e, const char *const *text, iso_error
     return ISO_OK;
 }
 
-/* Sorts the components into those that are steady, those that depend on time alone, and the rest. */
+/* Leaves *whole set if the component's expression cannot be taken apart. */
+static iso_status add_products(const entry *e, int component, bool *whole, iso_error *err)
+{
+    iso_product_text products[ISO_MOST_PRODUCTS];
+    const int count = iso_split_products(e->text[component], products);
+    entry part = *e;
+    *whole = count == 0;
+    for (int k = 0; k < count; k++) {
+        const char *space[ISO_MAX_DIM] = {0};
+        space[component] = products[k].space;
+        part.text[component] = products[k].time;
+        part.product = k + 1;
+        const iso_status status = add_steady(&part, component, space, err);
+        if (status != ISO_OK) return status;
+    }
+    return ISO_OK;
+}
+
+/* Sorts the components into those that are steady, those that depend on time alone, products, and the rest. */
 static iso_status add_functions(const entry *e, iso_error *err)
 {
     const char *steady[ISO_MAX_DIM] = {0}, *varying[ISO_MAX_DIM] = {0};
@@ -245,10 +267,10 @@ static iso_status add_functions(const entry *e, iso_error *err)
         iso_expression_free(field);
         const char *unit[ISO_MAX_DIM] = {0};
         unit[c] = "1";
-        if (!timed || placed)
-            (timed ? varying : steady)[c] = e->text[c];
-        else if ((status = add_steady(e, c, unit, err)) != ISO_OK)
-            return status;
+        bool whole = !timed;
+        if (timed) status = placed ? add_products(e, c, &whole, err) : add_steady(e, c, unit, err);
+        if (status != ISO_OK) return status;
+        if (whole) (timed ? varying : steady)[c] = e->text[c];
     }
     const iso_status status = steady[0] || steady[1] || steady[2] ? add_steady(e, ALL_COMPONENTS, steady, err) : ISO_OK;
     return status == ISO_OK && (varying[0] || varying[1] || varying[2]) ? add_varying(e, varying, err) : status;

@@ -1,5 +1,6 @@
 /* A vector that depends on time: a sum of terms, each a function of time times the integral of a field against every
- * basis function. A field that mentions both position and time is integrated again whenever it is needed.
+ * basis function. A field in both position and time that is no sum of such products is integrated again whenever it is
+ * needed.
  *
  * After its n entries the vector has a tail of figures that are linear in the loads: what they add to each row of the
  * supports' forces, and then to each component of the probes' accelerations. */
@@ -32,6 +33,7 @@ typedef struct {
     iso_placing placing;
     const iso_term *given;
     int component; /* the one that the signal belongs to; -1 for all */
+    int product;   /* of that component's expression, from 1, if it was taken apart */
     char pointer[96];
 } iso_forcing_term;
 

@@ -44,11 +44,11 @@ static bool append(char *text, char operation, factor f)
     return (size_t)snprintf(text + used, room, "%c(%.*s)", operation, (int)(f.end - f.start), f.start) < room;
 }
 
-int iso_split_products(const char *text, iso_product out[ISO_MOST_PRODUCTS])
+int iso_split_products(const char *text, iso_product_text out[ISO_MOST_PRODUCTS])
 {
     for (int count = 1; count <= ISO_MOST_PRODUCTS; count++) {
-        iso_product *product = &out[count - 1];
-        *product = (iso_product){"1", "1"};
+        iso_product_text *product = &out[count - 1];
+        *product = (iso_product_text){"1", "1"};
         for (char operation = '*';; operation = *text++) {
             const factor f = read_factor(text); /* the first of a later product begins with its sign */
             if ((f.placed && f.timed) || !append(f.timed ? product->time : product->space, operation, f)) return 0;

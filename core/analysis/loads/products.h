@@ -9,10 +9,10 @@ enum { ISO_MOST_PRODUCTS = 8 };
 
 typedef struct {
     char space[ISO_MAX_EXPRESSION + 1], time[ISO_MAX_EXPRESSION + 1];
-} iso_product;
+} iso_product_text;
 
 /* Takes a valid expression apart at the + - * and / that are outside all parentheses. Returns how many products it is,
  * or 0 if some factor mentions both position and time, or there are too many. */
-int iso_split_products(const char *text, iso_product out[ISO_MOST_PRODUCTS]);
+int iso_split_products(const char *text, iso_product_text out[ISO_MOST_PRODUCTS]);
 
 #endif

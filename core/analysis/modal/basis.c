@@ -71,10 +71,10 @@ static iso_status solve_statics(iso_stimuli *s, iso_method *method, const iso_mo
                                 iso_error *err)
 {
     double *work = iso_doubles(2 * modes->pitch);
-    iso_status status = work ? ISO_OK : iso_no_memory(err, "a static solve");
-    for (size_t k = 0; status == ISO_OK && k <= (size_t)s->terms; k++)
-        status =
-            respond(method, modes, s->loads + k * modes->pitch, tolerance, work, s->statics + k * modes->pitch, err);
+    if (!work) return iso_no_memory(err, "a static solve");
+    iso_status status = ISO_OK;
+    for (size_t at = 0; at <= s->terms * modes->pitch; at += modes->pitch)
+        if ((status = respond(method, modes, s->loads + at, tolerance, work, s->statics + at, err)) != ISO_OK) break;
     free(work);
     s->solved = true;
     return status;

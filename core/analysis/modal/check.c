@@ -1,4 +1,5 @@
 /* What superposition cannot do. */
+#include "core/analysis/loads/products.h"
 #include "core/analysis/modal/modal.h"
 
 #define REMEDY "\"integrator\": \"central\""
@@ -6,9 +7,11 @@
 static bool mixes_position_and_time(const iso_function *f)
 {
     iso_error ignored; /* any other fault has been refused */
+    iso_product_text products[ISO_MOST_PRODUCTS];
     for (int c = 0; c < f->count; c++)
         if (f->component[c] && iso_expression_check(f->component[c], ISO_POSITION, &ignored) != ISO_OK &&
-            iso_expression_check(f->component[c], "t", &ignored) != ISO_OK)
+            iso_expression_check(f->component[c], "t", &ignored) != ISO_OK &&
+            !iso_split_products(f->component[c], products))
             return true;
     return false;
 }
@@ -17,9 +20,10 @@ static iso_status check_load(const iso_load *load, iso_error *err)
 {
     for (size_t k = 0; k < load->count; k++) {
         if (!mixes_position_and_time(&load->terms[k].space)) continue;
-        iso_error_set(err, "/space",
-                      "the modal integrator takes no expression in both position and time; write the load as terms "
-                      "with a \"space\" and a \"time\" each, or use " REMEDY);
+        iso_error_set(
+            err, "/space",
+            "the modal integrator takes no load that mixes position and time within a factor; write it as terms "
+            "with a \"space\" and a \"time\" each, or use " REMEDY);
         return iso_within(err, ISO_EINPUT, "/%zu", k);
     }
     return ISO_OK;

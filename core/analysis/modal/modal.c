@@ -92,10 +92,11 @@ static iso_status integrate(modal *m, iso_error *err)
     loop.keep = keep;
     loop.context = m;
     iso_status status = ISO_OK;
-    for (size_t tick = 0; status == ISO_OK && tick < h->steps;) {
+    for (size_t tick = 0; tick < h->steps;) {
         status = iso_loop_pause(&loop, iso_recorder_due(&m->recorder) == h->steps, err);
         tick = iso_recorder_due(&m->recorder);
         if (status == ISO_OK) status = record(m, tick, err);
+        if (status != ISO_OK) break;
         if (progress->report && m->recorder.sample % report_every == 0)
             progress->report(progress->context, (double)tick / (double)h->steps);
     }

@@ -21,10 +21,12 @@ iso_status iso_superposition_init(iso_superposition *s, iso_run_state *run, size
     iso_excitation *e = &s->excitation;
     *e = (iso_excitation){.decay = {damping->mass, damping->stiffness, 0}, .end = run->spec->horizon.end_time};
     if (!(e->courses = calloc(loads->count + 1, sizeof *e->courses))) return iso_no_memory(err, "a load");
-    iso_status status = ISO_OK;
-    for (; status == ISO_OK && (size_t)e->terms < loads->count; e->terms++)
-        status = iso_course_init(&e->courses[e->terms], &loads->terms[e->terms], e->end, most_pieces, err);
-    return status;
+    e->terms = (int)loads->count;
+    for (int k = 0; k < e->terms; k++) {
+        const iso_status status = iso_course_init(&e->courses[k], &loads->terms[k], e->end, most_pieces, err);
+        if (status != ISO_OK) return status;
+    }
+    return ISO_OK;
 }
 
 void iso_superposition_release(iso_superposition *s)
@@ -100,10 +102,11 @@ static iso_status measure_ringing(iso_superposition *s, iso_error *err)
         method->info.lambda_max > 0 ? method->info.lambda_max : TOP_OVER_TYPICAL * method->pencil.typical;
     const double low = iso_superposition_cutoff(s);
     if (!(s->ringing = calloc(s->excitation.terms + 1, sizeof *s->ringing))) return iso_no_memory(err, "a load");
-    iso_status status = ISO_OK;
-    for (int k = 0; status == ISO_OK && low > 0 && k < s->excitation.terms; k++)
-        status = iso_ringing_init(&s->ringing[k], &s->excitation, k, low, fmax(sqrt(top), low), err);
-    return status;
+    for (int k = 0; low > 0 && k < s->excitation.terms; k++) {
+        const iso_status status = iso_ringing_init(&s->ringing[k], &s->excitation, k, low, fmax(sqrt(top), low), err);
+        if (status != ISO_OK) return status;
+    }
+    return ISO_OK;
 }
 
 iso_status iso_superposition_try(iso_superposition *s, size_t modes, iso_error *err)

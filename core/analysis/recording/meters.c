@@ -68,7 +68,11 @@ iso_status iso_rows_to_modes(iso_csr *rows, const iso_modes *modes, iso_error *e
 {
     iso_csr dense;
     const iso_status status = iso_csr_init(&dense, rows->rows, modes->count, rows->rows * modes->count, err);
-    for (size_t i = 0, next = 0; status == ISO_OK && i < rows->rows; i++) {
+    if (status != ISO_OK) {
+        iso_csr_release(&dense);
+        return status;
+    }
+    for (size_t i = 0, next = 0; i < rows->rows; i++) {
         for (int j = 0; j < modes->count; j++, next++) {
             dense.column[next] = j;
             dense.value[next] = iso_csr_row(rows, i, modes->u + j * modes->pitch);
@@ -77,5 +81,5 @@ iso_status iso_rows_to_modes(iso_csr *rows, const iso_modes *modes, iso_error *e
     }
     iso_csr_release(rows);
     *rows = dense;
-    return status;
+    return ISO_OK;
 }

@@ -49,7 +49,8 @@ iso_status iso_mesh_stress(const iso_mesh *mesh, const iso_model *model, const d
     iso_medium medium;
     iso_probe probe;
     const iso_status status = iso_medium_init(&medium, &model->physics, err);
-    for (size_t i = 0; status == ISO_OK && count && i < mesh->point_count; i++) {
+    const size_t points = status == ISO_OK && count ? mesh->point_count : 0;
+    for (size_t i = 0; i < points; i++) {
         const iso_moduli moduli = iso_moduli_at(&medium, mesh->points[i]);
         mesh->kind->probe(mesh, i, &probe);
         for (size_t k = 0; k < count; k++)
