@@ -28,6 +28,7 @@ typedef struct {
     double memory; /* bytes, for two grids at once */
     iso_model *model;
     double cell_size, beside; /* what the model was made with: the latter is the memory of the one before */
+    double too_fine;          /* a cell size that ran out of memory, or 0 */
     size_t count;
     iso_trial trials[ISO_MAX_GRIDS];
     const char *limit; /* what has stopped the refinement, if anything has */
@@ -99,15 +100,17 @@ static double next_step(const search *s)
 static double next_cell_size(search *s)
 {
     const double last = s->trials[s->count - 1].cell_size, wanted = last / next_step(s);
-    const char *limit = NULL;
-    if (isfinite(functions_at(s, wanted, &limit))) return wanted;
-    const double possible = finest_within(s, wanted, last, INFINITY, &limit);
+    const char *limit = "the memory";
+    const double safe = fmax(wanted, sqrt(last * s->too_fine));
+    const bool fits = isfinite(functions_at(s, safe, &limit));
+    if (fits && safe == wanted) return wanted;
+    const double possible = fits ? safe : finest_within(s, safe, last, INFINITY, &limit);
     if (possible * LEAST_STEP <= last) return possible;
     s->limit = limit;
     return 0;
 }
 
-/* A solver may find that the memory is short only as it takes it. The grid before then stands. */
+/* A solver may find that the memory is short only as it takes it. A coarser grid is then tried. */
 static iso_status try_grid(search *s, double cell_size, iso_error *err)
 {
     iso_model *model = NULL;
@@ -126,7 +129,9 @@ static iso_status try_grid(search *s, double cell_size, iso_error *err)
     }
     iso_model_free(model);
     if (s->count < 2 || (status != ISO_ENOMEM && !strstr(err->message, "memory"))) return status;
-    s->limit = "the memory";
+    free(trial->omega);
+    *trial = (iso_trial){0};
+    s->too_fine = cell_size;
     return ISO_OK;
 }
 
@@ -135,6 +140,7 @@ static void forget_grids(search *s)
     iso_model_free(s->model);
     s->model = NULL;
     s->count = 0;
+    s->too_fine = 0;
     for (iso_trial *trial = s->trials; trial < s->trials + ISO_MAX_GRIDS; trial++) {
         free(trial->omega);
         *trial = (iso_trial){0};
@@ -148,6 +154,7 @@ static void keep_search(void *context, iso_state *state)
     ISO_KEEP(state, s->count);
     ISO_KEEP(state, s->cell_size);
     ISO_KEEP(state, s->beside);
+    ISO_KEEP(state, s->too_fine);
     for (size_t i = 0; i < s->count && !state->failed; i++)
         iso_trial_keep(&s->trials[i], state);
     if (state->failed || s->count == 0) return;
