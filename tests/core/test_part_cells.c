@@ -1,5 +1,6 @@
 /* Cutting solids into pieces: their moments, which of them join, and the copies of the functions. */
 #include "core/base/sets.h"
+#include "core/geometry/solid/throat.h"
 #include "core/geometry/splines/basis.h"
 #include "tests/support/solids.h"
 
@@ -246,6 +247,34 @@ static void a_convex_solid_splits_nothing(void **state)
     iso_geometry_free(part);
 }
 
+static iso_throat throat_at(const iso_solid *solid, const placement *where, const double *own)
+{
+    double x[3], foot[3];
+    place(where, own, x);
+    return iso_solid_throat(solid, iso_solid_nearest(solid, x, foot), x, 1, 10);
+}
+
+/* A cut leaves a fifth of the bar's section, and a groove farther on leaves a twentieth. */
+static void a_throat_compares_the_sections_however_the_solid_is_placed(void **state)
+{
+    (void)state;
+    const carving shape = {BLOCK(9, 2, 5),
+                           WITHOUT({{2, -1, 1}, {2.01, 3, 6}}, {{5, -1, 1}, {5.3, 3, 6}}, {{5, 0.5, -1}, {5.3, 3, 6}})};
+    uint64_t seed = 3;
+    for (int trial = 0; trial < 10; trial++) {
+        const placement where = trial ? random_placement(&seed, 100) : UNMOVED;
+        iso_geometry *part = carved_part(&shape, &where);
+        const iso_throat cut = throat_at(part->solid, &where, NUMBERS(2, 0.7, 3.1));
+        const iso_throat groove = throat_at(part->solid, &where, NUMBERS(5.3, 1.3, 2.2));
+        expect_close(cut.gap, 0.01, 1e-9);
+        expect_close(cut.narrowing, 5, 1e-9);
+        expect_close(groove.gap, 0.3, 1e-9);
+        expect_close(groove.narrowing, 20, 1e-9);
+        assert_true(isinf(throat_at(part->solid, &where, NUMBERS(9, 0.7, 3.1)).gap));
+        iso_geometry_free(part);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -257,6 +286,7 @@ int main(void)
         cmocka_unit_test(a_pin_in_a_socket_is_a_piece_of_its_own),
         cmocka_unit_test(slits_of_any_width_stay_open),
         cmocka_unit_test(a_convex_solid_splits_nothing),
+        cmocka_unit_test(a_throat_compares_the_sections_however_the_solid_is_placed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
