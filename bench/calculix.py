@@ -70,6 +70,15 @@ class Mesh:
         samples = [block.splitlines()[2].split()[1:] for block in text.split("for set TIP")[1:]]
         return max(math.hypot(*map(float, sample)) for sample in samples), self.meshing_seconds + seconds
 
+    def steady_stress(self, gravity: float) -> float:
+        """The largest von Mises stress at a node, under gravity along x."""
+        self.solve([["*STATIC", "*DLOAD", f"BODY,GRAV,{gravity},1,0,0", "*EL FILE", "S"]], [])
+        table = (self.folder / "bracket.frd").read_text().split(" -4  STRESS")[1].split("\n -3")[0]
+        # A node's row is " -1", its number in 10 columns, and six stresses in 12 each.
+        rows = ([float(line[k:k + 12]) for k in range(13, 85, 12)] for line in table.splitlines() if line[:3] == " -1")
+        return max(math.sqrt(((xx - yy)**2 + (yy - zz)**2 + (zz - xx)**2) / 2 + 3 * (xy**2 + yz**2 + zx**2))
+                   for xx, yy, zz, xy, yz, zx in rows)
+
     def stepping_seconds(self, gravity: float, end: float) -> float:
         """For central differences up to `end`: scaled from 200 of the steps that CalculiX chooses."""
         def step_to(stop: float) -> tuple[str, float]:

@@ -14,6 +14,7 @@ from loads import integrators, peaks, smooth_loads
 from methods import masses, modes, planner, rank
 from models import STEP_WORKLOADS, Job, model, running, warped
 from race import race
+from stresses import stresses
 
 LOOP_SECONDS = 0.4
 
@@ -104,6 +105,7 @@ SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [
     peaks,
     smooth_loads,
     race,
+    stresses,
 ]
 
 
