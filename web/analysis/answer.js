@@ -27,10 +27,11 @@ export const firstFrequency = (entry) => modesOf(entry).find(({ frequency }) => 
  * @param {Entry} entry
  * @returns {Figure[]}
  */
-function peakFigure(name, kind, peak, { units }) {
+function peakFigure(name, kind, peak, { units, result }) {
   if (!peak) return [];
   const notes = [`at ${units.place(peak.point)}`, `at t = ${units.text("time", peak.time)}`];
   if (peak.singular) notes.push(`${SINGULARITIES[peak.singular]}: it grows as the grid is refined`);
+  else if (kind === "stress" && result.grid) notes.push("A finer grid may raise it by 10\u00a0% or more");
   return [{ name, value: units.text(kind, peak.value), notes, doubtful: Boolean(peak.singular) }];
 }
 
@@ -44,8 +45,7 @@ function errorFigure({ method, result }) {
   const lumping = isExact(method) ? undefined : frequencyError(method, result);
   const { truncation_error: truncation, modes } = method.dynamics ?? {};
   const notes = [
-    isNumber(grid) ? `of the frequencies${method.dynamics ? "; stresses may be further off" : ""}`
-      : "Run a finer mesh to see how the figures change",
+    isNumber(grid) ? "of the frequencies" : "Run a finer mesh to see how the figures change",
     isNumber(lumping) && `Lumping the mass adds ${percent(lumping, 2)}`,
     isNumber(truncation) && `Using only ${counted(modes ?? 0, "mode")}: ${percent(truncation, 2)} of the peaks`,
   ].filter((note) => note !== false);

@@ -84,7 +84,8 @@ export function studyOf({ methods, dynamics }) {
 function usualMethods(summary) {
   const { dimension = 1, trimmed, part } = summary ?? {};
   const { rank } = STARTS[dimension - 1];
-  const masses = part || trimmed ? ["consistent", "row-sum", "corrected-1", "corrected-2"]
+  // A part's grid is refined until every mass is accurate on it, which for row-sum takes minutes.
+  const masses = part || trimmed ? ["consistent", ...(part ? [] : ["row-sum"]), "corrected-1", "corrected-2"]
     : ["consistent", "row-sum", ...(dimension > 1 ? ["block-1"] : []), "block-2", "corrected-2"];
   return [...masses.map((mass) => ({ mass })), { mass: "corrected-2", deflation: { rank } }, { mass: "auto" }];
 }

@@ -7,7 +7,7 @@ import { workbench } from "../../components/workbench.js";
 import { option } from "../../lib/address.js";
 import { ApiError, problemOf, read, write } from "../../lib/api.js";
 import { el, fill, region, setTitle } from "../../lib/dom.js";
-import { bytes, duration, integer, isNumber, json } from "../../lib/format.js";
+import { bytes, capitalised, duration, integer, isNumber, json } from "../../lib/format.js";
 import { maySubmit } from "../../lib/jobs.js";
 import { advancedSections } from "./advanced-form.js";
 import { Draft } from "./draft.js";
@@ -65,6 +65,13 @@ function estimates({ dofs, dofs_exact: exact, seconds, memory, disk, runs, part 
     ["Runs", integer(runs)],
   ]);
 }
+
+/** @param {Warning} warning */
+const inFormsTerms = ({ code, message }) => ({
+  code,
+  message: code === "assumed-metres" ? "The model is taken to be in metres. Choose its unit of length to be sure."
+    : capitalised(message),
+});
 
 const randomKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
@@ -173,7 +180,8 @@ class Editor {
     markProblem(this.form.element, problem);
     const missing = !problem && this.missing();
     fill(this.verdict, problem && problemNotice(problem), missing && notice("info", "", el("p", {}, missing)),
-      summary && [warningNotice([...oversights(this.draft.job), ...summary.warnings ?? []]), estimates(summary)]);
+      summary && [warningNotice([...oversights(this.draft.job), ...summary.warnings?.map(inFormsTerms) ?? []]),
+        estimates(summary)]);
   }
 
   async submit() {

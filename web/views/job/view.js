@@ -41,6 +41,16 @@ function sweepWarnings(runs) {
     ({ code, message: counts.get(message) === runs.length ? message : `${runName(run)}: ${message}` }));
 }
 
+/**
+ * A warning begins with its method's label, which says nothing if there is only one.
+ * @param {Result} result
+ */
+function ownWarnings({ warnings = [], methods = [] }) {
+  const prefix = `${methods[0]?.label}: `;
+  return methods.length > 1 ? warnings : warnings.map(({ code, message }) =>
+    ({ code, message: capitalised(message.startsWith(prefix) ? message.slice(prefix.length) : message) }));
+}
+
 class JobPage {
   /** @type {Result} */
   result = {};
@@ -190,7 +200,7 @@ class JobPage {
     const tab = available.find(({ id }) => id === segments()[2]) ?? available[0];
     return [
       runs && failedRuns(runs),
-      warningNotice(runs ? sweepWarnings(runs) : result.warnings ?? []),
+      warningNotice(runs ? sweepWarnings(runs) : ownWarnings(result)),
       tabs(available.map(({ id, name }) =>
         ({ name, href: href(`/jobs/${job.id}/${id}`, { run: option("run"), camera: option("camera") }),
           current: id === tab.id }))),
