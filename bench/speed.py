@@ -13,6 +13,7 @@ from harness import Bench, Figure
 from loads import integrators, peaks, smooth_loads
 from methods import masses, modes, planner, rank
 from models import STEP_WORKLOADS, Job, model, running, warped
+from parts import part_scale, part_steps
 from race import race
 from stresses import stresses
 
@@ -104,6 +105,8 @@ SECTIONS: list[Callable[[Bench], Iterator[Figure]]] = [
     integrators,
     peaks,
     smooth_loads,
+    part_steps,
+    part_scale,
     race,
     stresses,
 ]

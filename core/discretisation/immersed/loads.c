@@ -202,8 +202,11 @@ static iso_status redo_triangle(const pass *p, const iso_divided_cell *divided, 
     const iso_fragment *fragment = &l->model->basis.pieces.fragments.items[place->fragment];
     cell_vector sums = {{0}};
     iso_status status = add_triangle(p, fragment, place->k, &WHOLE_TRIANGLE, -1, sums, err);
-    for (const iso_leaf *leaf = divided->leaves; status == ISO_OK && leaf < divided->leaves + divided->count; leaf++)
-        if (!leaf->vanishes) status = add_triangle(p, fragment, place->k, &leaf->box, 1, sums, err);
+    if (status != ISO_OK) return status;
+    for (const iso_leaf *leaf = divided->leaves; leaf < divided->leaves + divided->count; leaf++) {
+        if (leaf->vanishes) continue;
+        if ((status = add_triangle(p, fragment, place->k, &leaf->box, 1, sums, err)) != ISO_OK) return status;
+    }
     add_sums(p, &l->model->surfaces[l->spec.condition].areas[place->owner], sums);
     return status;
 }
@@ -254,8 +257,9 @@ static iso_status redo_narrow_features(const pass *p, iso_error *err)
     const iso_divided_cell *cells;
     size_t count = 0;
     iso_status status = p->load->search ? iso_search_run(p->load->search, p->time, &cells, &count, err) : ISO_OK;
-    for (size_t k = 0; status == ISO_OK && k < count; k++)
-        status = (is_on_volume(p->load) ? redo_piece : redo_triangle)(p, &cells[k], err);
+    if (status != ISO_OK) return status;
+    for (size_t k = 0; k < count; k++)
+        if ((status = (is_on_volume(p->load) ? redo_piece : redo_triangle)(p, &cells[k], err)) != ISO_OK) break;
     return status;
 }
 

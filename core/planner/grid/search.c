@@ -186,16 +186,16 @@ static void report_progress(const search *s)
 static iso_status refine(search *s, iso_error *err)
 {
     const double first = fmax(FIRST_FUNCTIONS, FUNCTIONS_PER_MODE * (double)s->goal.lowest);
-    iso_status status = ISO_OK;
     s->loop = (iso_loop){.keep = keep_search, .context = s, .pauses = s->goal.pauses, .started = iso_now()};
     pause_search(s);
-    while (status == ISO_OK && !is_finished(s)) {
+    while (!is_finished(s)) {
         if (s->count) report_progress(s);
         const double cell_size = s->count ? next_cell_size(s) : cell_size_for(s, first);
-        if (!s->limit) status = try_grid(s, cell_size, err);
-        if (status == ISO_OK && !s->limit) pause_search(s);
+        const iso_status status = s->limit ? ISO_OK : try_grid(s, cell_size, err);
+        if (status != ISO_OK) return status;
+        if (!s->limit) pause_search(s);
     }
-    if (status != ISO_OK || s->count > 1) return status;
+    if (s->count > 1) return ISO_OK;
     return iso_refuse(err, "/discretization/accuracy",
                       "%s does not allow the two grids that an estimate of the error needs; give \"cell_size\"",
                       s->limit);

@@ -79,11 +79,13 @@ static iso_status weigh_lumping(iso_model *model, const iso_mass *mass, const is
     double *image = iso_doubles(model->dofs);
     const iso_status status =
         image ? iso_mass_make(model, mass, &lumped, &stiffness, err) : iso_no_memory(err, "a mode");
-    for (int k = first; status == ISO_OK && k < first + count; k++) {
+    if (status != ISO_OK) goto done;
+    for (int k = first; k < first + count; k++) {
         const double *u = modes->u + k * modes->pitch;
         iso_operator_apply(lumped, u, image);
         *error = fmax(*error, 1 - 1 / sqrt(iso_dot(model->dofs, u, image)));
     }
+done:
     iso_operator_free(lumped);
     free(image);
     return status;
@@ -115,18 +117,18 @@ static iso_status weigh_methods(iso_model *model, const iso_grid_spec *goal, con
     const double sixth = trial->omega[iso_min(trial->count, ISO_GRID_MODES) - 1];
     const double highest = fmax(TENTH_OVER_SIXTH * sixth, sqrt(modes->values[modes->count - 1]));
     const double reach = FALSE_MODES_START * slowest_wave(iso_immersed_of(model)) / trial->cell_size;
-    iso_status status = ISO_OK;
-    for (size_t i = 0; status == ISO_OK && i < goal->method_count; i++) {
+    for (size_t i = 0; i < goal->method_count; i++) {
         const iso_method_spec *method = &goal->methods[i];
         const iso_mass mass = iso_mass_of(method, model->dim);
         if (method->auto_mass ? !is_planned(method) : iso_mass_is_consistent(&mass)) continue;
         trial->crowding = fmax(trial->crowding, highest / (reach * sqrt(method->auto_mass ? 2 : mass.corrections + 1)));
-        status = method->auto_mass
-                     ? weigh_automatic(model, method, modes, trial, err)
-                     : weigh_lumping(model, &mass, modes, trial->rigid, trial->count, &trial->lumping, err);
+        const iso_status status =
+            method->auto_mass ? weigh_automatic(model, method, modes, trial, err)
+                              : weigh_lumping(model, &mass, modes, trial->rigid, trial->count, &trial->lumping, err);
         if (status == ISO_EINPUT) iso_error_prefix(err, "/methods/%zu/mass", i);
+        if (status != ISO_OK) return status;
     }
-    return status;
+    return ISO_OK;
 }
 
 static iso_status measure(iso_model *model, const iso_modes *modes, iso_trial *trial, iso_error *err)
