@@ -7,9 +7,21 @@
 #define PLANE (N * N)
 #define LAYER (3 * PLANE)
 
+/* A general cell's numbers come from memory in one burst, and then the processor computes for long. So the next cell's
+ * are asked for meanwhile, a share with each slice of the first three polynomials that are weighed. */
+INLINE void NAME(announce)(const vector *numbers, int share)
+{
+    enum { SHARES = 3 * (2 * N - 1), LINE = 64 };
+    const int count = iso_cell_numbers(SORT, DEGREE), lines = count * (int)sizeof(vector) / LINE / SHARES + 1;
+    if (share >= SHARES) return;
+    UNROLL_PLANE
+    for (int k = 0; k < lines; k++)
+        __builtin_prefetch((const char *)(numbers + count) + (share * lines + k) * LINE, 0, 2);
+}
+
 /* Multiplies one of the polynomials in some layers by the part of the cell's mass matrix that is not diagonal. A
  * derivative lacks the highest power along its axis, so a stress that meets no other needs fewer rows or columns. */
-INLINE void NAME(weigh)(int columns, int rows, int layers, const vector *numbers, vector *v, int pitch)
+INLINE void NAME(weigh)(int columns, int rows, int layers, const vector *numbers, int turn, vector *v, int pitch)
 {
     enum { SLICES = 2 * N - 1 };
     vector on_slices[SLICES * PLANE];
@@ -17,32 +29,34 @@ INLINE void NAME(weigh)(int columns, int rows, int layers, const vector *numbers
         weigh_plane(N, rows, columns, numbers + ISO_PRISM_MOMENTS, v + k * pitch);
     if (SORT != ISO_GENERAL_CELL) return;
     to_slices(N, v, pitch, on_slices);
-    for (int s = 0; s < SLICES; s++)
+    for (int s = 0; s < SLICES; s++) {
+        NAME(announce)(numbers, turn * SLICES + s);
         weigh_plane(N, rows, columns, numbers + ISO_CELL_SCALES + s * SLICES * SLICES, on_slices + s * PLANE);
+    }
     from_slices(N, on_slices, pitch, v);
 }
 
-STAGE void NAME(weigh_all)(int layers, const vector *numbers, vector *v, int pitch)
+STAGE void NAME(weigh_all)(int layers, const vector *numbers, int turn, vector *v, int pitch)
 {
-    NAME(weigh)(N, N, layers, numbers, v, pitch);
+    NAME(weigh)(N, N, layers, numbers, turn, v, pitch);
 }
 
 /* The stresses xx, yy and zz, or the three parts of a flux. */
 STAGE void NAME(weigh_normal)(const vector *numbers, vector *stress)
 {
     if (DEGREE == 2) {
-        NAME(weigh)(N - 1, N, N, numbers, stress + XX * PLANE, stress_pitch(N));
-        NAME(weigh)(N, N - 1, N, numbers, stress + YY * PLANE, stress_pitch(N));
+        NAME(weigh)(N - 1, N, N, numbers, XX, stress + XX * PLANE, stress_pitch(N));
+        NAME(weigh)(N, N - 1, N, numbers, YY, stress + YY * PLANE, stress_pitch(N));
     }
     for (int s = DEGREE == 2 ? ZZ : XX; s <= ZZ; s++)
-        NAME(weigh_all)(N - 1, numbers, stress + s * PLANE, stress_pitch(N));
+        NAME(weigh_all)(N - 1, numbers, s, stress + s * PLANE, stress_pitch(N));
 }
 
 STAGE void NAME(mass)(int components, const vector *numbers, vector *u)
 {
     for (int c = 0; c < components; c++) {
         scale_polynomial(N, SORT, numbers, c, u + c * PLANE);
-        NAME(weigh_all)(N, numbers, u + c * PLANE, LAYER);
+        NAME(weigh_all)(N, numbers, c, u + c * PLANE, LAYER);
     }
 }
 
@@ -60,7 +74,7 @@ STAGE void NAME(elastic)(const vector *numbers, vector *u)
     take_stress(N, SORT, numbers, u, stress);
     if (SORT != ISO_WHOLE_CELL) NAME(weigh_normal)(numbers, stress);
     for (int s = XY; s < STRESSES && SORT != ISO_WHOLE_CELL; s++)
-        NAME(weigh_all)(N, numbers, stress + s * PLANE, stress_pitch(N));
+        NAME(weigh_all)(N, numbers, s, stress + s * PLANE, stress_pitch(N));
     UNROLL
     for (int c = 0; c < 3; c++)
         take_divergence(N, stress, STRESS_ROWS[c], u + c * PLANE);
