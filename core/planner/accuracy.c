@@ -7,9 +7,10 @@
 
 static const double NEARLY_RIGID = 1e-8; /* relative to the last eigenvalue computed */
 
+/* Of the eigenvalues. Modes that the model already knows are worth taking as they are. */
 static double tolerance_for(const iso_method *m)
 {
-    return fmin(m->spec.accuracy / 5, 2e-3); /* of the residuals; the values are then far more accurate */
+    return fmin(m->spec.accuracy / 5, m->model->known.count ? 2e-3 : 5e-4);
 }
 
 static iso_frequencies skip_rigid(const double *values, int count, int rigid)

@@ -11,6 +11,7 @@
  * there is no run to weigh a check against, and it may take longer. */
 static const double FREE_CHECK = 5e7, CHECK_WITHOUT_RUN = 2e10;
 static const double ROUGH_BOUND = 0.03;
+enum { SURE_CORRECTIONS = 2 };
 
 typedef enum { LUMPED, ESTIMATED, PROVED, CLOSED } stage;
 
@@ -164,15 +165,21 @@ static double safe_cost(const planner *p)
     return cost;
 }
 
-/* A check must be able to save more than it costs. */
+static bool seldom_fails(const iso_mass *mass)
+{
+    return mass->corrected && mass->corrections >= SURE_CORRECTIONS;
+}
+
+/* A check must be able to save more than it costs, and twice that if it may well fail. */
 static iso_status is_worth_checking(planner *p, const rung *r, bool *worth, iso_error *err)
 {
     const double check = iso_examination_cost(&p->yardstick, r->method);
     *worth = isinf(safe_cost(p)) || check < (has_run(p) ? FREE_CHECK : CHECK_WITHOUT_RUN);
     if (*worth || !has_run(p)) return ISO_OK;
-    const bool may_matter = check >= safe_cost(p) - r->report.cost && p->consistent->stage == LUMPED;
+    const double stake = (seldom_fails(&r->mass) ? 1 : 2) * check;
+    const bool may_matter = stake >= safe_cost(p) - r->report.cost && p->consistent->stage == LUMPED;
     const iso_status status = may_matter ? estimate(p, p->consistent, err) : ISO_OK;
-    *worth = check < safe_cost(p) - r->report.cost;
+    *worth = stake < safe_cost(p) - r->report.cost;
     return status;
 }
 
@@ -196,10 +203,28 @@ static iso_status check(planner *p, rung *r, iso_error *err)
     return p->yardstick.exact ? ISO_OK : screen(p, err);
 }
 
+/* A check that fails is lost. So where it costs far more than the masses differ, the first one goes to a mass that
+ * seldom fails. NULL if there is none so cheap, or one has passed. */
+static rung *surer_than(planner *p, rung *cheapest)
+{
+    static const double SHARE = 0.3; /* of the check, by which that mass may cost more */
+    const double check = has_run(p) && !p->yardstick.exact ? iso_examination_cost(&p->yardstick, cheapest->method) : 0;
+    rung *surer = NULL;
+    for (rung *r = p->rungs; check > FREE_CHECK && r < p->consistent; r++) {
+        if (r->stage == PROVED) return NULL;
+        if (r->method && r->mass.corrected && r->mass.corrections == SURE_CORRECTIONS &&
+            r->report.cost < cheapest->report.cost + SHARE * check && !seldom_fails(&cheapest->mass))
+            surer = r;
+    }
+    return surer;
+}
+
 /* Solids are meshed coarsely, and row-sum seldom passes on one. The next explicit mass costs no more to check, and if
  * it fails that settles both. */
 static rung *first_to_try(planner *p, rung *cheapest)
 {
+    rung *surer = cheapest->stage == ESTIMATED ? surer_than(p, cheapest) : NULL;
+    if (surer) return surer;
     const bool solid = cheapest->method->model->dim == 3 && !p->yardstick.exact;
     if (!solid || cheapest != p->rungs || cheapest->stage != ESTIMATED) return cheapest;
     rung *next = cheapest + 1;

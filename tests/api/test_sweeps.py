@@ -27,7 +27,7 @@ def test_a_failed_run_is_reported_in_its_place():
 def test_each_run_has_its_own_files(tmp_path):
     job = square(dynamics={"end_time": 0.1, "snapshots": 1}, export=["vtk"], sweep={DEGREE: [1, 2]})
     files = [entry["result"]["files"] for entry in run(job, "--out", tmp_path)["runs"]]
-    assert sorted([*files[0], *files[1], "result.json", "history.csv"]) == sorted(
+    assert sorted([*files[0], *files[1], "result.json", "history.csv", "peaks.csv"]) == sorted(
         path.name for path in tmp_path.iterdir())
     assert '"run-1-snapshots-0-0000.vtu"' in (tmp_path / "run-1-snapshots-0.pvd").read_text()
 

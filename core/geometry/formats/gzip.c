@@ -74,6 +74,10 @@ iso_status iso_gzip_unpack(const char **bytes, size_t *size, size_t limit, char 
         return iso_no_memory(err, "unpacking a file");
     }
     contents[count] = '\0';
+    if (count && is_gzip((unsigned char *)contents, (unsigned char *)contents + count)) {
+        free(contents);
+        return iso_refuse(err, "", "the file is compressed with gzip twice; unpack it once");
+    }
     *bytes = *unpacked = contents;
     *size = count;
     return ISO_OK;

@@ -42,7 +42,6 @@ static const foreign_format foreign_formats[] = {
     {"%%MatrixMarket", "a Matrix Market file", "give it in a job's \"matrices\""},
     {"{", "JSON", "give patches in a job's \"geometry\", under \"patches\""},
     {"PK\x03\x04", "a zip archive", "unpack it first"},
-    {"\x1f\x8b", "compressed with gzip twice", "unpack it first"},
     {"BZh", "compressed with bzip2", "unpack it first, or compress it with gzip"},
     {"\xfd"
      "7zXZ",
