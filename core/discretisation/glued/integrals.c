@@ -74,7 +74,6 @@ typedef struct {
     iso_integrator *integrator;
     iso_integral *on_cut;
     domain_list sides;
-    int *places; /* in a field, for an integral on one */
 } glued_integral;
 
 static iso_status add_integral(iso_integral *self, double time, double factor, double *vector, iso_error *err)
@@ -90,18 +89,7 @@ static void release_integral(iso_integral *self)
     iso_integrator_free(g->integrator);
     if (g->on_cut) g->on_cut->release(g->on_cut);
     iso_domains_free(g->sides.items, g->sides.count);
-    free(g->places);
     free(g);
-}
-
-static iso_status aim_at_field(const iso_model *model, glued_integral *g, iso_integrand *integrand, iso_error *err)
-{
-    integrand->unknown_count = iso_model_field_size(model);
-    integrand->unknown = g->places = calloc(integrand->unknown_count, sizeof *g->places);
-    if (!g->places) return iso_no_memory(err, "a load");
-    for (size_t i = 0; i < integrand->unknown_count; i++)
-        g->places[i] = (int)i;
-    return ISO_OK;
 }
 
 static void bound_functions(const iso_glued *m, const iso_selection *selection, iso_integral *integral)
@@ -143,13 +131,12 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
     const domain_list body = {m->space->geometry->patch_count, m->domains};
     iso_integrand integrand = integrand_on(model, on_sides ? g->sides : body, spec->text);
     integrand.density = spec->over == ISO_OVER_MASS ? &model->physics : NULL;
-    integrand.unknown = model->unknown;
+    integrand.unknown = spec->on_field ? NULL : model->unknown;
     integrand.first_unknown = trace ? model->dofs : 0;
-    integrand.unknown_count = trace ? model->driven : model->dofs;
+    integrand.unknown_count = spec->on_field ? iso_model_field_size(model) : trace ? model->driven : model->dofs;
     integrand.inward = spec->inward;
     integrand.doubt = spec->doubt;
-    if (spec->on_field) status = aim_at_field(model, g, &integrand, err);
-    if (status == ISO_OK) status = iso_integrator_create(&integrand, &g->integrator, err);
+    status = iso_integrator_create(&integrand, &g->integrator, err);
     if (status != ISO_OK) goto done;
     g->base.depends_on_time =
         iso_integrator_depends_on_time(g->integrator) || (g->on_cut && g->on_cut->depends_on_time);

@@ -71,7 +71,8 @@ iso_place iso_batch_place(const iso_batch *batch, size_t point);
 /* The values of a function with these coefficients, one for each global function. */
 void iso_batch_interpolate(iso_batch *batch, const double *coefficients, double *values);
 /* The transpose: adds the sum over the points of values * function to out[unknown[function]], for the unknowns
- * first .. first + count, which `out` numbers from 0. `values` is used up. */
+ * first .. first + count, which `out` numbers from 0. With no `unknown`, each function is its own. `values` is used up.
+ */
 void iso_batch_test(iso_batch *batch, double *values, const int *unknown, size_t first, size_t count, double *out);
 
 /* For the parts of a batch: sets x, tangent, w and dw on a tile; and from those and the parametric weights in

@@ -37,7 +37,7 @@ static iso_status equip(worker *w, const iso_integrand *spec, iso_error *err)
         if (spec->text[c]) status = iso_expression_create(spec->text[c], ISO_POSITION_TIME, &w->function[c], err);
         if (status != ISO_OK) return status;
     }
-    if (spec->unknown && w != w->whole->workers && !(w->load = iso_doubles(spec->unknown_count)))
+    if (spec->unknown_count && w != w->whole->workers && !(w->load = iso_doubles(spec->unknown_count)))
         status = iso_no_memory(err, "a load");
     return status;
 }
@@ -69,7 +69,7 @@ iso_status iso_integrator_create(const iso_integrand *spec, iso_integrator **out
         w->whole = it;
         if ((status = equip(w, spec, err)) != ISO_OK) break;
     }
-    if (status == ISO_OK && spec->unknown) status = watch_for_narrow_features(it, err);
+    if (status == ISO_OK && spec->unknown_count) status = watch_for_narrow_features(it, err);
     if (status == ISO_OK) return ISO_OK;
     iso_integrator_free(it);
     *out = NULL;
@@ -139,9 +139,11 @@ static iso_status add_load(void *context, iso_batch *b, iso_error *err)
             b->spare[0][q] *= inward_normal(b, q, c);
         for (size_t q = 0; q < b->count; q++)
             b->spare[0][q] *= w->whole->sign * w->whole->factor * weight[q];
-        if (status == ISO_OK)
-            iso_batch_test(b, b->spare[0], spec->unknown + c * spec->function_count, spec->first_unknown,
-                           spec->unknown_count, w->load);
+        const size_t first = c * spec->function_count;
+        if (status == ISO_OK && spec->unknown)
+            iso_batch_test(b, b->spare[0], spec->unknown + first, spec->first_unknown, spec->unknown_count, w->load);
+        else if (status == ISO_OK)
+            iso_batch_test(b, b->spare[0], NULL, 0, spec->function_count, w->load + first);
         if (status != ISO_OK) return status;
     }
     return status;

@@ -17,7 +17,7 @@ typedef struct {
     bool inward;                         /* on sides: the load is text[0] times the inward normal */
     const iso_physics *density;          /* if not NULL, a load is weighted by its density */
     size_t function_count;               /* of the space */
-    const int *unknown;                  /* [component][function]: where a load goes */
+    const int *unknown;                  /* [component][function]: where a load goes; NULL for a field */
     size_t first_unknown, unknown_count; /* those that it goes to, which it numbers from 0 */
     iso_doubt *doubt;
 } iso_integrand;

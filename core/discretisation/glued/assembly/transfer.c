@@ -154,7 +154,8 @@ void iso_batch_test(iso_batch *b, double *values, const int *unknown, size_t fir
     const double *next = b->work[1];
     ISO_FOR_BOX (i, b->functions) {
         const ptrdiff_t local = iso_flat(r->functions, i[0], i[1], i[2]);
-        const size_t target = (size_t)unknown[r->space->function[local]] - first; /* an absent one is huge */
+        const int function = r->space->function[local];
+        const size_t target = (size_t)(unknown ? unknown[function] : function) - first; /* an absent one is huge */
         if (target < count) out[target] += *next * (r->space->weights ? r->space->weights[local] : 1);
         next++;
     }
