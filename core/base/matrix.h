@@ -21,7 +21,8 @@ struct iso_matrix {
     double *value;
     /* Of a matrix from a file: */
     iso_rounding rounding;
-    bool *cleared; /* the rows that were cleared while their columns were not, to fix an unknown; may be NULL */
+    bool open_ended; /* the file states no size, so that empty rows may follow its last */
+    bool *cleared;   /* the rows that were cleared while their columns were not, to fix an unknown; may be NULL */
 };
 
 /* Entries of the lower triangle in any order; those at one place add up. */

@@ -82,6 +82,20 @@ def test_oscillators_and_modal_coordinates_are_kept(k, m):
     assert result["dofs"] == 3 and "fixed-unknowns" not in warning_codes(result)
 
 
+@pytest.mark.parametrize("text", ['"1","1","2.5"\n"2","1","-1"\n"2","2","2.5"', "1.0,1.0,2.5\n2.0,1.0,-1.0\n2.0,2.0,2.5",
+                                  "row;column;value\n1;1;2,5\n2;1;-1\n2;2;2,5"])
+def test_a_spreadsheet_of_triplets_is_read(text):
+    assert lowest(run(job({"text": text}, {"text": "1\n1"}))) == pytest.approx([1.5, 3.5])
+
+
+def test_a_list_of_masses_may_end_before_the_last_unknown():
+    k, m = rod([0.1] * 10)
+    result = run(job(triplets(fix(k, [10], 1, "row column")), triplets(m[:-1, :-1])))
+    assert warning_codes(result) == ["fixed-unknowns"]
+    assert lowest(result) == pytest.approx(exact(k[:-1, :-1], m[:-1, :-1]))
+    assert "no mass, the first in row 11" in refusal(job(triplets(k), triplets(m[:-1, :-1])))["detail"]
+
+
 def test_the_shape_loses_its_fixed_slices():
     k, m = rod([0.2] * 5)
     stiffness, mass = np.kron(k, m) + np.kron(m, k), np.kron(m, m)
@@ -119,6 +133,7 @@ def test_a_free_body_with_few_digits_or_a_slight_asymmetry_is_accepted(seed):
     for stiffness in triplets(k, "%g"), triplets(k * (1 + 1e-7 * random.uniform(-1, 1, k.shape)), both=True):
         result = run(job(stiffness, triplets(m, "%g")))
         assert lowest(result) == pytest.approx(values, abs=1e-3, rel=1e-4) and not result["warnings"]
+        assert lowest(result)[0] == 0
 
 
 def test_a_long_even_rod_loses_nothing_by_few_digits():

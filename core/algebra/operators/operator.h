@@ -41,7 +41,7 @@ struct iso_operator {
     const iso_machine *machine;
     size_t n;
     bool bends;    /* it is the stiffness of an elastic body, whose lowest modes lie far below those of a scalar one */
-    double margin; /* the share by which its diagonal was raised to keep it definite; rigid modes feel that much */
+    double margin; /* the share by which its diagonal was raised to keep it definite, or rounded; rigid modes feel it */
     bool implicit; /* only its inverse is cheap: a product iterates, and its entries are those of a matrix that
                       resembles it */
 };

@@ -19,6 +19,8 @@ static const double ROUND_OFF = 1e-8;
 static const double NOTICEABLE = 2e-4;
 /* An eigenvalue below this many times its likely error may be a rigid mode's. */
 static const double DISTINCT = 2;
+/* The usual error, relative to K_ii / M_ii, that sums in double precision leave in a rigid mode. */
+static const double ARITHMETIC = 50 * DBL_EPSILON;
 enum { DRAWS = 16, ITERATIONS = 4, MOST_MODES = 64, SHIFTS = 4 };
 
 typedef struct {
@@ -173,7 +175,16 @@ typedef struct {
     double value;                 /* the lowest eigenvalue that is distinct from zero, or else the last one seen */
     int indistinct;               /* modes below it */
     double by_stiffness, by_mass; /* the largest likely error among them all, from each file */
+    double rigid_share;           /* the most that u'Ku of one of those below may be, over the sum of K_ii u_i^2 */
 } low_end;
+
+static double diagonal_energy(const iso_matrix *a, const double *u)
+{
+    double sum = 0;
+    for (size_t i = 0; i < a->n; i++)
+        sum += iso_matrix_diagonal(a, i) * u[i] * u[i];
+    return sum;
+}
 
 static iso_status survey_low_end(const pair *p, low_end *low, iso_error *err)
 {
@@ -189,7 +200,11 @@ static iso_status survey_low_end(const pair *p, low_end *low, iso_error *err)
         low->value = iso_dot(n, modes[k], work);
         const double spread = likely_error(p->stiffness, p->stiffness_rounding, modes[k], work, work + n);
         low->by_stiffness = fmax(low->by_stiffness, spread);
-        if (low->value <= DISTINCT * fmax(spread, DBL_EPSILON * p->typical)) continue;
+        if (low->value <= DISTINCT * fmax(spread, ARITHMETIC * p->typical)) {
+            low->rigid_share =
+                fmax(low->rigid_share, (fabs(low->value) + spread) / diagonal_energy(p->stiffness, modes[k]));
+            continue;
+        }
         low->by_mass = low->value * likely_error(p->mass, p->mass_rounding, modes[k], work, work + n);
         break;
     }
@@ -204,7 +219,12 @@ static iso_status judge_digits(const pair *p, iso_error *err)
     low_end low = {0};
     const iso_status status = survey_low_end(p, &low, err);
     const double error = low.by_stiffness + low.by_mass;
-    if (status != ISO_OK || !(error > NOTICEABLE * fabs(low.value))) return status;
+    if (status != ISO_OK) return status;
+    if (!(error >
+          NOTICEABLE * fabs(low.value))) { /* a wide gap parts the indistinct modes from the rest: they are rigid */
+        p->model->stiffness->margin = low.rigid_share;
+        return ISO_OK;
+    }
     const bool by_mass = low.by_mass > low.by_stiffness;
     const iso_rounding rounding = by_mass ? p->mass_rounding : p->stiffness_rounding;
     const int digits = rounding.relative > 0 ? (int)-log10(rounding.relative) : DBL_DIG;

@@ -207,19 +207,37 @@ static iso_status build(iso_model *m, const iso_matrix *stiffness, const iso_mat
     return status;
 }
 
+/* A list of triplets ends at its last entry, so it loses the last unknowns if they are fixed and have no mass. */
+static iso_status build_with_padded_mass(iso_model *m, const iso_matrix *stiffness, const iso_matrix *mass,
+                                         const size_t *shape, int dim, iso_error *err)
+{
+    iso_matrix padded = *mass;
+    padded.n = stiffness->n;
+    padded.start = calloc(padded.n + 1, sizeof *padded.start);
+    padded.cleared = calloc(padded.n, sizeof *padded.cleared);
+    iso_status status = padded.start && padded.cleared ? ISO_OK : iso_no_memory(err, "the matrices");
+    for (size_t j = 0; status == ISO_OK && j < padded.n; j++) {
+        padded.start[j + 1] = mass->start[j < mass->n ? j + 1 : mass->n];
+        padded.cleared[j] = j < mass->n && mass->cleared && mass->cleared[j];
+    }
+    if (status == ISO_OK) status = build(m, stiffness, &padded, shape, dim, err);
+    free(padded.start);
+    free(padded.cleared);
+    return status;
+}
+
 iso_status iso_model_from_matrices(const iso_matrix *stiffness, const iso_matrix *mass, const size_t *shape, int dim,
                                    const iso_resources *resources, iso_model **out, iso_error *err)
 {
+    const bool ends_early = mass->open_ended && mass->n < stiffness->n;
     *out = NULL;
-    if (stiffness->n != mass->n)
-        return iso_refuse(
-            err, "/matrices/mass", "the sizes differ: the mass matrix has %zu rows and the stiffness matrix %zu%s",
-            mass->n, stiffness->n,
-            mass->n < stiffness->n ? "; a list of triplets ends at its last row, so the last unknowns may have no mass"
-                                   : "");
+    if (stiffness->n != mass->n && !ends_early)
+        return iso_refuse(err, "/matrices/mass",
+                          "the sizes differ: the mass matrix has %zu rows and the stiffness matrix %zu", mass->n,
+                          stiffness->n);
     iso_model *m = iso_model_allocate(&IMPORTED, sizeof(imported));
     iso_status status = m ? iso_machine_init(&m->machine, resources ? resources : &(iso_resources){0}, err)
                           : iso_no_memory(err, "a model");
-    if (status == ISO_OK) status = build(m, stiffness, mass, shape, dim, err);
+    if (status == ISO_OK) status = (ends_early ? build_with_padded_mass : build)(m, stiffness, mass, shape, dim, err);
     return iso_model_hand_over(m, status, out);
 }

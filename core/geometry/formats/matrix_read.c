@@ -107,6 +107,7 @@ static iso_status merge(merger *m, iso_matrix **out)
     m->lower = m->upper = NULL;
     if (status == ISO_OK) status = iso_matrix_from_entries(listing->n, &listing->lower, out, m->err);
     if (status != ISO_OK) return status;
+    (*out)->open_ended = listing->open_ended;
     (*out)->rounding = listing->rounding;
     if (m->asymmetry > ROUND_OFF) (*out)->rounding.relative = fmax(listing->rounding.relative, m->asymmetry / 2);
     (*out)->cleared = m->cleared;

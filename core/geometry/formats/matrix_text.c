@@ -175,6 +175,7 @@ static iso_status read_triplets(reader *r)
         add_entry(r, entry);
     }
     const bool is_header = first[0] == first[1] && first[0] >= rows && rows > 1 && first[2] == r->count;
+    r->out->open_ended = !is_header;
     if (!is_header) {
         r->s = start;
         read_triplet(r, MOST_ROWS, first);
@@ -184,17 +185,43 @@ static iso_status read_triplets(reader *r)
     return require_filled_rows(r, (double)r->out->n > rows ? start.line : widest_line);
 }
 
-/* In a table from a spreadsheet, commas or semicolons part the numbers. A single comma is rather a decimal one. */
+static void replace_all(char *text, char from, char to)
+{
+    for (char *at = strchr(text, from); at; at = strchr(at, from))
+        *at = to;
+}
+
+static int count_in_line(const char *line, char c)
+{
+    int count = 0;
+    for (; *line && *line != '\r' && *line != '\n'; line++)
+        count += *line == c;
+    return count;
+}
+
+/* In a table from a spreadsheet, commas or semicolons part the numbers. Between semicolons, or alone on its line, a
+ * comma is rather a decimal one. */
 static void blank_separators(char *text, const char *line)
 {
-    const size_t length = strcspn(line, "\r\n");
-    const char *second = line + strspn(line, "0123456789");
-    second += strspn(second, " \t");
-    const char separator = *second;
-    if ((separator != ',' && separator != ';') || !memchr(second + 1, separator, length - (size_t)(second + 1 - line)))
-        return;
-    for (char *at = strchr(text, separator); at; at = strchr(at, separator))
-        *at = ' ';
+    if (count_in_line(line, ';') >= 2) {
+        replace_all(text, ',', '.');
+        replace_all(text, ';', ' ');
+    } else if (count_in_line(line, ',') >= 2) {
+        replace_all(text, ',', ' ');
+    }
+}
+
+/* Passes over a spreadsheet's line of three headings, such as "row,column,value". */
+static bool skip_headings(iso_scanner *s)
+{
+    iso_scanner next = *s;
+    if (count_in_line(s->at, ',') != 2 && count_in_line(s->at, ';') != 2 && count_in_line(s->at, '\t') != 2)
+        return false;
+    if (strcspn(s->at, "0123456789") < strcspn(s->at, "\r\n")) return false;
+    iso_scan_skip_line(&next);
+    if (!iso_scan_in_text(&next) || !iso_scan_at_number(&next)) return false;
+    *s = next;
+    return true;
 }
 
 static int count_words(iso_scanner s)
@@ -225,7 +252,8 @@ iso_status iso_matrix_list(char *text, iso_matrix_listing *out, iso_error *err)
     iso_scanner bare = {text, 1, "#%*"};
     const bool has_banner =
         iso_scan_in_text(&r.s) && strncasecmp(r.s.at + strspn(r.s.at, "%"), "MatrixMarket", 12) == 0;
-    const bool is_bare = !has_banner && iso_scan_in_text(&bare) && iso_scan_at_number(&bare);
+    if (!has_banner) replace_all(text, '"', ' ');
+    const bool is_bare = !has_banner && iso_scan_in_text(&bare) && (iso_scan_at_number(&bare) || skip_headings(&bare));
     if (is_bare) r.s = bare;
     const iso_status status = is_bare ? read_bare(&r, text) : read_matrix_market(&r);
     out->rounding = iso_digits_rounding(&r.digits);

@@ -8,6 +8,7 @@ typedef enum { ISO_BOTH_TRIANGLES, ISO_ONE_TRIANGLE, ISO_TRIANGLES_UNSTATED } is
 
 typedef struct {
     size_t n;
+    bool open_ended;
     iso_triangles_listed listed;
     iso_entries lower, upper; /* the diagonal is in `lower` */
     iso_rounding rounding;
