@@ -175,6 +175,14 @@ const cJSON *api_require_one(api_reader *r, const cJSON *object, const char *key
     return r->failed ? NULL : found;
 }
 
+/* As [0,5, 1,5] has, for 0.5 and 1.5. */
+static bool has_only_whole_numbers(const cJSON *array)
+{
+    for (const cJSON *item = array->child; item; item = item->next)
+        if (!cJSON_IsNumber(item) || item->valuedouble != floor(item->valuedouble)) return false;
+    return true;
+}
+
 size_t api_read_array(api_reader *r, const cJSON *value, size_t least, size_t most)
 {
     if (!value || r->failed) return 0;
@@ -187,6 +195,8 @@ size_t api_read_array(api_reader *r, const cJSON *value, size_t least, size_t mo
         snprintf(what, sizeof what, "an array of %zu to %zu", least, most);
     else if (least)
         snprintf(what, sizeof what, "an array of at least %zu", least);
+    if (cJSON_IsArray(value) && count > most && count <= 2 * most && has_only_whole_numbers(value))
+        snprintf(what + strlen(what), sizeof what - strlen(what), " (the decimal mark is a point)");
     api_expected(r, value, what);
     return 0;
 }

@@ -185,6 +185,11 @@ static bool scan_container(scanner *s, int depth)
         const char *comma = s->at;
         if (!skip_word(s, ",")) return expected(s, object ? "`,` or `}`" : "`,` or `]`");
         skip_space(s);
+        if (object && isdigit((unsigned char)comma[-1]) && isdigit((unsigned char)comma[1])) {
+            s->at = comma;
+            return refuse(
+                s, "a comma is inside a number; the decimal mark is a point, as in 0.5, and thousands have no mark");
+        }
         if (*s->at == *close) {
             s->at = comma;
             return refuse(s, "a comma may not follow the last entry");

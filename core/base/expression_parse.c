@@ -115,7 +115,8 @@ static int unexpected(parser *p, const char *cause)
         return refuse(p, "assigns at column %d; give the value alone, or compare with ==", column(p));
     if (c == ',') return malformed(p, "a comma is out of place; the decimal mark is a point, as in 0.5");
     if (c == '?' || c == ':') return malformed(p, "a condition must read A ? B : C");
-    if (c == '&' || c == '|') return malformed(p, "\"and\" is written && and \"or\" ||, between two values");
+    if (c == '&' || c == '|' || !strncmp(p->at, "and ", 4) || !strncmp(p->at, "or ", 3))
+        return malformed(p, "\"and\" is written && and \"or\" ||, between two values");
     if (c && !starts_name(c) && !strchr(DIGITS ".+-*/^()<>=", c))
         return refuse(p, "has a character at column %d that is no part of an expression", column(p));
     return malformed(p, cause);

@@ -32,6 +32,7 @@ static void syntax_errors_give_the_place_and_the_cause(void **state)
     (void)state;
     static const char *const cases[][2] = {
         {"{\"a\": 1} x", "column 10: expected nothing after the document"},
+        {"{\"a\": 0,5}", "line 1, column 8: a comma is inside a number; the decimal mark is a point"},
         {"{\"a\": 1,\n}", "line 1, column 8: a comma may not follow"},
         {"{\r\n\"\xc3\xa9\": 01}", "line 2, column 6: a number may not have a leading zero"},
         {"[1.]", "expected a digit, found `]`"},
