@@ -80,5 +80,19 @@ def test_a_force_that_travels_and_a_narrow_strike_keep_their_momentum():
     assert distance == pytest.approx(100, rel=0.02) and "load-unresolved" not in warnings
 
 
+@pytest.mark.parametrize("on, value, trim", [
+    (None, "abs(x - 0.53) < 0.005 && abs(y - 0.53) < 0.005 && t < 0.003 ? 1e4/0.003 : 0", None),
+    ("v1", "abs(x - 0.53) < 0.005 && abs(t - 0.02) < 0.0015 ? 100/0.003 : 0", None),
+    ("v1", "exp(-((x - 0.53)/1e-3)^2 - ((t - 0.02)/1e-3)^2)/(pi*1e-6)", None),
+    ("cut", "abs(y - 0.53) < 0.005 && abs(t - 0.02) < 0.0015 ? 73/0.003 : 0", "x - 0.73")])
+def test_a_blow_that_is_both_narrow_and_short_keeps_its_impulse(on, value, trim):
+    job = square(geometry={"builtin": "square", **({"trim": [{"level_set": trim}]} if trim else {})},
+                 boundary=[{"type": "neumann", "on": on, "value": value}] if on else [],
+                 dynamics={"end_time": 200, "time_step": 0.02, "probes": [[0.3, 0.3]],
+                           **({} if on else {"source": value})})
+    [probe] = run(job)["methods"][0]["dynamics"]["history"]["probes"]
+    assert probe["displacement"][-1] == pytest.approx(200, rel=0.01)
+
+
 def test_detail_beyond_the_search_is_reported():
     assert drift(source="abs(hypot(x - 0.5, y - 0.5) - 0.3) < 1e-7 ? 1e7 : 0")[1] == ["load-unresolved"]

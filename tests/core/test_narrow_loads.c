@@ -181,11 +181,29 @@ static void a_part_takes_narrow_loads_inside_and_on_its_faces(void **state)
     }
 }
 
+static bool warns_of_density(const iso_geometry *part, const char *density)
+{
+    iso_model *model = part_model(part, grid_spec(0.47, 2, (iso_physics){.density = density}, NULL));
+    const bool warned = iso_has_warning(&model->warnings, "unresolved-coefficient");
+    iso_model_free(model);
+    return warned;
+}
+
+static void a_part_warns_of_a_coefficient_that_its_cells_miss(void **state)
+{
+    (void)state;
+    iso_geometry *part = carved_part(&(carving){BLOCK(4, 3, 2)}, &UNMOVED);
+    assert_true(warns_of_density(part, "abs(x - 2.11) < 0.001 ? 100 : 1"));
+    assert_false(warns_of_density(part, "1 + x*y + sin(z)"));
+    iso_geometry_free(part);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_narrow_bell_acts_as_a_point_force_on_any_patch),
                                        cmocka_unit_test(jumps_and_kinks_keep_their_totals),
                                        cmocka_unit_test(smooth_loads_and_jumps_on_knots_are_left_alone),
+                                       cmocka_unit_test(a_part_warns_of_a_coefficient_that_its_cells_miss),
                                        cmocka_unit_test(a_trim_takes_its_share_of_a_narrow_load),
                                        cmocka_unit_test(a_part_takes_narrow_loads_inside_and_on_its_faces)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -359,7 +359,7 @@ static size_t list_candidates(const iso_signal *s, const double *moments, size_t
 
 /* Spreads the taps over the places where the field acts. Their weights differ, so that no symmetry cancels their sum.
  */
-static void choose_taps(iso_signal *s, iso_tap *candidates, size_t count)
+static void choose_taps(iso_signal *s, iso_tap *candidates, size_t count, int room)
 {
     double largest = 0;
     size_t strong = 0;
@@ -367,11 +367,29 @@ static void choose_taps(iso_signal *s, iso_tap *candidates, size_t count)
         if (isfinite(candidates[k].weight)) largest = fmax(largest, candidates[k].weight);
     for (size_t k = 0; k < count; k++)
         if (candidates[k].weight >= FAINT * largest) candidates[strong++] = candidates[k];
-    s->tap_count = strong < ISO_MAX_TAPS ? (int)strong : ISO_MAX_TAPS;
+    s->tap_count = strong < (size_t)room ? (int)strong : room;
     for (int k = 0; k < s->tap_count; k++) {
         const double scatter = fmod((k + 1) * (sqrt(5) - 1) / 2, 1);
         s->taps[k] = candidates[(size_t)((k + scatter) * (double)strong / s->tap_count)];
         s->taps[k].weight = 0.5 + scatter;
+    }
+}
+
+/* A blow that is narrow as well as short may act at none of the centroids. */
+static void add_spot_taps(iso_signal *s, const iso_spots *spots, double end)
+{
+    for (int k = 0; k < spots->count; k++) {
+        const double *x = spots->x[k];
+        const iso_range at[] = {
+            {.low = x[0], .high = x[0]}, {.low = x[1], .high = x[1]}, {.low = x[2], .high = x[2]}, {.high = end}};
+        double largest = 0;
+        for (int c = 0; c < ISO_MAX_DIM; c++) {
+            const iso_range range = s->field[c] ? iso_expression_range(s->field[c], at) : (iso_range){0};
+            if (!(fmax(-range.low, range.high) > largest)) continue;
+            largest = fmax(-range.low, range.high);
+            s->taps[s->tap_count] = (iso_tap){s->field[c], {x[0], x[1], x[2]}, 0.5 + fmod(k * M_SQRT2, 1)};
+        }
+        s->tap_count += largest > 0;
     }
 }
 
@@ -384,11 +402,15 @@ static iso_status watch_field(iso_forcing *f, iso_forcing_term *t, double end, i
         calloc(ISO_MAX_DIM * (functions < MOST_CANDIDATES ? functions : MOST_CANDIDATES), sizeof *candidates);
     if (!f->varying) f->varying = iso_doubles(size);
     if (!f->earlier_varying) f->earlier_varying = iso_doubles(size);
-    const iso_status status = moments && candidates && f->varying && f->earlier_varying
-                                  ? take_moments(f, t, moments, err)
-                                  : iso_no_memory(err, "a load");
-    if (status == ISO_OK)
-        choose_taps(&t->signal, candidates, list_candidates(&t->signal, moments, functions, end, candidates));
+    iso_spots spots = {0};
+    iso_status status = moments && candidates && f->varying && f->earlier_varying ? take_moments(f, t, moments, err)
+                                                                                  : iso_no_memory(err, "a load");
+    if (status == ISO_OK) status = t->integral->find_spots(t->integral, end, &spots, err);
+    if (status == ISO_OK) {
+        choose_taps(&t->signal, candidates, list_candidates(&t->signal, moments, functions, end, candidates),
+                    ISO_MAX_TAPS - spots.count);
+        add_spot_taps(&t->signal, &spots, end);
+    }
     free(moments);
     free(candidates);
     return status;

@@ -22,7 +22,7 @@ typedef struct {
     double tolerance;
     size_t halvings, halvings_per_cell;
 } effort;
-static const effort ONCE = {2e-5, 8000, 16}, AT_EACH_STEP = {5e-4, 200, 8};
+static const effort ONCE = {2e-5, 8000, 16}, AT_EACH_STEP = {5e-4, 200, 8}, SCOUTING = {0.3, 200, 0};
 enum { PERSISTENCE = 16 };
 
 /* Where a region lies. */
@@ -51,7 +51,7 @@ struct iso_search {
     double leniency;  /* shortens the steps of whole cells */
     const char *text; /* of the first function that depends on the position */
     view *groups;     /* of the charts first .. first + count, at first + count / 2; at 0, that of the only chart */
-    double time;
+    double time;      /* while scouting, the end of all the times that count */
     size_t region_count, cell_count, halvings;
     region *regions;
     iso_divided_cell *cells;
@@ -163,8 +163,36 @@ static double error_without_bound(const iso_search *s, const region *r)
     return r->size * (thorough ? 1 : 0.01);
 }
 
+double iso_peak_bound(const iso_expression *const function[ISO_MAX_DIM], const iso_bounds *box, double until)
+{
+    iso_range at[] = {[TIME] = {.high = until}};
+    double sum = 0;
+    for (int a = 0; a < 3; a++)
+        at[a] = (iso_range){.low = box->low[a], .high = box->high[a]};
+    for (int c = 0; c < ISO_MAX_DIM; c++) {
+        const iso_range range = function[c] ? iso_expression_range(function[c], at) : (iso_range){0};
+        sum += fmax(-range.low, range.high);
+    }
+    return sum;
+}
+
+/* The error is what the region may hold beyond twice what its probe shows. */
+static void judge_as_scout(const iso_search *s, const view *v, region *r)
+{
+    const iso_bounds probe = {{v->probe[0], v->probe[1], v->probe[2]}, {v->probe[0], v->probe[1], v->probe[2]}};
+    const double seen = iso_peak_bound(s->spec.function, &probe, s->time);
+    const double most = iso_peak_bound(s->spec.function, &v->box, s->time);
+    r->size = isfinite(seen) && !v->is_void ? seen * v->measure : 0;
+    const bool open = isfinite(most) && (r->is_block || (!v->is_void && r->longest != NO_DIRECTION));
+    r->error = open ? fmax(most - 2 * seen, 0) * v->measure : 0;
+}
+
 static void judge(const iso_search *s, const view *v, region *r)
 {
+    if (s->effort == &SCOUTING) {
+        judge_as_scout(s, v, r);
+        return;
+    }
     double rough = 0;
     r->leaf.vanishes = true;
     r->leaf.jumps = r->leaf.floored = false;
@@ -284,7 +312,8 @@ static bool refine(iso_search *s, tally *t)
     for (bool begun = false;;) {
         *t = add_up(s);
         const double scale = fmax(t->size, 1e-3 * s->largest_size);
-        const double tolerance = !begun ? HARMLESS : s->halvings < allowance(s) ? s->effort->tolerance : COARSE;
+        const double usual = !begun ? HARMLESS : s->halvings < allowance(s) ? 0 : COARSE;
+        const double tolerance = fmax(usual, s->effort->tolerance);
         if (s->halvings >= PERSISTENCE * allowance(s) || (t->error <= tolerance * scale && !isinf(t->worst)))
             return true;
         const bool only_blocks = !begun && !isinf(t->worst) && t->block_error > t->error / 4;
@@ -342,16 +371,49 @@ static bool gather_leaves(iso_search *s)
     return true;
 }
 
-iso_status iso_search_run(iso_search *s, double time, const iso_divided_cell **cells, size_t *count, iso_error *err)
+static void begin(iso_search *s, double time)
 {
-    tally t;
     s->time = time;
-    s->cell_count = s->halvings = *count = 0;
+    s->cell_count = s->halvings = 0;
     s->region_count = 1;
     s->regions[0] = region_of(s, 0, s->spec.atlas.count);
     s->regions[0].is_block = true;
     judge(s, &s->groups[s->spec.atlas.count / 2], s->regions); /* from the kept view, which mostly settles it */
     if (s->regions[0].error > HARMLESS * s->regions[0].size) assess(s, s->regions);
+}
+
+void iso_pick_spot(iso_spot_picker *p, const double x[3], double weight)
+{
+    p->passed += weight;
+    const int due = (int)(p->passed / p->total * ISO_MOST_SPOTS + 0.5);
+    if (due > p->taken && p->spots->count < ISO_MOST_SPOTS) memcpy(p->spots->x[p->spots->count++], x, 3 * sizeof *x);
+    p->taken = due;
+}
+
+iso_status iso_search_spots(iso_search *s, double until, iso_spots *spots, iso_error *err)
+{
+    const effort *own = s->effort;
+    const double largest_size = s->largest_size;
+    tally t;
+    s->effort = &SCOUTING;
+    s->largest_size = 0;
+    begin(s, until);
+    const bool done = refine(s, &t);
+    s->effort = own;
+    s->largest_size = largest_size;
+    iso_spot_picker picker = {.spots = spots};
+    for (const region *r = s->regions; r < s->regions + s->region_count; r++)
+        if (is_divided(&r->leaf)) picker.total += r->size;
+    for (region *r = s->regions; r < s->regions + s->region_count; r++)
+        if (is_divided(&r->leaf) && r->size > 0) iso_pick_spot(&picker, look_at(s, r).probe, r->size);
+    return done ? ISO_OK : iso_no_memory(err, "a narrow feature");
+}
+
+iso_status iso_search_run(iso_search *s, double time, const iso_divided_cell **cells, size_t *count, iso_error *err)
+{
+    tally t;
+    *count = 0;
+    begin(s, time);
     if (!refine(s, &t) || (s->cell_count && !gather_leaves(s))) return iso_no_memory(err, "a narrow feature");
     note_doubt(s, &t);
     *cells = s->cells;
@@ -396,6 +458,11 @@ void iso_search_free(iso_search *s)
     free(s->cells);
     free(s->leaves);
     free(s);
+}
+
+bool iso_search_found_zero(const iso_search *s)
+{
+    return s->region_count == 1 && s->regions->leaf.vanishes;
 }
 
 void iso_search_visit(const iso_search *s, iso_point_visitor *visit, void *context)

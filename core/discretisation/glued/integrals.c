@@ -83,6 +83,13 @@ static iso_status add_integral(iso_integral *self, double time, double factor, d
     return status == ISO_OK && g->on_cut ? g->on_cut->add(g->on_cut, time, factor, vector, err) : status;
 }
 
+static iso_status find_spots(iso_integral *self, double until, iso_spots *spots, iso_error *err)
+{
+    const glued_integral *g = (glued_integral *)self;
+    const iso_status status = iso_integrator_find_spots(g->integrator, until, spots, err);
+    return status == ISO_OK && g->on_cut ? g->on_cut->find_spots(g->on_cut, until, spots, err) : status;
+}
+
 static void release_integral(iso_integral *self)
 {
     glued_integral *g = (glued_integral *)self;
@@ -117,7 +124,7 @@ iso_status iso_glued_integral(const iso_model *model, const iso_integral_spec *s
     glued_integral *g = calloc(1, sizeof *g);
     *out = NULL;
     if (!g) return iso_no_memory(err, "a load");
-    g->base = (iso_integral){.add = add_integral, .release = release_integral};
+    g->base = (iso_integral){.add = add_integral, .release = release_integral, .find_spots = find_spots};
     iso_status status = on_sides ? list_sides(m, spec->condition, component, &g->sides, err) : ISO_OK;
     if (status == ISO_OK && spec->over == ISO_OVER_SURFACE) status = iso_glued_cut_integral(m, spec, &g->on_cut, err);
     if (status != ISO_OK) goto done;

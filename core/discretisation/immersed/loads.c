@@ -287,13 +287,19 @@ static iso_status add(iso_integral *self, double time, double factor, double *ve
         p.factor[c] *= factor;
     }
     if (!l->unit) {
-        const iso_status status = integrate(&p, err);
-        return status == ISO_OK ? redo_narrow_features(&p, err) : status;
+        const iso_status status = redo_narrow_features(&p, err);
+        return status != ISO_OK || (l->search && iso_search_found_zero(l->search)) ? status : integrate(&p, err);
     }
     for (size_t f = 0; f < model->functions; f++)
         for (int c = 0; c < model->components; c++)
             vector[place_of(l, f, c)] += p.factor[c] * l->unit[place_of(l, f, c)];
     return ISO_OK;
+}
+
+static iso_status find_spots(iso_integral *self, double until, iso_spots *spots, iso_error *err)
+{
+    const part_load *l = (part_load *)self;
+    return l->search ? iso_search_spots(l->search, until, spots, err) : ISO_OK;
 }
 
 static void release(iso_integral *self)
@@ -366,7 +372,10 @@ iso_status iso_immersed_integral(const iso_model *model, const iso_integral_spec
     if (spec->over == ISO_OVER_TRACE) return ISO_OK;
     part_load *l = calloc(1, sizeof *l);
     if (!l) return iso_no_memory(err, "a load");
-    *l = (part_load){{.add = add, .release = release}, (const iso_immersed *)model, *spec, .uniform = true};
+    *l = (part_load){{.add = add, .release = release, .find_spots = find_spots},
+                     (const iso_immersed *)model,
+                     *spec,
+                     .uniform = true};
     iso_status status = iso_components_compile(spec->text, model->components, l->function, err);
     if (status != ISO_OK) goto done;
     for (const iso_component_function *f = l->function; f < l->function + model->components; f++) {

@@ -44,6 +44,13 @@ typedef struct {
     iso_doubt *doubt;       /* if not NULL, it keeps the worst of all integrals that share it */
 } iso_integral_spec;
 
+/* Places at which a function has narrow features at some time. It starts with no count. */
+enum { ISO_MOST_SPOTS = 16 };
+typedef struct {
+    int count;
+    double x[ISO_MOST_SPOTS][3];
+} iso_spots;
+
 /* Turns a function into a vector. Each kind starts with one of these. An error in f has an empty pointer. */
 typedef struct iso_integral iso_integral;
 struct iso_integral {
@@ -51,6 +58,8 @@ struct iso_integral {
     /* vector += factor times the integrals at this time */
     iso_status (*add)(iso_integral *self, double time, double factor, double *vector, iso_error *err);
     void (*release)(iso_integral *self);
+    /* Adds the spots from t = 0 to `until`, as far as there is room. */
+    iso_status (*find_spots)(iso_integral *self, double until, iso_spots *spots, iso_error *err);
     size_t first, end; /* the functions on its part of the boundary lie between these; zeros for all */
 };
 

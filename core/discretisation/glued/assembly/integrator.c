@@ -97,6 +97,11 @@ bool iso_integrator_depends_on_time(const iso_integrator *it)
     return false;
 }
 
+iso_status iso_integrator_find_spots(iso_integrator *it, double until, iso_spots *spots, iso_error *err)
+{
+    return it->narrow ? iso_search_spots(iso_narrow_search(it->narrow), until, spots, err) : ISO_OK;
+}
+
 static iso_status evaluate(const worker *w, int component, const iso_batch *b, double *values, iso_error *err)
 {
     iso_expression *f = w->function[component];
@@ -204,11 +209,13 @@ iso_status iso_integrate_load(iso_integrator *it, double time, double factor, do
     it->factor = factor;
     it->sign = 1;
     it->workers->load = load;
-    const iso_status status = sweep(it, time, add_load, err);
+    it->time = time;
+    iso_status status = it->narrow ? iso_narrow_sweep(it->narrow, time, &it->sign, add_load, it->workers, err) : ISO_OK;
+    if (status != ISO_OK || (it->narrow && iso_search_found_zero(iso_narrow_search(it->narrow)))) return status;
+    status = sweep(it, time, add_load, err);
     for (int part = 1; part < it->parts; part++)
         iso_add(it->spec.unknown_count, 1, it->workers[part].load, load);
-    if (status != ISO_OK || !it->narrow) return status;
-    return iso_narrow_sweep(it->narrow, time, &it->sign, add_load, it->workers, err);
+    return status;
 }
 
 iso_status iso_integrate_norms(iso_integrator *it, double time, const double *field, iso_norms *out, iso_error *err)

@@ -26,6 +26,7 @@ typedef struct {
 iso_status iso_integrator_create(const iso_integrand *integrand, iso_integrator **out, iso_error *err);
 void iso_integrator_free(iso_integrator *integrator);
 bool iso_integrator_depends_on_time(const iso_integrator *integrator);
+iso_status iso_integrator_find_spots(iso_integrator *integrator, double until, iso_spots *spots, iso_error *err);
 
 /* Adds factor times the integral of the function against each basis function. */
 iso_status iso_integrate_load(iso_integrator *integrator, double time, double factor, double *load, iso_error *err);

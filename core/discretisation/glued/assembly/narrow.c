@@ -40,6 +40,11 @@ void iso_narrow_free(iso_narrow *n)
     free(n);
 }
 
+iso_search *iso_narrow_search(const iso_narrow *n)
+{
+    return n->search;
+}
+
 /* One element's correction. */
 typedef struct {
     iso_narrow *narrow;

@@ -10,6 +10,7 @@ typedef struct iso_narrow iso_narrow;
 /* The search's atlas is one of domains. Leaves *out NULL if no function depends on the position. */
 iso_status iso_narrow_create(const iso_search_spec *spec, const iso_kernels *kernels, iso_narrow **out, iso_error *err);
 void iso_narrow_free(iso_narrow *narrow);
+iso_search *iso_narrow_search(const iso_narrow *narrow);
 
 /* Corrects a sweep of the domains. For each such element it visits the points of the usual rule with *sign at -1, and
  * then those of a finer one with *sign at 1. */
