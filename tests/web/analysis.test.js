@@ -9,7 +9,7 @@ import { pickTriangle } from "../../web/analysis/picking.js";
 import { Scale, thin } from "../../web/analysis/scale.js";
 import { studyOf, withStudy } from "../../web/analysis/study.js";
 import { observedRate } from "../../web/analysis/sweep.js";
-import { Units } from "../../web/analysis/units.js";
+import { coordinatesOf, Units } from "../../web/analysis/units.js";
 import { json } from "../../web/lib/format.js";
 import { withValue } from "../../web/lib/pointer.js";
 import { SQUARE } from "./jobs.js";
@@ -145,6 +145,11 @@ describe("figures", () => {
       steel.text("acceleration", 98.0665), steel.place([0.0254, 1e-12])].map(plain),
     ["250 MPa", "570 µm", "1.5 kN/m", "10 g", "(1, 0) in"]);
     assert.equal(new Units({}, { components: 3 }).text("stress", 2500), "2500");
+  });
+
+  it("of a point are read with their units, or not at all", () => {
+    assert.deepEqual(coordinatesOf(["5 mm", 2, "1 in"]), [0.005, 2, 0.0254]);
+    for (const point of [3, ["1 furlong", 0], [null, 0]]) assert.equal(coordinatesOf(point), undefined);
   });
 
   it("are read from the front triangle under the pointer", () => {

@@ -47,7 +47,7 @@ function errorFigure({ method, result }) {
   const notes = [
     isNumber(grid) ? "of the frequencies" : "Run a finer mesh to see how the figures change",
     isNumber(lumping) && `Lumping the mass adds ${percent(lumping, 2)}`,
-    isNumber(truncation) && `Using only ${counted(modes ?? 0, "mode")}: ${percent(truncation, 2)} of the peaks`,
+    isNumber(truncation) && `Stopping at ${counted(modes ?? 0, "mode")} costs the peaks ${percent(truncation, 2)}`,
   ].filter((note) => note !== false);
   return [{ name: "Estimated error", value: isNumber(grid) ? percent(grid, 2) : "Unknown", notes }];
 }

@@ -88,6 +88,18 @@ export class Units {
 export const inUnit = (value, { size, name }, digits = 3) => `${number(value / size, digits)}\u00a0${name}`.trim();
 
 /**
+ * A job's point in numbers, such as [0.005, 0] for ["5 mm", 0]. Undefined if it is no point, or has a rarer unit.
+ * @param {unknown} point
+ */
+export function coordinatesOf(point) {
+  const coordinates = !Array.isArray(point) ? [NaN] : point.map((value) => {
+    const [digits, unit = "m"] = String(value).split(" ");
+    return Number(digits) * (Object.entries(LENGTH_UNITS).find(([name]) => name === unit)?.[1] ?? NaN);
+  });
+  return coordinates.every(Number.isFinite) ? coordinates : undefined;
+}
+
+/**
  * A quantity's name on an axis or a colour bar.
  * @param {string} title
  * @param {Unit} unit

@@ -38,7 +38,7 @@ export function drawMarker(context, { x, y, label, hidden }, width) {
   const text = hidden ? `${label}, behind` : label;
   const half = context.measureText(text).width / 2 + 7;
   const across = Math.min(Math.max(x + LEADER + half / 2, half), width - half);
-  const up = y < 3 * LEADER ? y + LEADER : y - LEADER - 10;
+  const up = Math.max(y - LEADER - 10, 12);
   const angle = Math.atan2(up - y, across - x);
   context.beginPath();
   context.arc(x, y, 6, angle, angle + 2 * Math.PI);

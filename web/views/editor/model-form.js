@@ -3,7 +3,7 @@ import { CONDITION_NAMES, selectorsOf } from "../../analysis/boundary.js";
 import { COMPONENT_NAMES } from "../../analysis/histories.js";
 import { NOTATIONS } from "../../analysis/notation.js";
 import { isElastic } from "../../analysis/study.js";
-import { LENGTH_UNITS } from "../../analysis/units.js";
+import { coordinatesOf, LENGTH_UNITS } from "../../analysis/units.js";
 import { hint, notice, segmented } from "../../components/controls.js";
 import { el } from "../../lib/dom.js";
 import { capitalised, counted } from "../../lib/format.js";
@@ -111,10 +111,13 @@ function conditionRow(model, condition, index) {
 function conditionsSection(model) {
   const { draft, units } = model;
   const conditions = draft.list("/boundary");
+  const placeName = (/** @type {unknown} */ point) => {
+    const coordinates = coordinatesOf(point);
+    return coordinates ? units.place(coordinates) : JSON.stringify(point);
+  };
   const probes = draft.list("/dynamics/probes").map((point, i) =>
     row(draft, `/dynamics/probes/${i}`, `probe ${i + 1}`, [el("span", { class: "swatch marks" }),
-      el("strong", {}, `Probe ${i + 1}`), el("span", { class: "muted" },
-        Array.isArray(point) && point.every(Number.isFinite) ? units.place(point) : JSON.stringify(point))]));
+      el("strong", {}, `Probe ${i + 1}`), el("span", { class: "muted" }, placeName(point))]));
   return section("Supports and loads", "/boundary",
     conditions.length === 0 && hint(`The model is free. Click a ${model.noun} in the picture to hold or load it.`),
     conditions.map((condition, i) => conditionRow(model, condition, i)), probes);

@@ -6,6 +6,7 @@ import { arrowAt, directionOf, spreadSites } from "../../analysis/loads.js";
 import { boundsOf, cellsWhere, outlineOf, placeOf, visibleCells } from "../../analysis/mesh.js";
 import { boundaryCells, isCutKey } from "../../analysis/regions.js";
 import { studyOf, usualModes } from "../../analysis/study.js";
+import { coordinatesOf } from "../../analysis/units.js";
 import { dropdown, hint, report, segmented } from "../../components/controls.js";
 import { openViewer } from "../../components/model/viewer.js";
 import { el, fill } from "../../lib/dom.js";
@@ -282,10 +283,9 @@ export class GeometryPreview {
       ...conditions.map((one) => this.layerOf(this.cellsOf(one), themeColor(conditionTone(one.type)), 6)),
     ];
     this.edges = { corners: 2, points: this.outline, color: themeColor("edge") };
-    const probes = draft.list("/dynamics/probes")
-      .filter((point) => Array.isArray(point) && point.every(Number.isFinite));
-    const markers = [...probes.map((point, i) => ({ point, label: `Probe ${i + 1}` })), ...this.signposts(drawn)];
-    scene?.annotate(markers, this.arrows(drawn));
+    const probes = draft.list("/dynamics/probes").map(coordinatesOf)
+      .flatMap((point, i) => (point ? { point, label: `Probe ${i + 1}` } : []));
+    scene?.annotate([...probes, ...this.signposts(drawn)], this.arrows(drawn));
     this.showLayers(scene);
   }
 
