@@ -46,6 +46,7 @@ describe("the advice", () => {
   it("speaks of no time step where modes were superposed", () => {
     const modal = { ...consistent, critical_time_step: null, plan: { reason: "nothing is stepped", candidates: [] } };
     assert.equal(advised([modal]), undefined);
+    assert.equal(advised([{ ...modal, critical_time_step: undefined }, consistent, close]), "block-1");
     assert.doesNotMatch(String(recommend(entriesOf({ methods: [modal, modal] }), 0.01).reasons), /as long/);
   });
 

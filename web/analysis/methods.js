@@ -165,6 +165,9 @@ export function isAccurate({ method, result }, accuracy) {
  */
 const least = (entries, cost) => [...entries].sort((a, b) => cost(a.method) - cost(b.method))[0];
 
+/** @param {Method} method A method that takes no steps has none. */
+const stepOf = (method) => method.critical_time_step ?? 0;
+
 /** @param {Entry} entry */
 function merits({ method, result }) {
   const gain = stepGain(method, result);
@@ -180,7 +183,7 @@ function merits({ method, result }) {
  * @param {Entry[]} accurate
  */
 function runnerUp(chosen, accurate) {
-  const other = least(accurate, (method) => -method.critical_time_step);
+  const other = least(accurate, (method) => -stepOf(method));
   const gain = (other?.method.critical_time_step ?? 0) / chosen.method.critical_time_step;
   if (!other || !(gain >= NOTABLE_GAIN)) return [];
   const why = isDeflated(other.method) && !other.method.dynamics
@@ -203,7 +206,7 @@ export function recommend(entries, accuracy) {
     && (method.plan.candidates.some(({ mass, error }) => mass !== "consistent" && isNumber(error))
     || entries.length < 2));
   const timed = accurate.every(({ method }) => method.dynamics);
-  const entry = planned ?? least(accurate, (method) => (timed ? runSeconds(method) ?? 0 : -method.critical_time_step));
+  const entry = planned ?? least(accurate, (method) => (timed ? runSeconds(method) ?? 0 : -stepOf(method)));
   // With one method and no time step, there was nothing to choose.
   if (!entry || (entries.length < 2 && !(planned && entry.method.critical_time_step))) return undefined;
 
