@@ -132,7 +132,10 @@ bool api_estimate_job(const api_job *job, api_estimate *estimate, api_problem *p
     consider(&t.largest, t.states, "the states of the reference", "/dynamics/samples");
     consider(&t.largest, t.model.memory, "the model", job->geometry ? "/discretization" : "/matrices");
     return api_fail(problem, API_INVALID, t.largest.pointer.text,
-                    "the job would need about %.3g GB of memory, most of all for %s, and %.3g GB is available",
+                    "the job would need about %.*f GB of memory, most of all for %s, and %.3g GB is available",
+                    least >= 1e11  ? 0
+                    : least >= 1e9 ? 1
+                                   : 3,
                     least / 1e9, t.largest.what, t.limit / 1e9);
 }
 
