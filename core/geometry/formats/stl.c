@@ -132,38 +132,53 @@ static iso_status expect_end(iso_scanner *s, const char *whole_word, iso_error *
     return refuse_word(s, whole_word, err);
 }
 
+static iso_status read_vertex(iso_scanner *s, iso_numbers *corners, iso_error *err)
+{
+    if (!accept(s, "vertex")) return refuse_word(s, "vertex", err);
+    for (int c = 0; c < 3; c++) {
+        double value = 0;
+        iso_status status = iso_scan_in_text(s) ? iso_scan_number(s, &value, err) : refuse_word(s, "a coordinate", err);
+        if (status == ISO_OK) status = iso_numbers_add(corners, value, err);
+        if (status != ISO_OK) return status;
+    }
+    return ISO_OK;
+}
+
 static iso_status read_facet(iso_scanner *s, iso_numbers *corners, iso_error *err)
 {
     if (corners->count == 9 * (size_t)ISO_MAX_TRIANGLES) return refuse_too_many(err);
     skip_until(s, "outer");
     iso_status status = expect(s, "outer", err);
     if (status == ISO_OK) status = expect(s, "loop", err);
-    for (int k = 0; status == ISO_OK && k < 9; k++) {
-        double value = 0;
-        if (k % 3 == 0) status = expect(s, "vertex", err);
-        if (status == ISO_OK && !iso_scan_in_text(s)) status = refuse_word(s, "a coordinate", err);
-        if (status == ISO_OK) status = iso_scan_number(s, &value, err);
-        if (status == ISO_OK) status = iso_numbers_add(corners, value, err);
-    }
-    if (status == ISO_OK) status = expect_end(s, "endloop", err);
+    if (status != ISO_OK) return status;
+    for (int k = 0; k < 3; k++)
+        if ((status = read_vertex(s, corners, err)) != ISO_OK) return status;
+    status = expect_end(s, "endloop", err);
     return status == ISO_OK ? expect_end(s, "endfacet", err) : status;
+}
+
+static iso_status read_solid(iso_scanner *s, iso_numbers *corners, iso_error *err)
+{
+    if (!accept(s, "solid")) return refuse_word(s, "solid", err);
+    skip_until(s, "facet normal");
+    if (accept(s, "color")) iso_scan_skip_line(s);
+    while (accept(s, "facet")) {
+        const iso_status status = read_facet(s, corners, err);
+        if (status != ISO_OK) return status;
+    }
+    return expect_end(s, "endsolid", err);
 }
 
 /* A file may hold several "solid" blocks, which some programs write for each face. */
 static iso_status read_text(const char *text, iso_numbers *corners, iso_error *err)
 {
     iso_scanner s = {text, 1, ""};
-    iso_status status = ISO_OK;
-    while (status == ISO_OK && iso_scan_in_text(&s)) {
-        status = expect(&s, "solid", err);
-        skip_until(&s, "facet normal");
-        if (accept(&s, "color")) iso_scan_skip_line(&s);
-        while (status == ISO_OK && accept(&s, "facet"))
-            status = read_facet(&s, corners, err);
-        if (status == ISO_OK) status = expect_end(&s, "endsolid", err);
+    while (iso_scan_in_text(&s)) {
+        const iso_status status = read_solid(&s, corners, err);
+        if (status != ISO_OK) return status;
         iso_scan_skip_line(&s);
     }
-    return status;
+    return ISO_OK;
 }
 
 iso_status iso_stl_read(const char *bytes, size_t size, iso_numbers *corners, iso_error *err)

@@ -217,11 +217,12 @@ iso_status iso_solid_keep_body(iso_solid *solid, const iso_part_spec *spec, bool
     int body = 0;
     iso_status status = s.sets && s.shell_of && s.next && s.marked && s.shells ? find_shells(&s, false, err)
                                                                                : iso_no_memory(err, "a part's shells");
-    for (size_t t = 0; status == ISO_OK && t < n; t++) {
+    if (status != ISO_OK) goto done;
+    for (size_t t = 0; t < n; t++) {
         s.marked[t] = s.shells[s.shell_of[t]].volume < 0;
         if (s.marked[t]) iso_solid_turn(solid, t);
     }
-    if (status == ISO_OK) status = find_shells(&s, true, err);
+    status = find_shells(&s, true, err);
     if (status != ISO_OK) goto done;
     nest(&s);
     status = choose_body(&s, spec, &body, err);

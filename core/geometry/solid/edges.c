@@ -47,12 +47,13 @@ iso_status iso_edges_find(const iso_solid *solid, iso_edges *edges, iso_error *e
         edges->sides[i] = i;
     sort_by_end(solid, true, edges->sides, edges->first, place);
     sort_by_end(solid, false, edges->first, edges->sides, place);
-    for (int i = 0; status == ISO_OK && i < count; i++) {
+    for (int i = 0; i < count; i++) {
         if (!i || !on_one_edge(solid, edges->sides[i - 1], edges->sides[i]))
             edges->first[edges->count++] = i;
         else if (i - edges->first[edges->count - 1] == ISO_MAX_ON_EDGE)
             status = iso_refuse(err, "", "more than %d triangles meet on the edge at " ISO_AT ", which no solid has",
                                 ISO_MAX_ON_EDGE, ISO_XYZ(solid->vertices[end_of(solid, edges->sides[i], false)]));
+        if (status != ISO_OK) goto done;
     }
     edges->first[edges->count] = count;
 done:

@@ -50,15 +50,17 @@ static iso_status grow_regions(iso_solid *solid, iso_error *err)
     const double thinnest = NEEDLE * fmin(reach, 10 * iso_bounds_diagonal(&solid->bounds));
     iso_edges edges = {0};
     const iso_status status = iso_edges_find(solid, &edges, err);
+    if (status != ISO_OK) goto done;
     for (size_t t = 0; t < solid->triangle_count; t++)
         solid->face_of[t] = (int)t;
-    for (size_t e = 0; status == ISO_OK && e < edges.count; e++) {
+    for (size_t e = 0; e < edges.count; e++) {
         const int *sides = edges.sides + edges.first[e];
         if (iso_edge_valence(&edges, e) == 2 && same_face(solid, sides, thinnest))
             iso_set_join(solid->face_of, sides[0] / 3, sides[1] / 3);
     }
     for (size_t t = 0; t < solid->triangle_count; t++)
         solid->face_of[t] = iso_set_root(solid->face_of, (int)t);
+done:
     iso_edges_release(&edges);
     return status;
 }

@@ -65,19 +65,21 @@ static iso_status select_where(const iso_solid *solid, const char *text, bool *c
     iso_expression *where = NULL;
     bool *holds = malloc(solid->face_count * sizeof *holds), any = false;
     iso_status status = holds ? iso_expression_create(text, ISO_POSITION, &where, err) : iso_no_memory(err, "faces");
-    for (size_t f = 0; status == ISO_OK && f < solid->face_count; f++)
+    if (status != ISO_OK) goto done;
+    for (size_t f = 0; f < solid->face_count; f++)
         holds[f] = true;
-    for (size_t t = 0; status == ISO_OK && t < solid->triangle_count; t++)
-        status = holds_on(solid, t, where, &holds[solid->face_of[t]], err);
-    for (size_t f = 0; status == ISO_OK && f < solid->face_count; f++) {
+    for (size_t t = 0; t < solid->triangle_count; t++)
+        if ((status = holds_on(solid, t, where, &holds[solid->face_of[t]], err)) != ISO_OK) goto done;
+    for (size_t f = 0; f < solid->face_count; f++) {
         chosen[f] |= holds[f];
         any |= holds[f];
     }
-    if (status == ISO_OK && !any)
+    if (!any)
         status = iso_refuse(err, "",
                             "\"%.200s\" selects no face: it holds on none from end to end. The part reaches "
                             "from " ISO_AT " to " ISO_AT,
                             text, ISO_XYZ(solid->bounds.low), ISO_XYZ(solid->bounds.high));
+done:
     if (status != ISO_OK) iso_error_prefix(err, "/where");
     iso_expression_free(where);
     free(holds);
@@ -104,11 +106,13 @@ static iso_status apply(const iso_solid *solid, const iso_selector *selector, bo
 iso_status iso_solid_select(const iso_solid *solid, const iso_condition *condition, bool *chosen, iso_error *err)
 {
     memset(chosen, 0, solid->face_count * sizeof *chosen);
-    iso_status status = condition->selector_count ? ISO_OK : iso_refuse(err, "", "an empty list selects no face");
-    for (size_t i = 0; status == ISO_OK && i < condition->selector_count; i++) {
-        status = apply(solid, &condition->on[i], chosen, err);
-        if (status != ISO_OK && condition->selector_count > 1) iso_error_prefix(err, "/%zu", i);
+    if (!condition->selector_count) return iso_refuse(err, "/on", "an empty list selects no face");
+    for (size_t i = 0; i < condition->selector_count; i++) {
+        const iso_status status = apply(solid, &condition->on[i], chosen, err);
+        if (status == ISO_OK) continue;
+        if (condition->selector_count > 1) iso_error_prefix(err, "/%zu", i);
+        iso_error_prefix(err, "/on");
+        return status;
     }
-    if (status != ISO_OK) iso_error_prefix(err, "/on");
-    return status;
+    return ISO_OK;
 }

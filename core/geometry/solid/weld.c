@@ -89,12 +89,12 @@ static iso_status mend(iso_solid *solid, iso_edges *edges, double tolerance, iso
 {
     iso_status status = iso_rim_join(solid, edges, tolerance, err);
     if (status == ISO_OK && count_open(edges)) status = drop_repeats(solid, edges, err);
-    for (size_t side = 0, before = 0;
-         status == ISO_OK && side < 3 && count_open(edges) && solid->triangle_count > before; side++) {
+    if (status != ISO_OK) return status;
+    for (size_t side = 0, before = 0; side < 3 && count_open(edges) && solid->triangle_count > before; side++) {
         before = solid->triangle_count;
-        status = iso_rim_split(solid, edges, tolerance, err);
+        if ((status = iso_rim_split(solid, edges, tolerance, err)) != ISO_OK) return status;
     }
-    return status;
+    return ISO_OK;
 }
 
 static iso_status refuse_open(const iso_solid *solid, const iso_edges *edges, iso_error *err)
@@ -115,6 +115,17 @@ static iso_status refuse_open(const iso_solid *solid, const iso_edges *edges, is
                       "the surface does not bound a solid: an odd number of triangles meet on %zu edges, one of them "
                       "at " ISO_AT ", as they do at a wall inside the part; fuse the bodies in a CAD program",
                       count_open(edges), ISO_XYZ(x));
+}
+
+static iso_status close_gaps(iso_solid *solid, iso_edges *edges, const iso_bounds *box, iso_error *err)
+{
+    const double reach = fmax(iso_vec_norm(box->low), iso_vec_norm(box->high));
+    const double widest = WIDEST_GAP * iso_bounds_diagonal(box);
+    for (size_t k = 0; count_open(edges) && k < sizeof tolerances / sizeof *tolerances; k++) {
+        const iso_status status = mend(solid, edges, fmin(tolerances[k] * reach, widest), err);
+        if (status != ISO_OK) return status;
+    }
+    return count_open(edges) ? refuse_open(solid, edges, err) : ISO_OK;
 }
 
 static iso_bounds bounds_of(const iso_solid *solid)
@@ -140,11 +151,7 @@ iso_status iso_solid_weld(iso_solid *solid, const iso_triangles *triangles, doub
     iso_status status = join_equal(solid, triangles, unit, err);
     if (status == ISO_OK) status = iso_edges_find(solid, &edges, err);
     const iso_bounds box = bounds_of(solid);
-    const double reach = fmax(iso_vec_norm(box.low), iso_vec_norm(box.high));
-    const double widest = WIDEST_GAP * iso_bounds_diagonal(&box);
-    for (size_t k = 0; status == ISO_OK && count_open(&edges) && k < sizeof tolerances / sizeof *tolerances; k++)
-        status = mend(solid, &edges, fmin(tolerances[k] * reach, widest), err);
-    if (status == ISO_OK && count_open(&edges)) status = refuse_open(solid, &edges, err);
+    if (status == ISO_OK) status = close_gaps(solid, &edges, &box, err);
     if (status == ISO_OK) status = check_kept_size(solid, &box, err);
     iso_edges_release(&edges);
     return status;
