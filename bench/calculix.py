@@ -18,12 +18,13 @@ TETRAHEDRON_10 = 11  # Gmsh's number for the type. Its last two nodes are Calcul
 class Mesh:
     """The bracket, held by its foot in the plane z = 0. `size` is the longest edge wanted, in millimetres."""
 
-    def __init__(self, folder: Path, size: float, edges_per_circle: int) -> None:
+    def __init__(self, folder: Path, size: float, edges_per_circle: int, curved: bool = True) -> None:
         start = time.monotonic()
         gmsh.initialize()
         for option, value in [("General.Terminal", 0), ("General.NumThreads", 1), ("Mesh.ElementOrder", 2),
                               ("Mesh.MeshSizeMax", size), ("Mesh.MeshSizeFromCurvature", edges_per_circle),
-                              ("Mesh.MeshSizeFromPoints", 0), ("Mesh.LcIntegrationPrecision", 1e-3)]:
+                              ("Mesh.MeshSizeFromPoints", 0), ("Mesh.LcIntegrationPrecision", 1e-3),
+                              ("Mesh.SecondOrderLinear", int(not curved))]:
             gmsh.option.setNumber(option, value)
         gmsh.open(str(BRACKET))
         gmsh.model.mesh.generate(3)

@@ -50,7 +50,8 @@ def heats(bench: Bench) -> Iterator[Heat]:
     error = abs(max(math.hypot(*sample) for sample in path) / peak - 1)  # twice that of a frequency, on each side
     yield Heat(f"a damped shock ({theirs:.1f} s; isodyn {ours:.1f} s)", theirs / ours, 1.5, error, 4 * accuracy)
 
-    theirs = mesh.stepping_seconds(GRAVITY, period)
+    # Curving turns a few tetrahedra inside out at a point, and CalculiX then finds no stable step.
+    theirs = Mesh(bench.folder, *USUAL_MESH, curved=False).stepping_seconds(GRAVITY, period)
     result, ours = timed(dynamics={"end_time": period, "gravity": [GRAVITY, 0, 0], "integrator": "central"})
     yield Heat(f"a period of explicit steps ({theirs:.0f} s; isodyn {ours:.1f} s)", theirs / ours, 100,
                result["grid"]["error_estimate"], accuracy)
