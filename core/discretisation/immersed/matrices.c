@@ -133,7 +133,7 @@ iso_status iso_immersed_assemble(iso_immersed *m, bool with_masses, iso_error *e
     add_payloads(m, &payloads);
     add_payloads(m, &mass);
     iso_form_add_row_sums(&payloads, m->lumped);
-    stiffness.failed |= payloads.failed;
+    stiffness.failed |= mass.failed || payloads.failed;
     iso_machine_judge_step(&base->machine, iso_form_cost(&stiffness));
     status = iso_form_operator(&stiffness, &base->machine, &base->stiffness, err);
     if (status != ISO_OK || !with_masses) goto done;
