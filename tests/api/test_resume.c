@@ -198,7 +198,8 @@ static void what_does_not_fit_the_run_means_a_fresh_start(void **state)
     char *expected = outcome(DRIVEN_CUT, &none);
     free(outcome(DRIVEN_CUT, &s));
     saved_file *steps = find(&s, "steps-0");
-    for (int fault = 1; fault <= 2; fault++) {
+    assert_non_null(steps);
+    for (int fault = 1; steps && steps->bytes && fault <= 2; fault++) {
         steps->bytes[0] ^= 1;             /* another number of unknowns, and then the right one again */
         if (fault == 2) steps->size /= 2; /* which is noticed only once the state is spoilt */
         char *afresh = outcome(DRIVEN_CUT, &s);
@@ -206,6 +207,7 @@ static void what_does_not_fit_the_run_means_a_fresh_start(void **state)
         assert_string_equal(afresh, expected);
         free(afresh);
     }
+    assert_int_equal(s.refused, 2);
     clear(&s);
     free(expected);
 }
