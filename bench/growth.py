@@ -59,11 +59,13 @@ def growth(bench: Bench) -> Iterator[Figure]:
 
     yield Figure("the critical step, from 1,000 to 10,000 patches",
                  times(patches("patch-grid", [40, 25]), patches("patch-grid", [100, 100])), most=20)
-    yield Figure("the same for an imported rod, from 10,000 to 100,000 unknowns", times(rod(10000), rod(100000)), most=20)
+    yield Figure("the same for an imported rod, from 10,000 to 100,000 unknowns",
+                 times(rod(10000), rod(100000)), most=20)
 
     load = {"type": "neumann", "value": [{"space": 1, "time": "sin(t)"}]}
     one, each = (cost(bench, running(job, 0.05)) for job in with_conditions(1000, load))
-    yield Figure("a run of 1,000 patches with a load on each, over one for all: time", each.seconds / one.seconds, most=1.5)
+    yield Figure("a run of 1,000 patches with a load on each, over one for all: time",
+                 each.seconds / one.seconds, most=1.5)
     yield Figure("the same: memory", each.kilobytes / one.kilobytes, most=1.5)
     one, each = (cost(bench, job, "check") for job in with_conditions(10000, {"type": "dirichlet"}))
     yield Figure("a check of 10,000 patches with a support on each, over one for all: memory",
@@ -71,5 +73,4 @@ def growth(bench: Bench) -> Iterator[Figure]:
 
     deflated = {"methods": [{"mass": "block-1", "deflation": {"scope": "patch", "rank": 4}}]}
     yield Figure("deflation by patch, from 100 to 1,000 patches",
-                 times({**patches("patch-grid", [10, 10]), **deflated}, {**patches("patch-grid", [40, 25]), **deflated}),
-                 most=15)
+                 times(*({**patches("patch-grid", count), **deflated} for count in ([10, 10], [40, 25]))), most=15)

@@ -82,7 +82,8 @@ def test_oscillators_and_modal_coordinates_are_kept(k, m):
     assert result["dofs"] == 3 and "fixed-unknowns" not in warning_codes(result)
 
 
-@pytest.mark.parametrize("text", ['"1","1","2.5"\n"2","1","-1"\n"2","2","2.5"', "1.0,1.0,2.5\n2.0,1.0,-1.0\n2.0,2.0,2.5",
+@pytest.mark.parametrize("text", ['"1","1","2.5"\n"2","1","-1"\n"2","2","2.5"',
+                                  "1.0,1.0,2.5\n2.0,1.0,-1.0\n2.0,2.0,2.5",
                                   "row;column;value\n1;1;2,5\n2;1;-1\n2;2;2,5"])
 def test_a_spreadsheet_of_triplets_is_read(text):
     assert lowest(run(job({"text": text}, {"text": "1\n1"}))) == pytest.approx([1.5, 3.5])

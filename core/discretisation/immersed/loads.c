@@ -60,7 +60,7 @@ static void add_uniform(const pass *p, size_t piece, const double *moments, unsi
     const iso_polynomials splines = iso_spline_polynomials(basis->degree, false);
     double integrals[ISO_MAX_IN_CELL];
     iso_integrate_products(basis->pieces.order, moments, &splines, &splines, &splines, integrals);
-    for (int c = 0; c < p->load->model->base.components; c++)
+    for (int c = 0; c < ISO_MAX_DIM && c < p->load->model->base.components; c++)
         if (components >> c & 1 && p->factor[c] != 0) add_to_piece(p, piece, c, scale, integrals);
 }
 
@@ -291,7 +291,7 @@ static iso_status add(iso_integral *self, double time, double factor, double *ve
         return status != ISO_OK || (l->search && iso_search_found_zero(l->search)) ? status : integrate(&p, err);
     }
     for (size_t f = 0; f < model->functions; f++)
-        for (int c = 0; c < model->components; c++)
+        for (int c = 0; c < ISO_MAX_DIM && c < model->components; c++)
             vector[place_of(l, f, c)] += p.factor[c] * l->unit[place_of(l, f, c)];
     return ISO_OK;
 }

@@ -73,7 +73,7 @@ void iso_domain_element_at(const iso_domain *domain, const double u[3], int elem
 static bool is_void(const iso_atlas *atlas, size_t chart, const double u[3])
 {
     const iso_domain *domain = domain_of(atlas, chart);
-    int element[ISO_MAX_DIM];
+    int element[ISO_MAX_DIM] = {0};
     if (!domain->cut) return false;
     iso_domain_element_at(domain, u, element);
     return iso_domain_state(domain, element) == ISO_CELL_OUTSIDE;
@@ -85,7 +85,7 @@ static void visit_wall(const iso_atlas *atlas, size_t chart, const int *element,
 {
     const iso_domain *domain = domain_of(atlas, chart);
     double u[3] = {0.5, 0.5, 0.5}, before[3], after[3], measure = 1, knot = 0, offset = 0;
-    for (int b = 0; b < domain->dim; b++) {
+    for (int b = 0; b < ISO_MAX_DIM && b < domain->dim; b++) {
         const iso_basis *basis = &domain->space->basis[b];
         const double *ends = basis->knots + iso_first_function(&domain->axis[b], element[b]) + basis->degree;
         u[b] = (ends[0] + ends[1]) / 2;
@@ -108,7 +108,7 @@ static void smooth_walls(const iso_atlas *atlas, iso_wall_visitor *visit, void *
         const iso_domain *domain = domain_of(atlas, k);
         const iso_box elements = iso_domain_elements(domain);
         ISO_FOR_BOX (e, elements) {
-            for (int a = 0; a < domain->dim && iso_domain_state(domain, e) != ISO_CELL_OUTSIDE; a++) {
+            for (int a = 0; a < ISO_MAX_DIM && iso_domain_state(domain, e) != ISO_CELL_OUTSIDE; a++) {
                 const iso_axis *axis = &domain->axis[a];
                 if (e[a] + 1 < axis->elements &&
                     iso_first_function(axis, e[a] + 1) - iso_first_function(axis, e[a]) < axis->solution.order - 1)
