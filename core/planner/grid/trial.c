@@ -49,7 +49,8 @@ static iso_status find_modes(iso_model *model, const iso_model *before, const is
                              iso_modes *modes, iso_error *err)
 {
     const int needed = needed_modes(goal);
-    for (int count = 0; count < trial->rigid + needed && count < (int)model->dofs;) {
+    int count;
+    do {
         const iso_modes *known;
         count = (int)fmin(fmax((double)goal->lowest, trial->rigid + needed), (double)model->dofs);
         const iso_status status =
@@ -58,7 +59,7 @@ static iso_status find_modes(iso_model *model, const iso_model *before, const is
         *modes = *known;
         modes->count = iso_min(known->count, count);
         trial->rigid = count_rigid(modes);
-    }
+    } while (count < trial->rigid + needed && count < (int)model->dofs);
     trial->count = iso_min(modes->count - trial->rigid, iso_max((int)goal->lowest - trial->rigid, ISO_GRID_MODES));
     return ISO_OK;
 }
