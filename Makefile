@@ -45,6 +45,10 @@ packages-build:
 packages-%: packages-build
 	@tools/install-packages $*
 
+ifdef SANITIZE # at -O2, the instrumented kernels take minutes to compile
+$(filter $(addprefix %/kernels/,avx2.o avx512.o portable.o),$(CORE_OBJECTS)): CFLAGS += -O1 -g1
+endif
+
 $(BUILD)/obj/%.o: %.c | packages-build
 	@mkdir -p $(@D)
 	@echo "  CC  $<"

@@ -93,11 +93,12 @@ int main(void)
     printf("%-28s %-26s %9s %12s %8s\n", "model", "loop", "unknowns", "ns for each", "ratio");
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         const int s = cases[k].subdivisions;
-        const iso_model_spec spec = {.discretization = {{2, 2, 2}, {s, s, s}, {1, 1, 1}},
-                                     .physics = {.density = cases[k].density, .stiffness = cases[k].density},
-                                     .condition_count = 1,
-                                     .conditions = &fixed,
-                                     .resources.threads = 1};
+        const iso_model_spec spec = {
+            .discretization = {.degree = {2, 2, 2}, .subdivisions = {s, s, s}, .regularity = {1, 1, 1}},
+            .physics = {.density = cases[k].density, .stiffness = cases[k].density},
+            .condition_count = 1,
+            .conditions = &fixed,
+            .resources.threads = 1};
         iso_error err;
         iso_geometry *geometry;
         iso_model *model;

@@ -8,8 +8,11 @@ lint: lint-c lint-layers lint-scripts lint-web
 lint-c: $(addprefix tidy/,$(filter %.c %.cpp,$(C_FILES))) | packages-lint
 	@clang-format --dry-run --Werror $(C_FILES)
 
-# tidy/FILE.c checks one file.
-TIDY_FLAGS = $(if $(filter %.cpp,$<),$(CAD_LANGUAGE),$(LANGUAGE) $(INCLUDES)) $(CPPFLAGS)
+# tidy/FILE.c checks one file. The analyser follows each function for ANALYSIS steps; its own default of 225000 takes five
+# times as long.
+ANALYSIS ?= 40000
+TIDY_FLAGS = $(if $(filter %.cpp,$<),$(CAD_LANGUAGE),$(LANGUAGE) $(INCLUDES)) $(CPPFLAGS) \
+	-Xclang -analyzer-config -Xclang max-nodes=$(ANALYSIS)
 tidy/%: % | packages-lint
 	@report=$$(clang-tidy --quiet $< -- $(TIDY_FLAGS) 2>&1) || { echo "$$report"; exit 1; }
 

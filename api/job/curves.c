@@ -61,7 +61,7 @@ static iso_curve read_table(api_reader *r, const cJSON *table, const cJSON *spac
     }
     if (has_unit) share_of_unit(r, table, space, dimension, NAN);
     const iso_curve curve = {.count = count, .rows = rows};
-    const size_t k = r->failed ? 0 : first_misplaced(&curve);
+    const size_t k = r->failed || !rows ? 0 : first_misplaced(&curve);
     if (k) api_refuse(r, cJSON_GetArrayItem(table, (int)k), "at t = %g, %s", rows[2 * k], misplacement(&curve, k));
     return curve;
 }
@@ -99,7 +99,7 @@ static iso_curve read_sheet(api_reader *r, const cJSON *source, const cJSON *spa
         rows[2 * k + 1] = columns.value_factor * sheet.rows[2 * k + 1 - columns.time_column];
     }
     const iso_curve curve = {.count = rows ? sheet.count : 0, .rows = rows};
-    const size_t k = first_misplaced(&curve);
+    const size_t k = rows ? first_misplaced(&curve) : 0;
     if (k) api_refuse(r, source, "line %zu: %s", sheet.lines[k], misplacement(&curve, k));
     if (curve.count == 1)
         api_refuse(r, source, "line %zu is the only row of numbers; a curve needs at least two", sheet.lines[0]);

@@ -200,6 +200,7 @@ static void what_does_not_fit_the_run_means_a_fresh_start(void **state)
     saved_file *steps = find(&s, "steps-0");
     assert_non_null(steps);
     for (int fault = 1; steps && steps->bytes && fault <= 2; fault++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): the run has saved this file. */
         steps->bytes[0] ^= 1;             /* another number of unknowns, and then the right one again */
         if (fault == 2) steps->size /= 2; /* which is noticed only once the state is spoilt */
         char *afresh = outcome(DRIVEN_CUT, &s);

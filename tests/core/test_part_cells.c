@@ -52,7 +52,7 @@ static void expect_moment(const iso_pieces *pieces, const carving *shape, const 
 
 static size_t count_bodies(const iso_pieces *pieces)
 {
-    int *parent = malloc(pieces->count * sizeof *parent);
+    int *parent = malloc((pieces->count + 1) * sizeof *parent);
     size_t bodies = 0;
     for (size_t p = 0; p < pieces->count; p++)
         parent[p] = (int)p;

@@ -206,7 +206,8 @@ static void what_bounds_no_solid_is_refused(void **state)
     assert_no_part(BOXES({{0, 0, 0}, {1, 1, 0}}), metres, "", "no volume");
     assert_no_part(BOXES({{0, 0, 0}, {9, 9, 9}}, {{1, 1, 1}, {5, 5, 5}}, {{4, 4, 4}, {8, 8, 8}}), metres, "",
                    "passes through itself");
-    for (double overlap = 1e-4; overlap < 0.5; overlap *= 10) {
+    for (int power = -4; power < 0; power++) {
+        const double overlap = pow(10, power);
         s = boxes(0, NULL);
         add_ring(s, 1 + overlap);
         assert_no_part(s, metres, "", "passes through itself");

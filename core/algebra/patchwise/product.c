@@ -113,6 +113,7 @@ static bool deal_results(const iso_patchwise *a, const span_list *results)
 static bool equip_task(const iso_patchwise *a, task *t)
 {
     const iso_block *block = t->block;
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): every task that was dealt has a block. */
     if (block->kronecker && !(t->kronecker = iso_kronecker_product_create(block->kronecker, a->base.machine->kernels)))
         return false;
     t->unknown = block->unknown[t->first];

@@ -3,6 +3,7 @@
 #include "core/base/array.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A signal is left alone if it is smooth on cells of the first many steps: for a sine, up to 0.43 radians a step.
  * Otherwise those of its intervals are examined that are not smooth on the second, or 0.11 radians a step. */
@@ -160,8 +161,10 @@ static void examine(ledger *l, iso_intervals run)
  * examine is averaged, and judged by its beginning. */
 iso_status iso_averaging_plan(iso_averaging *a, const iso_signal *s, double dt, size_t steps, iso_error *err)
 {
-    iso_averaging_release(a);
-    *a = (iso_averaging){.dt = dt, .steps = steps};
+    free(a->rough);
+    memset(a, 0, sizeof *a);
+    a->dt = dt;
+    a->steps = steps;
     ledger l = {.a = a, .signal = s, .budget = BOUNDS_IN_RUN};
     if (is_plain(&l, 0, steps)) return ISO_OK;
     l.budget = BOUNDS_IN_RUN;

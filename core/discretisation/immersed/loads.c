@@ -280,7 +280,7 @@ static iso_status add(iso_integral *self, double time, double factor, double *ve
     part_load *l = (part_load *)self;
     const iso_model *model = &l->model->base;
     pass p = {l, time, vector, {factor, factor, factor}};
-    for (int c = 0; c < model->components && l->uniform; c++) {
+    for (int c = 0; c < model->components && c < 3 && l->uniform; c++) {
         const iso_component_function *f = &l->function[l->spec.inward ? 0 : c];
         const iso_status status = iso_component_value(f, l->model->grid.origin, time, &p.factor[c], err);
         if (status != ISO_OK) return status;

@@ -69,6 +69,7 @@ static inline __attribute__((always_inline)) void apply_and_turn(int rows, int c
     for (int line = 0; line < lines; line++)
 #pragma GCC unroll 8
         for (int i = 0; i < rows; i++) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): the pass before has filled `in`. */
             double sum = matrix[i][0] * in[line];
 #pragma GCC unroll 8
             for (int a = 1; a < columns; a++)

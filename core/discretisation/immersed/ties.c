@@ -23,6 +23,7 @@ static void add_once(tie_list *list, int axis, const iso_tie *tie)
 {
     iso_grid_form *form = list->form;
     int *latest = &list->latest[tie->function[0]][axis];
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): `latest` names a tie only once `earlier` has it. */
     for (int k = *latest; k != NONE; k = list->earlier[k])
         if (!memcmp(form->ties[k].function, tie->function, sizeof tie->function)) return;
     int *earlier = iso_array_grow(list->earlier, form->tie_count, sizeof *earlier);

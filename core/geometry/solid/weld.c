@@ -150,9 +150,11 @@ iso_status iso_solid_weld(iso_solid *solid, const iso_triangles *triangles, doub
     iso_edges edges = {0};
     iso_status status = join_equal(solid, triangles, unit, err);
     if (status == ISO_OK) status = iso_edges_find(solid, &edges, err);
+    if (status != ISO_OK) goto done;
     const iso_bounds box = bounds_of(solid);
-    if (status == ISO_OK) status = close_gaps(solid, &edges, &box, err);
+    status = close_gaps(solid, &edges, &box, err);
     if (status == ISO_OK) status = check_kept_size(solid, &box, err);
+done:
     iso_edges_release(&edges);
     return status;
 }

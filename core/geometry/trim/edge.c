@@ -211,7 +211,7 @@ static void trace_cells(tracer *t)
     ISO_FOR_BOX (e, cells) {
         if (!meets_cut(t, e)) continue;
         iso_bounds box = t->region.domain;
-        for (int a = 0; a < t->dim; a++) {
+        for (int a = 0; a < t->dim && a < ISO_MAX_DIM; a++) {
             box.low[a] = shifted_break(t, a, e[a]);
             box.high[a] = shifted_break(t, a, e[a] + 1);
             t->width[a] = iso_bounds_width(&box, a);

@@ -34,10 +34,10 @@ typedef struct {
     iso_horizon horizon;
     double tolerance; /* of lambda_max; 0 is 1e-6 */
     bool corrected;   /* ignore `bands`, and use row-sum with `corrections` corrections */
-    int corrections;
     /* Only low modes are wanted. Unless a rank is given, an automatic mass is then the consistent one, lambda_max and
      * the critical time step are NaN, the solver is NULL, and the method can neither step nor solve. */
     bool unstepped;
+    int corrections;
 } iso_method_spec;
 
 /* The bands of "consistent", "block-i", "hierarchical-k", "banded-i" or "row-sum" on a model with dim directions

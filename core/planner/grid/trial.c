@@ -134,7 +134,8 @@ static iso_status weigh_methods(iso_model *model, const iso_grid_spec *goal, con
 
 static iso_status measure(iso_model *model, const iso_modes *modes, iso_trial *trial, iso_error *err)
 {
-    if (trial->count < 1) return iso_fail(err, ISO_ENUMERIC, "", "every mode that was computed is rigid");
+    if (trial->count < 1 || !modes->count)
+        return iso_fail(err, ISO_ENUMERIC, "", "every mode that was computed is rigid");
     if (!(trial->omega = iso_doubles(2 * (size_t)trial->count))) return iso_no_memory(err, "the frequencies");
     trial->traction = trial->omega + trial->count;
     for (int k = 0; k < trial->count; k++)
@@ -154,7 +155,7 @@ iso_status iso_trial_solve(iso_model *model, const iso_model *before, int rigid,
                        .rigid = before ? rigid : expected_rigid(model)};
     iso_status status = find_modes(model, before, goal, out, &modes, err);
     if (status == ISO_OK) status = measure(model, &modes, out, err);
-    if (status == ISO_OK) status = weigh_methods(model, goal, &modes, out, err);
+    if (status == ISO_OK && modes.count) status = weigh_methods(model, goal, &modes, out, err);
     return status;
 }
 

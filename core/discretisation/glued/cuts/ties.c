@@ -103,7 +103,7 @@ static bool is_joined(tier *t, const face *f)
 static bool is_light(const tier *t, const iso_element *e, const int *i)
 {
     double whole = e->density * e->jacobian;
-    for (int a = 0; a < t->domain->dim; a++) {
+    for (int a = 0; a < t->domain->dim && a < ISO_MAX_DIM; a++) {
         const iso_basis *basis = &t->domain->space->basis[a];
         whole *= (basis->knots[i[a] + basis->degree + 1] - basis->knots[i[a]]) / (basis->degree + 1);
     }

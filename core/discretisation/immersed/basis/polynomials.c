@@ -12,8 +12,8 @@ static const double SPLINES[2][ISO_MAX_ALONG][ISO_MAX_ALONG] = {
 
 void iso_cell_splines(int degree, double t, double *value, double *slope)
 {
-    for (int i = 0; i <= degree; i++) {
-        const double *c = SPLINES[degree - 2][i];
+    for (int i = 0; i <= degree && i <= 3; i++) {
+        const double *c = SPLINES[degree > 2][i];
         value[i] = c[0] + t * (c[1] + t * (c[2] + t * c[3]));
         if (slope) slope[i] = c[1] + t * (2 * c[2] + t * 3 * c[3]);
     }
@@ -33,9 +33,9 @@ void iso_local_values(const iso_grid_basis *basis, const double *local, double *
 iso_polynomials iso_spline_polynomials(int degree, bool slope)
 {
     iso_polynomials out = {.count = degree + 1};
-    for (int i = 0; i <= degree; i++)
-        for (int n = slope; n <= degree; n++)
-            out.coefficient[n - slope][i] = (slope ? n : 1) * SPLINES[degree - 2][i][n];
+    for (int i = 0; i <= degree && i <= 3; i++)
+        for (int n = slope; n <= degree && n <= 3; n++)
+            out.coefficient[n - slope][i] = (slope ? n : 1) * SPLINES[degree > 2][i][n];
     return out;
 }
 

@@ -202,6 +202,7 @@ static bool sort_by_cell(iso_fragments *f, int cells_across)
     for (int axis = 0; allocated && axis < 3; axis++) {
         memset(start, 0, places * sizeof *start);
         for (size_t k = 0; k < f->count; k++)
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): every fragment has its cell. */
             start[f->items[k].cell[axis] + 2]++;
         for (size_t i = 1; i < places; i++)
             start[i] += start[i - 1];

@@ -114,7 +114,7 @@ static void renumber(iso_raw_pieces *raw, const int *host, const int *number, is
 static bool finish(iso_raw_pieces *raw, iso_pieces *out)
 {
     int *host = calloc(2 * raw->count + 1, sizeof *host);
-    out->items = malloc((raw->count + 1) * sizeof *out->items);
+    out->items = calloc(raw->count + 1, sizeof *out->items);
     if (host && out->items) {
         choose_hosts(raw, host);
         number_pieces(raw, host, host + raw->count, out);

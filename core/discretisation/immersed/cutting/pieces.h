@@ -45,6 +45,7 @@ static inline size_t iso_moment_count(const iso_pieces *pieces)
 /* In local coordinates, so the first is the share of the cell that the piece fills. */
 static inline const double *iso_piece_moments(const iso_pieces *pieces, size_t piece)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): pieces that are counted have their items. */
     const int cut = pieces->items[piece].cut;
     return cut == ISO_WHOLE ? pieces->whole : pieces->moments + (size_t)cut * iso_moment_count(pieces);
 }

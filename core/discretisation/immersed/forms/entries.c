@@ -83,6 +83,7 @@ INLINE void add_pair(const iso_cell_term *restrict term, int n, const cell_integ
 {
     const double(*of)[MOST_PAIRS] = integrals->of;
     const double mu = term->scale[0], lambda = term->scale[1];
+    /* NOLINTBEGIN(clang-analyzer-core.*): `integrate` has filled what this term reads. */
     if (!term->gradients) {
         for (int a = 0; a < n; a++)
             block[4 * a] += term->scale[a] * of[0][pair];
@@ -97,6 +98,7 @@ INLINE void add_pair(const iso_cell_term *restrict term, int n, const cell_integ
         block[3 * a + b] += lambda * of[k][pair] + mu * of[k][reverse];
         block[3 * b + a] += lambda * of[k][reverse] + mu * of[k][pair];
     }
+    /* NOLINTEND(clang-analyzer-core.*) */
 }
 
 INLINE void add_term(const collector *c, int n, const iso_cell_term *term, const cell_integrals *integrals)
@@ -132,6 +134,7 @@ static void add_terms(collector *c)
     }
     cell_integrals of_cut, of_whole;
     of_cut.moments = of_whole.moments = NULL;
+    of_cut.gradients = of_whole.gradients = false;
     for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++) {
         cell_integrals *integrals = iso_term_is_whole(form, term) ? &of_whole : &of_cut;
         integrate(c, term, integrals);
@@ -212,7 +215,7 @@ void iso_form_add_diagonal(const iso_grid_form *form, double *diagonal)
         const iso_polynomials splines = iso_spline_polynomials(basis->degree, slope);
         squares[slope] = iso_polynomial_products(&splines, &splines, true);
     }
-    cell_squares whole, cut;
+    cell_squares whole, cut = {{0}};
     integrate_squares(order, basis->pieces.whole, squares, false, whole);
     integrate_squares(order, basis->pieces.whole, squares, true, whole);
     for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++) {

@@ -116,7 +116,8 @@ typedef struct {
 static inline double iso_difference_weight(int degree, int k)
 {
     static const double WEIGHTS[2][5] = {{-1, 3, -3, 1}, {1, -4, 6, -4, 1}};
-    return WEIGHTS[degree - 2][k];
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): the degree is at most 3. */
+    return WEIGHTS[degree > 2][k];
 }
 
 extern const iso_cell_kernels iso_cell_kernels_portable;

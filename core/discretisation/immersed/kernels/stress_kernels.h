@@ -9,9 +9,11 @@ enum { XX, YY, ZZ, XY, YZ, ZX, STRESSES };
 static const int STRESS_ROWS[3][3] = {{XX, XY, ZX}, {XY, YY, YZ}, {ZX, YZ, ZZ}}, FLUX_ROW[3] = {XX, YY, ZZ};
 
 /* Quadratics are unrolled in full, so that every power is a constant. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): i, j and k are names to declare. */
 #define EACH_POWER(n, i, j, k)                                                                                         \
     _Pragma("GCC unroll 3") for (int k = 0; k < (n); k++) _Pragma("GCC unroll 3") for (int j = 0; j < (n); j++)        \
         _Pragma("GCC unroll 4") for (int i = 0; i < (n); i++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The layers of a displacement have room for three planes, and those of a stress for six. */
 INLINE int displacement_pitch(int n)
