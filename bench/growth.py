@@ -1,8 +1,8 @@
 """Jobs that grow in patches, conditions or imported unknowns, each beside a smaller or a simpler one."""
 import json
+import resource
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,16 +15,21 @@ class Cost(NamedTuple):
     kilobytes: int
 
 
+def processor_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def cost(bench: Bench, job: Job, command: str = "run") -> Cost:
     """Of the whole program. GNU time starts it, since a child of Python would count Python's memory as its own."""
     path, report = bench.folder / "job.json", bench.folder / "memory"
     path.write_text(json.dumps(job))
     seconds = []
     for _ in range(REPEATS):
-        start = time.perf_counter()
+        start = processor_seconds()
         done = subprocess.run(["time", "-f", "%M", "-o", report, bench.program, command, path, "--json",
                                *(["--threads", "1"] if command == "run" else [])], stdout=subprocess.PIPE)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(processor_seconds() - start)
         if done.returncode:
             sys.exit(f"a benchmark's job failed: {done.stdout.decode()}")
     return Cost(min(seconds), int(report.read_text()))
