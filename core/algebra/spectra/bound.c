@@ -7,7 +7,7 @@
 #include <math.h>
 
 static const double ROUGH = 0.02; /* a tolerance beyond this asks for an estimate, not for a time step */
-enum { FEWEST_PLAIN_TURNS = 250, INVERTED_TURNS = 40, SHIFTS = 4, SHIFT_GROWTH = 16 };
+enum { FEWEST_PLAIN_TURNS = 120, INVERTED_TURNS = 40, SHIFTS = 4, SHIFT_GROWTH = 16 };
 
 /* Whatever the spectrum, m turns from a random start fall short of its top by the share e with a probability of at most
  * 1.65 sqrt(n) exp(-(2 m - 1) sqrt(e)) (Kuczynski and Wozniakowski, 1992). */
@@ -64,14 +64,14 @@ static iso_status by_inversion(iso_pencil *p, iso_ritz top, int turns, double to
     return status;
 }
 
-/* Plain Lanczos goes on until it has cost half as much as the inversion would. Returns 0 if that is never. */
+/* Plain Lanczos goes on until it has cost a third as much as the inversion would. Returns 0 if that is never. */
 static int turns_before_inversion(const iso_pencil *p, double tolerance)
 {
     if (p->correction || p->mass->implicit) return 0;
     const iso_effort factor = iso_cholesky_effort(p->stiffness);
     const double cost = factor.setup + INVERTED_TURNS * (factor.solve + iso_operator_cost(p->mass));
-    const double turns = fmax(cost / 2 / iso_pencil_step_cost(p), FEWEST_PLAIN_TURNS);
-    return factor.memory < p->machine->memory && 3 * turns < sure_turns(p->n, tolerance / 2) ? (int)turns : 0;
+    const double turns = fmax(cost / 3 / iso_pencil_step_cost(p), FEWEST_PLAIN_TURNS);
+    return factor.memory < p->machine->memory && 4 * turns < sure_turns(p->n, tolerance / 2) ? (int)turns : 0;
 }
 
 iso_status iso_eigen_bound(iso_pencil *p, double tolerance, double *bound, iso_error *err)
@@ -88,4 +88,16 @@ iso_status iso_eigen_bound(iso_pencil *p, double tolerance, double *bound, iso_e
         if (by_inversion(p, top, turns, tolerance, bound, &ignored) == ISO_OK) return ISO_OK;
     }
     return by_lanczos((iso_krylov){.pencil = p}, tolerance, bound, err);
+}
+
+iso_status iso_eigen_bound_under(iso_pencil *p, double ceiling, double tolerance, double *bound, iso_error *err)
+{
+    const double close = ceiling / (1 + tolerance);
+    iso_ritz top = {0};
+    iso_krylov k = {.pencil = p, .turns = sure_turns(p->n, tolerance / 2)};
+    const iso_status status = iso_lanczos(&k, tolerance / 8, close, &top, err);
+    const bool converged = top.cut_short || top.residual <= tolerance / 8 * top.value;
+    *bound = converged ? with_margin(top, tolerance) : ceiling;
+    if (status != ISO_OK || converged || (top.value > close && top.value <= ceiling)) return status;
+    return iso_eigen_bound(p, tolerance, bound, err);
 }

@@ -7,6 +7,8 @@
 
 /* An upper bound on the largest eigenvalue, within the relative tolerance. The pencil must be factorised. */
 iso_status iso_eigen_bound(iso_pencil *p, double tolerance, double *bound, iso_error *err);
+/* The same, where theory gives a bound. That is taken as soon as it is seen to be within the tolerance. */
+iso_status iso_eigen_bound_under(iso_pencil *p, double ceiling, double tolerance, double *bound, iso_error *err);
 
 /* Extends `modes`, which holds the largest pairs so far in descending order, to the `count` largest, with every copy of
  * a repeated eigenvalue. A frugal solve keeps only about 2 count + 8 Lanczos vectors. The pencil must be factorised. */

@@ -33,7 +33,9 @@ iso_status iso_deflated_modes(iso_pencil *p, const iso_deflation_run *run, iso_m
  * K + V f V'. The caller releases them. */
 iso_status iso_deflate_part(iso_operator *stiffness, iso_operator *mass, int dim, const char *name,
                             iso_deflation_run *part, iso_error *err);
-/* Sets run->lambda_max from the corrected pencil, no more finely than its eigenpairs warrant. */
+/* The tolerance of lambda_max: no finer than the eigenpairs warrant. */
+double iso_deflated_tolerance(const iso_deflation_run *run);
+/* Sets run->lambda_max from the corrected pencil. */
 iso_status iso_bound_deflated(iso_pencil *p, iso_deflation_run *run, iso_error *err);
 /* Refuses a rank that leaves no eigenvalue as the cutoff. */
 iso_status iso_require_rank(int rank, size_t n, const char *name, iso_error *err);

@@ -125,9 +125,14 @@ iso_status iso_require_rank(int rank, size_t n, const char *name, iso_error *err
         rank, name, n, n - 1);
 }
 
+double iso_deflated_tolerance(const iso_deflation_run *run)
+{
+    return fmax(run->spec.tolerance / 4, run->bound_tolerance);
+}
+
 iso_status iso_bound_deflated(iso_pencil *p, iso_deflation_run *run, iso_error *err)
 {
-    return iso_eigen_bound(p, fmax(run->spec.tolerance / 4, run->bound_tolerance), &run->lambda_max, err);
+    return iso_eigen_bound(p, iso_deflated_tolerance(run), &run->lambda_max, err);
 }
 
 /* Finds the outliers, and the cutoff below them. */

@@ -80,6 +80,7 @@ static iso_status deflate_patch(const iso_model *model, const iso_pencil *p, siz
     if (status == ISO_OK) status = iso_deflate_part(k, mass, p->dim, name, &part, err);
     out->modes = part.outliers;
     run->cutoff = fmax(run->cutoff, part.cutoff);
+    run->lambda_max = fmax(run->lambda_max, part.lambda_max);
     run->iterations += part.iterations;
     iso_operator_free(k);
     iso_operator_free(mass);
@@ -114,12 +115,13 @@ iso_status iso_deflate_by_patch(const iso_model *model, iso_pencil *p, iso_defla
     iso_status status = c->in && c->out && number ? require_rank(model, run->spec.rank, number, err)
                                                   : iso_no_memory(err, "a deflation");
     if (status != ISO_OK) goto done;
+    run->lambda_max = 0;
     for (size_t k = 0; k < count; k++) {
         piece *next = &c->pieces[c->count++];
         if ((status = deflate_patch(model, p, k, number, run, next, err)) != ISO_OK) goto done;
         c->base.cost += iso_modes_cost(next->modes.n, run->spec.rank + 8);
     }
-    status = iso_bound_deflated(p, run, err);
+    status = iso_eigen_bound_under(p, run->lambda_max, iso_deflated_tolerance(run), &run->lambda_max, err);
 done:
     free(number);
     return status;
