@@ -76,6 +76,9 @@ static void operations_on_rows(void **state)
                 t->kernels[k]->dots(rows, t->x + 1, *length, t->y[k] + 1);
             expect_agreement(t);
             for (int k = 0; k < 2; k++)
+                t->y[k][0] = t->kernels[k]->push(t->x, count, t->a + 1, t->x + 2, *length, t->y[k] + 1);
+            expect_agreement(t);
+            for (int k = 0; k < 2; k++)
                 t->kernels[k]->transpose(rows, *length, t->y[k] + 1, count + 2);
             expect_agreement(t);
         }

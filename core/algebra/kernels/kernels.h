@@ -63,6 +63,8 @@ typedef struct {
     void (*combine)(iso_rows rows, const double *c, size_t length, double *y, bool add);
     /* out[k] = row k . x */
     void (*dots)(iso_rows rows, const double *x, size_t length, double *out);
+    /* y = x + weight f, where y may be x. Returns f . v, which is the power of a load f at the velocity v. */
+    double (*push)(const double *x, double weight, const double *f, const double *v, size_t length, double *y);
     /* out[j * stride + k] = entry j of row k */
     void (*transpose)(iso_rows rows, size_t length, double *out, ptrdiff_t stride);
     /* y[l n + i] += sum of diagonal k [i] * x[l n + i + k], for `lines` lines of n numbers. The diagonals are padded

@@ -30,6 +30,16 @@ static void combine(iso_rows rows, const double *c, size_t length, double *y, bo
     }
 }
 
+static double push(const double *x, double weight, const double *f, const double *v, size_t length, double *y)
+{
+    double power = 0;
+    for (size_t i = 0; i < length; i++) {
+        y[i] = x[i] + weight * f[i];
+        power += f[i] * v[i];
+    }
+    return power;
+}
+
 static void dots(iso_rows rows, const double *x, size_t length, double *out)
 {
     for (int k = 0; k < rows.count; k++) {
@@ -180,5 +190,5 @@ static void relax(const double *inverse, const double *b, const double *image, s
         x[i] = image ? x[i] + inverse[i] * (b[i] - image[i]) : inverse[i] * b[i];
 }
 
-const iso_kernels iso_kernels_reference = {"reference", stencil,     combine,    dots,    transpose, along, across,
-                                           substitute,  band_factor, band_solve, advance, relax,     sites};
+const iso_kernels iso_kernels_reference = {"reference", stencil,    combine,     dots,       push,    transpose, along,
+                                           across,      substitute, band_factor, band_solve, advance, relax,     sites};

@@ -80,6 +80,23 @@ KERNEL void combine(iso_rows rows, const double *c, size_t length, double *y, bo
         store(y + last_at[b], last[b]);
 }
 
+KERNEL double push(const double *x, double weight, const double *f, const double *v, size_t length, double *y)
+{
+    vector sum[BLOCK] = {{0}};
+    size_t i = 0;
+    while (i + BLOCK * WIDTH <= length) {
+        UNROLL
+        for (int b = 0; b < BLOCK; b++, i += WIDTH) {
+            const vector force = load(f + i);
+            sum[b] += force * load(v + i);
+            store(y + i, load(x + i) + weight * force);
+        }
+    }
+    for (int b = 1; b < BLOCK; b++)
+        sum[0] += sum[b];
+    return total(sum[0]) + iso_kernels_reference.push(x + i, weight, f + i, v + i, length - i, y + i);
+}
+
 KERNEL void dots(iso_rows rows, const double *x, size_t length, double *out)
 {
     for (int k = 0; k < rows.count; k += BLOCK) {

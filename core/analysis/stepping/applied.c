@@ -114,29 +114,21 @@ typedef struct {
     double (*power)[ISO_LANES]; /* a cache line for each part */
 } application;
 
-/* out = from + weight * vector, where out may be `from`. */
-static void add_scaled(const iso_forcing *f, const double *from, double weight, const double *vector, size_t count,
-                       double *out)
-{
-    const iso_kernels *kernels = f->model->machine.kernels;
-    if (from != out) memcpy(out, from, count * sizeof *out);
-    kernels->combine((iso_rows){vector, 0, 1}, &weight, count, out, true);
-}
-
 static double apply_block(const application *a, size_t first, size_t count)
 {
     const iso_forcing *f = a->f;
+    const iso_kernels *kernels = f->model->machine.kernels;
     const double *from = a->internal + first, *velocity = a->velocity + first;
     double *out = a->residual + first, power = 0;
     if (f->varying) {
-        add_scaled(f, from, -1, f->varying + first, count, out);
-        power = dot(f, f->varying + first, velocity, count) + dot(f, f->earlier_varying + first, velocity, count);
+        power = kernels->push(from, -1, f->varying + first, velocity, count, out) +
+                dot(f, f->earlier_varying + first, velocity, count);
         from = out;
     }
     for (const iso_forcing_term *t = f->terms; t < f->terms + a->dense_end; t++) {
         if (!t->vector.dense || (t->weight == 0 && t->earlier_weight == 0)) continue;
-        add_scaled(f, from, -t->weight, t->vector.dense + first, count, out);
-        power += (t->weight + t->earlier_weight) * dot(f, t->vector.dense + first, velocity, count);
+        power += (t->weight + t->earlier_weight) *
+                 kernels->push(from, -t->weight, t->vector.dense + first, velocity, count, out);
         from = out;
     }
     if (from != out) memcpy(out, from, count * sizeof *out);
