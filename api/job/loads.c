@@ -71,7 +71,10 @@ void api_read_wishes(api_job *job, const cJSON *section)
 {
     api_reader *r = &job->reader;
     const cJSON *peaks = api_get(section, "peaks");
-    if (api_read_bool(r, peaks)) r->asks_engineering = true;
+    job->dynamics.looks_at_every_step = api_is_word(peaks, "every-step");
+    if (peaks && !cJSON_IsBool(peaks) && !job->dynamics.looks_at_every_step)
+        api_expected(r, peaks, "true, false or \"every-step\"");
+    if (peaks && !cJSON_IsFalse(peaks)) r->asks_engineering = true;
     job->dynamics.supports = api_is_engineering(job) ? ISO_WANTED : ISO_WANTED_IF_BRIEF;
     job->dynamics.peaks = cJSON_IsFalse(peaks) ? ISO_UNWANTED : job->dynamics.supports;
 }

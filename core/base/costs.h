@@ -39,11 +39,13 @@ static const double ISO_NS_CLIPPED_TRIANGLE = 5e3;  /* per triangle of its surfa
 static const double ISO_NS_DAMPING_ROW = 0.8;       /* per unknown: the passes of one term of the damping */
 
 /* Looking for peaks. */
-static const double ISO_NS_SITE_SETUP = 400;   /* per site */
-static const double ISO_NS_SITE_BATCH = 25;    /* per batch of sites that is read, */
-static const double ISO_NS_SITE_PRODUCT = 0.6; /* and per coefficient of its cell, */
-static const double ISO_NS_SITE_GATHER = 0.6;  /* per coefficient that is fetched, */
-static const double ISO_NS_SITE_DATUM = 0.3;   /* and per number of its own */
+static const double ISO_NS_SITE_SETUP = 400;      /* per site */
+static const double ISO_NS_SITE_BATCH = 25;       /* per batch of sites that is read, */
+static const double ISO_NS_SITE_PRODUCT = 0.6;    /* and per coefficient of its cell, */
+static const double ISO_NS_SITE_GATHER = 0.6;     /* per coefficient that is fetched, */
+static const double ISO_NS_SITE_DATUM = 0.3;      /* and per number of its own */
+static const double ISO_NS_SCREENED_ENTRY = 0.45; /* per unknown that is screened in its order, */
+static const double ISO_NS_GATHERED_ENTRY = 1.6;  /* or by its function */
 
 /* Superposing modes. */
 static const double ISO_NS_LOAD_PIECE = 4000;       /* per cubic of a load: to fit it, and to find its spectrum */

@@ -60,7 +60,7 @@ def integrated(job, **keys):
 
 def peaks(result):
     found = result["methods"][0]["dynamics"]["peaks"]
-    return [found[key]["value"] for key in ("displacement", "von_mises")]
+    return [found[key]["value"] for key in ("displacement", "von_mises") if key in found]
 
 
 def distance(ours, true):

@@ -67,7 +67,7 @@ static iso_status leave_step(central *c, iso_error *err)
     iso_status status = step == iso_recorder_due(&c->recorder) ? record(c, &sampled, err) : ISO_OK;
     if (status == ISO_OK && step == c->run->history->steps) status = judge_growth(c, err);
     if (status != ISO_OK) return status;
-    if (c->run->finds_peaks) iso_watch_step(&c->watch, step, time, s->now.displacement);
+    if (c->run->finds_peaks) iso_watch_step(&c->watch, step, time, s->now.displacement, s->now.velocity);
     iso_energies energies;
     const double conserved = iso_stepper_leave(s, sampled ? &energies : NULL);
     if (!isfinite(conserved))
@@ -115,7 +115,7 @@ static iso_status set_up(central *c, iso_error *err)
     if (status == ISO_OK) status = iso_stepper_start(&c->stepper, err);
     const double step_cost = iso_damped_step_cost(spec, method->pencil.n, iso_pencil_step_cost(&method->pencil));
     if (status == ISO_OK && run->finds_peaks)
-        status = iso_watch_init(&c->watch, method->model, h->steps, step_cost, spec->keep_worst, err);
+        status = iso_watch_init(&c->watch, method->model, spec, h, step_cost, err);
     c->recorder.alpha = c->stepper.decay.alpha;
     c->recorder.beta = c->stepper.decay.beta;
     c->tail = iso_doubles(iso_forcing_tail(&run->loading.loads));
@@ -131,7 +131,9 @@ static iso_status report_peaks(central *c, iso_error *err)
         iso_recorder_field(&c->recorder, c->watch.worst, h->worst);
         h->worst_time = c->watch.list.worst_time;
     }
-    return iso_peaks_report(&c->watch.peaks, c->run->spec, h, &c->run->warnings, err);
+    const iso_status status =
+        c->run->spec->peaks == ISO_WANTED ? iso_watch_judge(&c->watch, &c->run->warnings, err) : ISO_OK;
+    return status != ISO_OK ? status : iso_peaks_report(&c->watch.peaks, c->run->spec, h, &c->run->warnings, err);
 }
 
 iso_status iso_run_central(iso_run_state *run, iso_error *err)

@@ -4,26 +4,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Shares of the stepping for the looks and for the list, and model nanoseconds that any run may spend on top of each.
- */
-static const double LOOK_SHARE = 0.05, LIST_SHARE = 0.02, ALLOWANCE = 5e6;
+/* Shares of the stepping for the looks, the list and the screen, without a stress and with one; and model nanoseconds
+ * that any run may spend on top of each. */
+static const double LOOK_SHARES[] = {0.005, 0.03}, LIST_SHARE = 0.012, SCREEN_SHARES[] = {0.04, 0.006};
+static const double ALLOWANCE = 5e6;
+static const double NEARLY = 0.9;       /* of the peak: lower coefficients are not followed up */
+static const double STIRRED = 4;        /* a displacement that has grown by this factor calls for a look */
+static const double ASTRAY = 1.1;       /* over the list: stress that is this much higher elsewhere has moved */
+static const double STRAYED = 0.8;      /* of the peak: stress so high at an unwatched place puts it in doubt */
+enum { SHORT_GAP = 4 };                 /* steps, within which nothing that the mesh can carry comes and goes */
 static const double SURPRISE = 1.02;    /* a peak that rises by this factor off the list calls for another look */
 static const double WORST_GAIN = 1.005; /* and by this, for a new copy of the displacement */
 enum { HASTE = 4 };                     /* by which each surprise divides the time to the next look */
 
-iso_status iso_watch_init(iso_watch *w, const iso_model *model, size_t steps, double step_cost, bool keep_worst,
-                          iso_error *err)
+iso_status iso_watch_init(iso_watch *w, const iso_model *model, const iso_dynamics_spec *spec,
+                          const iso_history *history, double step_cost, iso_error *err)
 {
-    *w = (iso_watch){.steps = steps};
-    const iso_status status = iso_peaks_init(&w->peaks, model, keep_worst, err);
+    const bool keep_worst = spec->keep_worst, elastic = model->components > 1;
+    *w = (iso_watch){.steps = history->steps, .dt = history->time_step};
+    iso_status status = iso_peaks_init(&w->peaks, model, keep_worst, err);
+    if (status == ISO_OK) status = iso_screen_init(&w->screen, &w->peaks.survey, err);
     if (status != ISO_OK) return status;
     const iso_survey_plan *survey = &w->peaks.survey;
-    const double allowance = ALLOWANCE / (double)steps, look_cost = survey->cost * (double)survey->count;
+    const double allowance = ALLOWANCE / (double)w->steps, look_cost = survey->cost * (double)survey->count;
     const int rankings = 2 * survey->sizes;
     const double affordable = (LIST_SHARE * step_cost + allowance) / survey->cost / rankings;
     w->parts = iso_machine_parts(&model->machine, look_cost);
-    w->list.gap = w->look_every = (size_t)ceil(look_cost / (LOOK_SHARE * step_cost + allowance));
-    w->per_ranking = iso_max((int)fmin(affordable, (double)ISO_MAX_WATCHED / rankings), 1);
+    w->look_every =
+        spec->looks_at_every_step ? 1 : (size_t)ceil(look_cost / (LOOK_SHARES[elastic] * step_cost + allowance));
+    w->list.gap = w->look_every;
+    w->screen_every = (size_t)ceil(w->screen.cost / (SCREEN_SHARES[elastic] * step_cost + allowance));
+    w->per_ranking = iso_max((int)fmin(affordable, ISO_MOST_SCREENED), 1);
     w->read_every = (size_t)ceil(1 / affordable);
     w->heights = calloc(2 * survey->count, sizeof *w->heights);
     w->worst = keep_worst ? iso_doubles(model->dofs + model->driven) : NULL;
@@ -35,6 +46,7 @@ iso_status iso_watch_init(iso_watch *w, const iso_model *model, size_t steps, do
 void iso_watch_release(iso_watch *w)
 {
     iso_peaks_release(&w->peaks);
+    iso_screen_release(&w->screen);
     free(w->heights);
     free(w->worst);
 }
@@ -104,20 +116,33 @@ static void list_highest(iso_watch *w, double (*heights)[ISO_SIZES], int size)
         if (!is_listed(&w->list, top[k])) w->list.batches[w->list.count++] = top[k];
 }
 
-static void read_list(iso_watch *w, double time, const double *displacement)
+/* Returns the highest square of the stress on the list. */
+static double read_list(iso_watch *w, double time, const double *displacement)
 {
+    const iso_screen *screen = &w->screen;
     iso_survey_reader reader;
+    double highest = 0;
     iso_survey_begin(&reader, &w->peaks.survey, displacement);
-    for (int k = 0; k < w->list.count; k++)
+    for (int k = 0; k < w->list.count; k++) {
         read_batch(w, &reader, w->list.batches[k], time, w->peaks.best);
+        highest = fmax(highest, w->heights[w->list.batches[k]][ISO_STRESS]);
+    }
+    for (const size_t *key = w->list.screened; key < w->list.screened + w->list.screened_count; key++)
+        for (size_t k = screen->start[*key]; k < screen->start[*key + 1]; k++)
+            read_batch(w, &reader, screen->batches[k], time, w->peaks.best);
+    return highest;
 }
 
-/* The list has just been read, so whatever exceeds the peak lies off it. */
-static void look_everywhere(iso_watch *w, size_t step, double time, const double *displacement)
+/* The list has just been read, so whatever exceeds the peak, or the stress `listed`, lies off it. */
+static void look_everywhere(iso_watch *w, size_t step, double time, const double *displacement, double listed)
 {
     iso_high found[ISO_MAX_THREADS][ISO_SIZES];
     bool surprised = false;
     iso_pass(&w->peaks.survey.model->machine, w->parts, look_at_part, &(look){w, displacement, time, found});
+    for (int part = 0; part < w->parts && step > w->list.last_look + SHORT_GAP; part++)
+        if (found[part][ISO_STRESS].square > ASTRAY * ASTRAY * listed)
+            w->list.stray_square = fmax(w->list.stray_square, found[part][ISO_STRESS].square);
+    w->list.last_look = step;
     w->list.count = 0;
     for (int size = 0; size < w->peaks.survey.sizes; size++) {
         iso_high *best = &w->peaks.best[size];
@@ -126,8 +151,9 @@ static void look_everywhere(iso_watch *w, size_t step, double time, const double
             if (found[part][size].square > best->square) *best = found[part][size];
         surprised = surprised || best->square > expected;
         list_highest(w, w->highest, size);
-        list_highest(w, w->heights, size);
+        if (size == ISO_STRESS) list_highest(w, w->heights, size);
     }
+    w->list.looked_square = w->peaks.best[ISO_DISPLACEMENT].square;
     const size_t gap = surprised ? w->list.gap / HASTE + 1 : 2 * w->list.gap;
     w->list.gap = gap < w->look_every ? gap : w->look_every;
     w->list.next_look = step + w->list.gap;
@@ -143,16 +169,39 @@ static void copy_if_worst(iso_watch *w, double time, const double *displacement)
     w->list.worst_time = time;
 }
 
+/* A blow on a quiet body shows first in the screened displacement, and its stress may be over before the next look. */
+static bool is_look_due(const iso_watch *w, size_t step)
+{
+    const bool stirred = w->peaks.survey.sizes > ISO_STRESS &&
+                         step > w->list.last_look + w->look_every / HASTE / HASTE &&
+                         w->peaks.best[ISO_DISPLACEMENT].square > STIRRED * STIRRED * w->list.looked_square;
+    return stirred || step >= w->list.next_look || step == w->steps;
+}
+
 /* Reading the clock would cost as much as reading a short list, so that is timed once in a while. */
-void iso_watch_step(iso_watch *w, size_t step, double time, const double *displacement)
+void iso_watch_step(iso_watch *w, size_t step, double time, const double *displacement, const double *velocity)
 {
     enum { TIMED_READS = 16 };
-    const bool looking = step >= w->list.next_look || step == w->steps;
-    if (!looking && step % w->read_every) return;
-    const bool timed = looking || step / w->read_every % TIMED_READS == 0;
+    const bool looking = is_look_due(w, step), screening = step % w->screen_every == 0;
+    if (!looking && !screening && step % w->read_every) return;
+    const bool weighty = looking || screening, timed = weighty || step / w->read_every % TIMED_READS == 1;
     const double start = timed ? iso_now() : 0;
-    read_list(w, time, displacement);
-    if (looking) look_everywhere(w, step, time, displacement);
+    if (screening)
+        w->list.screened_count = iso_screen_pass(
+            &w->screen, displacement, velocity, w->dt * (double)(w->screen_every - 1) / 2,
+            NEARLY * sqrt(w->peaks.best[ISO_DISPLACEMENT].square), iso_max(w->per_ranking / 2, 2), w->list.screened);
+    const double listed = read_list(w, time, displacement);
+    if (looking) look_everywhere(w, step, time, displacement, listed);
     copy_if_worst(w, time, displacement);
-    if (timed) w->seconds += (looking ? 1 : TIMED_READS) * (iso_now() - start);
+    if (timed) w->seconds += (weighty ? 1 : TIMED_READS) * (iso_now() - start);
+}
+
+iso_status iso_watch_judge(const iso_watch *w, iso_warnings *warnings, iso_error *err)
+{
+    if (!(w->list.stray_square > STRAYED * STRAYED * w->peaks.best[ISO_STRESS].square)) return ISO_OK;
+    return iso_warn(warnings, err, "peak-wanders",
+                    "the highest stress moves about with the waves, and the whole body was read only every %zu steps "
+                    "or so. The true peak of von Mises stress may be higher by over 2%%. To be sure, set "
+                    "\"peaks\": \"every-step\", which makes the run several times longer.",
+                    w->look_every);
 }

@@ -51,8 +51,9 @@ typedef struct {
     size_t modes;                /* the non-zero ones to superpose; 0 chooses */
     double probe_reach;          /* a point outside moves onto the body from this far, as a share of the model's size */
     iso_wish peaks, supports;
-    bool keep_worst;        /* with the peaks, keep the field at their time and the highest stress at each place */
-    bool samples_are_limit; /* superposition, which otherwise takes just `samples`, takes only as many as it needs */
+    bool keep_worst;          /* with the peaks, keep the field at their time and the highest stress at each place */
+    bool looks_at_every_step; /* for the peaks, over the whole body, whatever that costs */
+    bool samples_are_limit;   /* superposition, which otherwise takes just `samples`, takes only as many as it needs */
 } iso_dynamics_spec;
 
 /* Where the stress of the continuous problem is infinite. */

@@ -1,0 +1,100 @@
+#include "core/analysis/stepping/screen.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { BLOCK = 256, STREAMS = 8 };
+
+/* Of a site; ISO_ABSENT if it has none, or if an earlier site of its batch has the same. */
+static int key_of(const iso_survey_plan *survey, size_t site)
+{
+    const int anchor = survey->places[site].anchor;
+    for (size_t other = site - site % ISO_SITE_LANES; other < site; other++)
+        if (survey->places[other].anchor == anchor) return ISO_ABSENT;
+    return anchor < 0 || survey->model->components > 1 ? anchor : survey->model->unknown[anchor];
+}
+
+iso_status iso_screen_init(iso_screen *s, const iso_survey_plan *survey, iso_error *err)
+{
+    const iso_model *model = survey->model;
+    const bool scalar = model->components == 1;
+    const size_t sites = survey->count * ISO_SITE_LANES;
+    *s = (iso_screen){.model = model, .keys = scalar ? model->dofs + model->driven : model->functions};
+    s->cost = (scalar ? ISO_NS_SCREENED_ENTRY : ISO_NS_GATHERED_ENTRY * model->components) * (double)s->keys;
+    s->start = calloc(s->keys + 2, sizeof *s->start);
+    s->batches = calloc(sites, sizeof *s->batches);
+    if (!s->start || !s->batches) return iso_no_memory(err, "the search for peaks");
+    for (size_t site = 0; site < sites; site++)
+        if (key_of(survey, site) >= 0) s->start[key_of(survey, site) + 2]++;
+    for (size_t key = 0; key < s->keys; key++)
+        s->start[key + 2] += s->start[key + 1];
+    for (size_t site = 0; site < sites; site++)
+        if (key_of(survey, site) >= 0) s->batches[s->start[key_of(survey, site) + 1]++] = site / ISO_SITE_LANES;
+    return ISO_OK;
+}
+
+void iso_screen_release(iso_screen *s)
+{
+    free(s->start);
+    free(s->batches);
+}
+
+/* The squared sizes of some keys. */
+static void find_squares(const iso_screen *s, const double *u, const double *v, double lead, size_t first, size_t count,
+                         double *squares)
+{
+    const iso_model *model = s->model;
+    if (model->components == 1) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            squares[i] = (u[first + i] + lead * v[first + i]) * (u[first + i] + lead * v[first + i]);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        squares[i] = 0;
+        for (int c = 0; c < model->components; c++) {
+            const int unknown = model->unknown[c * model->functions + first + i];
+            const double value = unknown < 0 ? 0 : u[unknown] + lead * v[unknown];
+            squares[i] += value * value;
+        }
+    }
+}
+
+/* Several maxima run side by side, since each comparison waits for the last. */
+static bool reaches(const double squares[BLOCK], double bar)
+{
+    double highest[STREAMS] = {0};
+    for (int i = 0; i < BLOCK; i += STREAMS) {
+#pragma omp simd
+        for (int k = 0; k < STREAMS; k++)
+            highest[k] = squares[i + k] > highest[k] ? squares[i + k] : highest[k];
+    }
+    for (int k = 0; k < STREAMS; k++)
+        if (highest[k] > bar) return true;
+    return false;
+}
+
+int iso_screen_pass(const iso_screen *s, const double *displacement, const double *velocity, double lead, double least,
+                    int most, size_t *keys)
+{
+    double squares[BLOCK] = {0}, top[ISO_MOST_SCREENED], bar = least * least;
+    int found = 0;
+    for (size_t first = 0; first < s->keys; first += BLOCK) {
+        const size_t count = s->keys - first < BLOCK ? s->keys - first : BLOCK;
+        find_squares(s, displacement, velocity, lead, first, count, squares);
+        if (!reaches(squares, bar)) continue;
+        for (size_t i = 0; i < count; i++) {
+            if (!(squares[i] > bar) || s->start[first + i] == s->start[first + i + 1]) continue;
+            found += found < most;
+            int place = found - 1;
+            for (; place > 0 && top[place - 1] < squares[i]; place--) {
+                top[place] = top[place - 1];
+                keys[place] = keys[place - 1];
+            }
+            top[place] = squares[i];
+            keys[place] = first + i;
+            if (found == most) bar = top[found - 1];
+        }
+    }
+    return found;
+}
