@@ -47,7 +47,7 @@ def peaks(bench: Bench) -> Iterator[Figure]:
         timed = with_keys(bench.with_steps(job, steps), samples=100)
         loops = [bench.run(with_keys(timed, peaks=True))["methods"][0]["timings"] for _ in range(REPEATS)]
         yield Figure(name, min(loop["stepping"] / (loop["stepping"] - loop["peaks"]) for loop in loops), most=1.1)
-        yield Figure("  the same job that asks for none of this, over one that turns peaks off",
+        yield Figure("  a job that asks for none of this, over one that turns peaks off",
                      bench.time(timed).step / bench.time(with_keys(timed, peaks=False)).step, most=1.05)
 
 

@@ -6,30 +6,33 @@
 enum { BLOCK = 256, STREAMS = 8 };
 
 /* Of a site; ISO_ABSENT if it has none, or if an earlier site of its batch has the same. */
-static int key_of(const iso_survey_plan *survey, size_t site)
+static int key_of(const iso_screen *s, const iso_survey_plan *survey, size_t site, int component)
 {
     const int anchor = survey->places[site].anchor;
     for (size_t other = site - site % ISO_SITE_LANES; other < site; other++)
         if (survey->places[other].anchor == anchor) return ISO_ABSENT;
-    return anchor < 0 || survey->model->components > 1 ? anchor : survey->model->unknown[anchor];
+    return anchor < 0 || !s->by_unknown ? anchor : s->model->unknown[component * s->model->functions + anchor];
 }
 
-iso_status iso_screen_init(iso_screen *s, const iso_survey_plan *survey, iso_error *err)
+iso_status iso_screen_init(iso_screen *s, const iso_survey_plan *survey, bool by_unknown, iso_error *err)
 {
     const iso_model *model = survey->model;
-    const bool scalar = model->components == 1;
-    const size_t sites = survey->count * ISO_SITE_LANES;
-    *s = (iso_screen){.model = model, .keys = scalar ? model->dofs + model->driven : model->functions};
-    s->cost = (scalar ? ISO_NS_SCREENED_ENTRY : ISO_NS_GATHERED_ENTRY * model->components) * (double)s->keys;
-    s->start = calloc(s->keys + 2, sizeof *s->start);
-    s->batches = calloc(sites, sizeof *s->batches);
-    if (!s->start || !s->batches) return iso_no_memory(err, "the search for peaks");
-    for (size_t site = 0; site < sites; site++)
-        if (key_of(survey, site) >= 0) s->start[key_of(survey, site) + 2]++;
+    const size_t sites = survey->count * ISO_SITE_LANES, width = by_unknown ? model->components : 1;
+    *s = (iso_screen){model, by_unknown, .keys = by_unknown ? model->dofs + model->driven : model->functions};
+    s->cost = (by_unknown ? ISO_NS_SCREENED_ENTRY : ISO_NS_GATHERED_ENTRY * model->components) * (double)s->keys;
+    if (!(s->start = calloc(s->keys + 2, sizeof *s->start))) return iso_no_memory(err, "the search for peaks");
+    for (size_t k = 0; k < sites * width; k++) {
+        const int key = key_of(s, survey, k / width, (int)(k % width));
+        if (key >= 0) s->start[key + 2]++;
+    }
     for (size_t key = 0; key < s->keys; key++)
         s->start[key + 2] += s->start[key + 1];
-    for (size_t site = 0; site < sites; site++)
-        if (key_of(survey, site) >= 0) s->batches[s->start[key_of(survey, site) + 1]++] = site / ISO_SITE_LANES;
+    s->batches = calloc(s->start[s->keys + 1] + 1, sizeof *s->batches);
+    if (!s->batches) return iso_no_memory(err, "the search for peaks");
+    for (size_t k = 0; k < sites * width; k++) {
+        const int key = key_of(s, survey, k / width, (int)(k % width));
+        if (key >= 0) s->batches[s->start[key + 1]++] = k / width / ISO_SITE_LANES;
+    }
     return ISO_OK;
 }
 
@@ -44,7 +47,7 @@ static void find_squares(const iso_screen *s, const double *u, const double *v, 
                          double *squares)
 {
     const iso_model *model = s->model;
-    if (model->components == 1) {
+    if (s->by_unknown) {
 #pragma omp simd
         for (size_t i = 0; i < count; i++)
             squares[i] = (u[first + i] + lead * v[first + i]) * (u[first + i] + lead * v[first + i]);
@@ -74,14 +77,14 @@ static bool reaches(const double squares[BLOCK], double bar)
     return false;
 }
 
-int iso_screen_pass(const iso_screen *s, const double *displacement, const double *velocity, double lead, double least,
-                    int most, size_t *keys)
+int iso_screen_pass(const iso_screen *s, const double *u, const double *v, double lead, double least, int most,
+                    size_t *keys)
 {
     double squares[BLOCK] = {0}, top[ISO_MOST_SCREENED], bar = least * least;
     int found = 0;
     for (size_t first = 0; first < s->keys; first += BLOCK) {
         const size_t count = s->keys - first < BLOCK ? s->keys - first : BLOCK;
-        find_squares(s, displacement, velocity, lead, first, count, squares);
+        find_squares(s, u, v, lead, first, count, squares);
         if (!reaches(squares, bar)) continue;
         for (size_t i = 0; i < count; i++) {
             if (!(squares[i] > bar) || s->start[first + i] == s->start[first + i + 1]) continue;

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Shares of the stepping for the looks, the list and the screen, without a stress and with one; and model nanoseconds
+/* Shares of the stepping for the looks, the list and each screen, without a stress and with one; and model nanoseconds
  * that any run may spend on top of each. */
-static const double LOOK_SHARES[] = {0.005, 0.03}, LIST_SHARE = 0.012, SCREEN_SHARES[] = {0.04, 0.006};
+static const double LOOK_SHARES[] = {0.005, 0.02}, LIST_SHARE = 0.008, SCREEN_SHARES[] = {0.045, 0.005};
 static const double ALLOWANCE = 5e6;
 static const double NEARLY = 0.9;       /* of the peak: lower coefficients are not followed up */
 static const double STIRRED = 4;        /* a displacement that has grown by this factor calls for a look */
@@ -23,7 +23,8 @@ iso_status iso_watch_init(iso_watch *w, const iso_model *model, const iso_dynami
     const bool keep_worst = spec->keep_worst, elastic = model->components > 1;
     *w = (iso_watch){.steps = history->steps, .dt = history->time_step};
     iso_status status = iso_peaks_init(&w->peaks, model, keep_worst, err);
-    if (status == ISO_OK) status = iso_screen_init(&w->screen, &w->peaks.survey, err);
+    if (status == ISO_OK) status = iso_screen_init(&w->screens[ISO_DISPLACEMENT], &w->peaks.survey, !elastic, err);
+    if (status == ISO_OK && elastic) status = iso_screen_init(&w->screens[ISO_STRESS], &w->peaks.survey, true, err);
     if (status != ISO_OK) return status;
     const iso_survey_plan *survey = &w->peaks.survey;
     const double allowance = ALLOWANCE / (double)w->steps, look_cost = survey->cost * (double)survey->count;
@@ -33,7 +34,8 @@ iso_status iso_watch_init(iso_watch *w, const iso_model *model, const iso_dynami
     w->look_every =
         spec->looks_at_every_step ? 1 : (size_t)ceil(look_cost / (LOOK_SHARES[elastic] * step_cost + allowance));
     w->list.gap = w->look_every;
-    w->screen_every = (size_t)ceil(w->screen.cost / (SCREEN_SHARES[elastic] * step_cost + allowance));
+    for (int size = 0; size < survey->sizes; size++)
+        w->screen_every[size] = (size_t)ceil(w->screens[size].cost / (SCREEN_SHARES[elastic] * step_cost + allowance));
     w->per_ranking = iso_max((int)fmin(affordable, ISO_MOST_SCREENED), 1);
     w->read_every = (size_t)ceil(1 / affordable);
     w->heights = calloc(2 * survey->count, sizeof *w->heights);
@@ -46,7 +48,8 @@ iso_status iso_watch_init(iso_watch *w, const iso_model *model, const iso_dynami
 void iso_watch_release(iso_watch *w)
 {
     iso_peaks_release(&w->peaks);
-    iso_screen_release(&w->screen);
+    for (int size = 0; size < ISO_SIZES; size++)
+        iso_screen_release(&w->screens[size]);
     free(w->heights);
     free(w->worst);
 }
@@ -116,21 +119,47 @@ static void list_highest(iso_watch *w, double (*heights)[ISO_SIZES], int size)
         if (!is_listed(&w->list, top[k])) w->list.batches[w->list.count++] = top[k];
 }
 
-/* Returns the highest square of the stress on the list. */
-static double read_list(iso_watch *w, double time, const double *displacement)
+/* Returns the highest square of the stress on the list. A screened batch that sets a new peak calls for a look. */
+static double read_list(iso_watch *w, size_t step, double time, const double *displacement)
 {
-    const iso_screen *screen = &w->screen;
     iso_survey_reader reader;
+    const double before = w->peaks.best[ISO_DISPLACEMENT].square;
     double highest = 0;
     iso_survey_begin(&reader, &w->peaks.survey, displacement);
     for (int k = 0; k < w->list.count; k++) {
         read_batch(w, &reader, w->list.batches[k], time, w->peaks.best);
         highest = fmax(highest, w->heights[w->list.batches[k]][ISO_STRESS]);
     }
-    for (const size_t *key = w->list.screened; key < w->list.screened + w->list.screened_count; key++)
-        for (size_t k = screen->start[*key]; k < screen->start[*key + 1]; k++)
-            read_batch(w, &reader, screen->batches[k], time, w->peaks.best);
+    const double expected = SURPRISE * SURPRISE * w->peaks.best[ISO_STRESS].square;
+    for (int size = 0; size < w->peaks.survey.sizes; size++) {
+        const iso_screen *screen = &w->screens[size];
+        for (int j = 0; j < w->list.screened_count[size]; j++)
+            for (size_t key = w->list.screened[size][j], k = screen->start[key]; k < screen->start[key + 1]; k++)
+                read_batch(w, &reader, screen->batches[k], time, w->peaks.best);
+    }
+    if (w->peaks.best[ISO_STRESS].square > expected) w->list.next_look = step;
+    w->list.rising = w->peaks.best[ISO_DISPLACEMENT].square > SURPRISE * before;
     return highest;
+}
+
+static bool is_screen_due(const iso_watch *w, size_t step, int size)
+{
+    return w->screen_every[size] && (step % w->screen_every[size] == 0 || (size == ISO_DISPLACEMENT && w->list.rising));
+}
+
+/* The displacement is screened as it will be halfway to the next pass. */
+static void screen(iso_watch *w, size_t step, const double *displacement, const double *velocity)
+{
+    const double lead = w->list.rising ? 0 : w->dt * (double)(w->screen_every[ISO_DISPLACEMENT] - 1) / 2;
+    const double least = NEARLY * sqrt(w->peaks.best[ISO_DISPLACEMENT].square);
+    for (int size = 0; size < ISO_SIZES; size++) {
+        const bool stress = size == ISO_STRESS;
+        const int most = stress ? iso_max(w->per_ranking / 2, 2) : iso_min(2 * w->per_ranking, ISO_MOST_SCREENED);
+        if (is_screen_due(w, step, size))
+            w->list.screened_count[size] =
+                iso_screen_pass(&w->screens[size], stress ? velocity : displacement, velocity, stress ? 0 : lead,
+                                stress ? 0 : least, most, w->list.screened[size]);
+    }
 }
 
 /* The list has just been read, so whatever exceeds the peak, or the stress `listed`, lies off it. */
@@ -182,18 +211,20 @@ static bool is_look_due(const iso_watch *w, size_t step)
 void iso_watch_step(iso_watch *w, size_t step, double time, const double *displacement, const double *velocity)
 {
     enum { TIMED_READS = 16 };
-    const bool looking = is_look_due(w, step), screening = step % w->screen_every == 0;
-    if (!looking && !screening && step % w->read_every) return;
-    const bool weighty = looking || screening, timed = weighty || step / w->read_every % TIMED_READS == 1;
+    const bool weighty =
+        is_look_due(w, step) || is_screen_due(w, step, ISO_DISPLACEMENT) || is_screen_due(w, step, ISO_STRESS);
+    if (!weighty && step % w->read_every) return;
+    const bool timed = weighty || step / w->read_every % TIMED_READS == 1;
     const double start = timed ? iso_now() : 0;
-    if (screening)
-        w->list.screened_count = iso_screen_pass(
-            &w->screen, displacement, velocity, w->dt * (double)(w->screen_every - 1) / 2,
-            NEARLY * sqrt(w->peaks.best[ISO_DISPLACEMENT].square), iso_max(w->per_ranking / 2, 2), w->list.screened);
-    const double listed = read_list(w, time, displacement);
-    if (looking) look_everywhere(w, step, time, displacement, listed);
-    copy_if_worst(w, time, displacement);
+    screen(w, step, displacement, velocity);
+    const double listed = read_list(w, step, time, displacement);
     if (timed) w->seconds += (weighty ? 1 : TIMED_READS) * (iso_now() - start);
+    if (is_look_due(w, step)) {
+        const double begun = iso_now();
+        look_everywhere(w, step, time, displacement, listed);
+        w->seconds += iso_now() - begun;
+    }
+    copy_if_worst(w, time, displacement);
 }
 
 iso_status iso_watch_judge(const iso_watch *w, iso_warnings *warnings, iso_error *err)

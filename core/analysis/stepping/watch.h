@@ -4,9 +4,9 @@
  * places that have been highest, and those that were highest at the last look, are read at every step. A look that
  * finds a new peak anywhere else is soon followed by another, whatever the budget.
  *
- * That suits the stress, whose peaks keep to corners, holes and supports. The crests of a wave wander, and the peak of
- * the displacement is caught by screening its coefficients every few steps. Where the stress wanders too, the watch can
- * only say so. */
+ * That suits peaks that keep to corners, holes and supports. The crests of waves wander, so they are followed by
+ * screening the coefficients every few steps. That finds the displacement's peak. A wave's stress goes with its
+ * velocity, which is only a guide to it; where the stress is seen to wander, the watch says so. */
 #ifndef ISO_WATCH_H
 #define ISO_WATCH_H
 
@@ -19,8 +19,9 @@ typedef struct {
     size_t next_look, gap; /* in steps */
     int count;
     size_t batches[ISO_MAX_WATCHED];
-    int screened_count;
-    size_t screened[ISO_MOST_SCREENED]; /* keys */
+    int screened_count[ISO_SIZES];
+    size_t screened[ISO_SIZES][ISO_MOST_SCREENED]; /* keys */
+    bool rising; /* the displacement's peak, and fast, so that it is screened at every step */
     size_t last_look;
     double looked_square; /* of the peak of the displacement then */
     double stray_square;  /* the highest stress that a look has found above all of the list, after a long gap */
@@ -29,9 +30,9 @@ typedef struct {
 
 typedef struct {
     iso_peaks peaks;
-    iso_screen screen;
+    iso_screen screens[ISO_SIZES]; /* of the displacement and, for the stress, of the velocity */
     double dt;
-    size_t steps, look_every, read_every, screen_every;
+    size_t steps, look_every, read_every, screen_every[ISO_SIZES];
     int per_ranking; /* batches that each of the rankings adds to the list */
     int parts;
     iso_watch_list list;
