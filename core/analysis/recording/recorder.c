@@ -277,11 +277,12 @@ static iso_status judge_balance(const iso_recorder *r, iso_warnings *warnings, i
         worst = fmax(worst, gap);
     }
     if (!(worst > IMBALANCE * largest + r->noise)) return ISO_OK;
-    return iso_warn(warnings, err, "energy-imbalance",
-                    "at t = %.4g the kinetic and the strain energy differ from the work, less what was dissipated, by "
-                    "%.2g%% of the largest energy. Much of the motion is too fast for the step, and probably for the "
-                    "mesh. Lower `safety`, refine the mesh, or smooth the loads and the initial data.",
-                    when, 100 * worst / largest);
+    return iso_warn(
+        warnings, err, "energy-imbalance",
+        "at t = %.4g the kinetic and the strain energy differ from the work, less what was dissipated, by "
+        "%.2g%% of the largest energy. Much of the motion is too fast for the step, and probably for the "
+        "mesh, and a peak may be missed. Lower `safety`, refine the mesh, or smooth the loads and the initial data.",
+        when, 100 * worst / largest);
 }
 
 iso_status iso_recorder_finish(iso_recorder *r, iso_warnings *warnings, iso_error *err)

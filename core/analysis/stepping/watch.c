@@ -154,7 +154,7 @@ static void screen(iso_watch *w, size_t step, const double *displacement, const 
     const double least = NEARLY * sqrt(w->peaks.best[ISO_DISPLACEMENT].square);
     for (int size = 0; size < ISO_SIZES; size++) {
         const bool stress = size == ISO_STRESS;
-        const int most = stress ? iso_max(w->per_ranking / 2, 2) : iso_min(2 * w->per_ranking, ISO_MOST_SCREENED);
+        const int most = iso_max(w->per_ranking / 2, 2);
         if (is_screen_due(w, step, size))
             w->list.screened_count[size] =
                 iso_screen_pass(&w->screens[size], stress ? velocity : displacement, velocity, stress ? 0 : lead,
