@@ -156,10 +156,20 @@ static iso_status solve_consistent(planner *p, iso_error *err)
     return status == ISO_OK ? screen(p, err) : status;
 }
 
+/* Merely to learn the step of a part's consistent mass takes a factorisation far dearer than any check, and that step
+ * is nearly always far too short. */
+static bool is_held_back(const planner *p, const rung *r)
+{
+    if (r != p->consistent || !r->method->model->many_slivers) return false;
+    for (const rung *other = p->rungs; other < r; other++)
+        if (other->method) return true;
+    return false;
+}
+
 /* The least cost of a mass that needs no further check. */
 static double safe_cost(const planner *p)
 {
-    double cost = p->consistent->method ? cost_of(p, p->consistent) : INFINITY;
+    double cost = p->consistent->method && !is_held_back(p, p->consistent) ? cost_of(p, p->consistent) : INFINITY;
     for (const rung *r = p->rungs; r < p->consistent; r++)
         if (r->stage == PROVED) cost = fmin(cost, r->report.cost);
     return cost;
@@ -177,7 +187,8 @@ static iso_status is_worth_checking(planner *p, const rung *r, bool *worth, iso_
     *worth = isinf(safe_cost(p)) || check < (has_run(p) ? FREE_CHECK : CHECK_WITHOUT_RUN);
     if (*worth || !has_run(p)) return ISO_OK;
     const double stake = (seldom_fails(&r->mass) ? 1 : 2) * check;
-    const bool may_matter = stake >= safe_cost(p) - r->report.cost && p->consistent->stage == LUMPED;
+    const bool may_matter =
+        stake >= safe_cost(p) - r->report.cost && p->consistent->stage == LUMPED && !is_held_back(p, p->consistent);
     const iso_status status = may_matter ? estimate(p, p->consistent, err) : ISO_OK;
     *worth = stake < safe_cost(p) - r->report.cost;
     return status;
@@ -240,7 +251,7 @@ static iso_status search(planner *p, rung **winner, iso_error *err)
         for (rung *r = p->rungs; r < p->rungs + p->count; r++) {
             if (!r->method) continue;
             r->report.cost = cost_of(p, r);
-            if (!best || r->report.cost <= best->report.cost) best = r;
+            if (!is_held_back(p, r) && (!best || r->report.cost <= best->report.cost)) best = r;
         }
         if (!best)
             return iso_refuse(err, "/mass",

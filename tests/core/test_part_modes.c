@@ -140,6 +140,18 @@ static void an_automatic_mass_keeps_a_long_step_on_a_thin_bar(void **state)
     iso_geometry_free(part);
 }
 
+/* However short the run, the consistent mass is not worth its factorisation. */
+static void a_short_run_takes_a_lumped_mass_too(void **state)
+{
+    (void)state;
+    iso_geometry *part = carved_part(&(carving){BLOCK(5, 2, 1.2)}, &UNMOVED);
+    iso_model *model = part_model(part, grid_spec(0.21, 2, STEEL, NULL));
+    const iso_method_spec automatic = {.auto_mass = true, .horizon = {.end_time = 1e-7, .safety = 0.85}};
+    iso_method_free(planned_method(model, &automatic));
+    iso_model_free(model);
+    iso_geometry_free(part);
+}
+
 /* Of a cantilever that is 1 thick, by Euler and Bernoulli. */
 static double cantilever(double length)
 {
@@ -178,6 +190,7 @@ int main(void)
         cmocka_unit_test(a_corrected_mass_keeps_the_frequencies_and_a_long_step),
         cmocka_unit_test(a_heavy_payload_makes_up_no_modes),
         cmocka_unit_test(an_automatic_mass_keeps_a_long_step_on_a_thin_bar),
+        cmocka_unit_test(a_short_run_takes_a_lumped_mass_too),
         cmocka_unit_test(forks_keep_their_tines_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

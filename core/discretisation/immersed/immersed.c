@@ -122,7 +122,7 @@ static iso_status build(iso_immersed *m, const iso_geometry *geometry, const iso
     m->solid = geometry->solid;
     base->dim = base->space_dim = 3;
     base->size = iso_bounds_diagonal(&m->solid->bounds);
-    base->cut = base->lumps_upward = true;
+    base->cut = base->many_slivers = base->lumps_upward = true;
     base->singular_cause = "slivers of cut cells make its functions dependent; change the cell size slightly";
     base->stage = ISO_CHECKED;
     base->condition_count = spec->condition_count;

@@ -175,6 +175,7 @@ struct iso_model {
     iso_operator *stiffness, *mass; /* their visits bring the couplings to the driven unknowns too */
     iso_operator *ballast;          /* the mass that comes with the springs in K; NULL if there are none */
     bool cut;                       /* the boundary runs through cells, so that some functions barely touch the body */
+    bool many_slivers;              /* so many of those that the consistent mass is a last resort for stepping */
     bool lumps_upward;              /* no lumped mass is smaller than M, because no function is negative */
     bool underintegrated;           /* with fewer Gauss points than degree + 1 */
     double row_sum_excess;          /* the share of mass that row sums add, where M has negative entries */
