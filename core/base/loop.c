@@ -40,7 +40,7 @@ bool iso_loop_save(iso_loop *loop, FILE *out)
 iso_status iso_loop_restore(iso_loop *loop, FILE *in, iso_error *err)
 {
     iso_state state = {.stream = in, .restoring = true};
-    iso_loop_identity saved;
+    iso_loop_identity saved = {0};
     ISO_KEEP(&state, saved);
     if (state.failed || memcmp(&saved, &loop->identity, sizeof saved) != 0)
         return iso_refuse(err, "", "it was saved with other unknowns, steps, modes or another mass");

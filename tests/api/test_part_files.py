@@ -102,7 +102,8 @@ def test_units_are_declared_overridden_or_demanded(made):
 def test_a_file_alone_needs_no_unit_and_no_choice(made):
     found = json.loads(output(made("two_blocks", "brep"), "--json", command="check"))
     assert "unit" not in found["part"]
-    assert [solid["size"] for solid in found["solids"]] == [pytest.approx([1, 2, 3], 1e-6), pytest.approx([4, 5, 6], 1e-6)]
+    sizes = [solid["size"] for solid in found["solids"]]
+    assert sizes == [pytest.approx([1, 2, 3], 1e-6), pytest.approx([4, 5, 6], 1e-6)]
     assert re.search(r"^6 +\w+ +\S+ +\(", output(made("bored_bar"), command="check"), re.M)
 
 
