@@ -1,6 +1,7 @@
 """Whole jobs on CAD parts: the estimate of the error, the conditions on faces, and the pictures."""
 import math
 import re
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -125,3 +126,15 @@ def test_modes_and_stresses_are_drawn_on_the_surface(tmp_path):
     assert np.linalg.det(corners).sum() / 6 == pytest.approx(AREA * LENGTH, rel=1e-5)
     assert last.point_data["von_mises"] == pytest.approx(STRESS, rel=0.01)
     assert mode.points[np.abs(mode.point_data["lowest_0"][:, 2]).argmax(), 0] == pytest.approx(LENGTH)
+
+
+def test_superposed_supports_balance_a_steady_point_force():
+    """The springs of a support magnify any error of the static response."""
+    force = {"point": [0, 0.0211, 0.031], "value": [{"space": [1, 0, 0], "time": "min(t / 0.02, 1)"}]}
+    result = run({"geometry": {"text": (Path(__file__).parents[2] / "examples/bracket.step").read_text()},
+                  "physics": {"material": "aluminium"}, "discretization": {"cell_size": "6 mm"},
+                  "boundary": [{"type": "dirichlet", "on": {"near": [0.02, 0.02, 0]}}],
+                  "dynamics": {"end_time": 0.1, "integrator": "modal", "damping": {"ratio": 0.1},
+                               "point_forces": [force]}})
+    [support] = result["methods"][0]["dynamics"]["history"]["supports"]
+    assert support["force"][-1] == pytest.approx([-1, 0, 0], abs=1e-3)

@@ -5,8 +5,8 @@
 
 static const double ROUGH_PEAKS = 0.1, FINE_PEAKS = 5e-4;
 /* Tolerances of the eigenvalues and of the static responses. A part's grid is itself good to a percent or so, and each
- * digit costs it many cycles. The second pair leaves about a thousandth in its stresses. */
-static const double EXACT_MODES = 1e-7, EXACT_STATICS = 1e-7, PART_MODES = 1e-4, PART_STATICS = 3e-3;
+ * digit costs it many cycles. But the stiff springs of a support magnify a static error twentyfold in its force. */
+static const double EXACT_MODES = 1e-7, EXACT_STATICS = 1e-7, PART_MODES = 1e-4, PART_STATICS = 3e-5;
 /* The stress that the modes above omega take of a load in the body falls as this power of omega. That of a load on the
  * surface does not fall, since it must balance the load there. Displacements fall by one power more. */
 static const double BODY_FALL = 0.7;
