@@ -40,7 +40,7 @@ class Bench:
         self.plain_steps: dict[str, float] = {}
 
     def run(self, job: Job, *flags: str, threads: int = 1) -> dict[str, Any]:
-        """The result, with the peak of resident memory in bytes under "peak"."""
+        """The result, with the peak of resident memory in bytes under "peak", and the processor's seconds under "cpu"."""
         command = [self.program, "run", "-", "--json", "--threads", str(threads), *flags]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
             assert child.stdin and child.stdout
@@ -50,7 +50,7 @@ class Bench:
             _, status, usage = os.wait4(child.pid, 0)
         if status:
             sys.exit(f"a benchmark's job failed: {result}")
-        return {**result, "peak": usage.ru_maxrss * 1024}
+        return {**result, "peak": usage.ru_maxrss * 1024, "cpu": usage.ru_utime + usage.ru_stime}
 
     def time(self, job: Job, *flags: str, threads: int = 1) -> Timing:
         timings: list[Timing] = []

@@ -19,24 +19,27 @@ def struck(length: float, end_time: float, integrator: str) -> Job:
 
 def integrators(bench: Bench) -> Iterator[Figure]:
     """The whole job with "auto", over that with the faster integrator that is accurate"""
-    for name, length, end_time in ("slow", 1, 3), ("between", 0.15, 0.6), ("sharp", 0.01, 0.1):
-        seconds, dynamics = {}, {}
-        for integrator in "auto", "central", "modal":
-            job = struck(length, end_time, integrator)
-            results = [bench.run(job)]
-            while len(results) < REPEATS and results[0]["timings"]["total"] < 10:
-                results.append(bench.run(job))
-            seconds[integrator] = min(result["timings"]["total"] for result in results)
-            dynamics[integrator] = results[0]["methods"][0]["dynamics"]
+    for name, length, end_time in ("a slow load", 1, 3), ("one between", 0.15, 0.6), ("a sharp one", 0.01, 0.1):
+        rounds = [{integrator: bench.run(struck(length, end_time, integrator))
+                   for integrator in ("auto", "central", "modal")} for _ in range(REPEATS)]
+        seconds = {integrator: min(each[integrator]["cpu"] for each in rounds) for integrator in rounds[0]}
+        dynamics = {integrator: result["methods"][0]["dynamics"] for integrator, result in rounds[0].items()}
         accurate = ["central", "modal"] if dynamics["modal"]["truncation_error"] <= ACCURATE else ["central"]
-        yield Figure(f"a {name} load, for which it takes {dynamics['auto']['integrator']}",
+        yield Figure(f"{name}, for which it takes {dynamics['auto']['integrator']}",
                      seconds["auto"] / min(seconds[integrator] for integrator in accurate), most=1.5)
-        yield Figure(f"  stepping over superposing {dynamics['modal']['modes']} modes",
-                     seconds["central"] / seconds["modal"])
+        if "modal" in accurate:
+            yield Figure(f"  stepping over superposing {dynamics['modal']['modes']} modes",
+                         seconds["central"] / seconds["modal"])
 
 
 def with_keys(job: Job, **keys: object) -> Job:
     return {**job, "dynamics": {**job["dynamics"], **keys}}
+
+
+def slowdown(bench: Bench, job: Job, plain: Job) -> float:
+    """The processor's time for one job over that for another. They take turns, so that both meet the same machine."""
+    rounds = [[float(bench.run(each)["cpu"]) for each in (job, plain)] for _ in range(2 * REPEATS)]
+    return min(each[0] for each in rounds) / min(each[1] for each in rounds)
 
 
 def peaks(bench: Bench) -> Iterator[Figure]:
@@ -48,13 +51,13 @@ def peaks(bench: Bench) -> Iterator[Figure]:
         loops = [bench.run(with_keys(timed, peaks=True))["methods"][0]["timings"] for _ in range(REPEATS)]
         yield Figure(name, min(loop["stepping"] / (loop["stepping"] - loop["peaks"]) for loop in loops), most=1.1)
         yield Figure("  a job that asks for none of this, over one that turns peaks off",
-                     bench.time(timed).step / bench.time(with_keys(timed, peaks=False)).step, most=1.05)
+                     slowdown(bench, timed, with_keys(timed, peaks=False)), most=1.05)
 
 
 def smooth_loads(bench: Bench) -> Iterator[Figure]:
     """A whole job whose load is examined for short pulses and found smooth, over one whose load is constant"""
     timed = bench.with_steps(model(warped(2), 2, 100, "block-1"), 10000)
-    constant = bench.time(with_keys(timed, source="x*y")).total
+    constant = with_keys(timed, source="x*y")
     for time in "sin(3*t)", "exp(-t) * (1 + t^2)":
-        yield Figure(time, bench.time(with_keys(timed, source=[{"space": "x*y", "time": time}])).total / constant,
+        yield Figure(time, slowdown(bench, with_keys(timed, source=[{"space": "x*y", "time": time}]), constant),
                      most=1.05)

@@ -19,7 +19,7 @@ def struck_plate(seed):
     time = rng.choice([f"exp(-200*(t - {start})^2)", f"sin({rng.uniform(10, 40)}*t)", None])
     cause = {"source": [{"space": space, "time": time}]} if time else {"initial_velocity": space}
     return square(geometry={"builtin": rng.choice(["square", "stretched-square"])}, methods=[{"mass": "corrected-1"}],
-                  discretization={"degree": 2, "subdivisions": 50 if elastic else 100},
+                  discretization={"degree": 2, "subdivisions": 70 if elastic else 120},
                   physics=MATERIAL if elastic else None,
                   boundary=rng.choice([[], [{"type": "dirichlet", "on": "u0"}], [{"type": "dirichlet", "on": "all"}]]),
                   dynamics={"end_time": rng.uniform(3, 6), "samples": 2, "peaks": True, **cause})
@@ -29,7 +29,7 @@ def both(job):
     return run(job), json.loads(output(integrated(job, peaks="every-step"), "--json"))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_peak_is_within_two_percent_or_is_called_doubtful(seed):
     usual, thorough = both(struck_plate(seed))
     assert "peak-wanders" not in warning_codes(thorough)

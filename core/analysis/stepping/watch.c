@@ -7,7 +7,8 @@
 /* Shares of the stepping for the looks, the list and each screen, without a stress and with one; and model nanoseconds
  * that any run may spend on top of each. */
 static const double LOOK_SHARES[] = {0.005, 0.02}, LIST_SHARE = 0.008, SCREEN_SHARES[] = {0.045, 0.005};
-static const double ALLOWANCE = 5e6;
+static const double ALLOWANCE = 3e6;
+static const double TRIFLE = 1e8;       /* model nanoseconds: if looks at every step cost less, they are all made */
 static const double NEARLY = 0.9;       /* of the peak: lower coefficients are not followed up */
 static const double STIRRED = 4;        /* a displacement that has grown by this factor calls for a look */
 static const double ASTRAY = 1.1;       /* over the list: stress that is this much higher elsewhere has moved */
@@ -33,6 +34,7 @@ iso_status iso_watch_init(iso_watch *w, const iso_model *model, const iso_dynami
     w->parts = iso_machine_parts(&model->machine, look_cost);
     w->look_every =
         spec->looks_at_every_step ? 1 : (size_t)ceil(look_cost / (LOOK_SHARES[elastic] * step_cost + allowance));
+    if (spec->peaks == ISO_WANTED && look_cost * (double)w->steps < TRIFLE) w->look_every = 1;
     w->list.gap = w->look_every;
     for (int size = 0; size < survey->sizes; size++)
         w->screen_every[size] = (size_t)ceil(w->screens[size].cost / (SCREEN_SHARES[elastic] * step_cost + allowance));
