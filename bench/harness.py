@@ -40,7 +40,7 @@ class Bench:
         self.plain_steps: dict[str, float] = {}
 
     def run(self, job: Job, *flags: str, threads: int = 1) -> dict[str, Any]:
-        """The result, with the peak of resident memory in bytes under "peak", and the processor's seconds under "cpu"."""
+        """The result, with the most resident bytes under "peak", and the processor's seconds under "cpu"."""
         command = [self.program, "run", "-", "--json", "--threads", str(threads), *flags]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
             assert child.stdin and child.stdout
