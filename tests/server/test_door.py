@@ -97,6 +97,7 @@ def test_the_estimate_of_a_parts_memory_is_within_a_factor_of_two(daemon, tmp_pa
     assert process.returncode == 0 and used / 2 < daemon.request("POST", "validate", job, 200).json["memory"] < 2 * used
 
 
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers take memory of their own")
 def test_a_part_is_not_refused_for_a_grid_that_its_search_need_not_reach(serve):
     daemon = serve("--job-memory", "60M")
     assert daemon.result(daemon.submit(jobs.bracket(discretization={}, spectrum={"lowest": 12})))["grid"]["tried"]
@@ -123,6 +124,7 @@ def test_a_list_past_its_limit_is_refused_by_name_before_it_is_built(serve, chan
     assert problem["pointer"] == pointer and "300000 entries; the limit is" in problem["detail"]
 
 
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers take memory of their own")
 def test_the_servers_own_limits_name_the_list_too(serve):
     daemon = serve("--job-memory", "20M")
     for key, words in [("tags", "the limit is 100"), ("export", "memory")]:

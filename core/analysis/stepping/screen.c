@@ -28,10 +28,12 @@ iso_status iso_screen_init(iso_screen *s, const iso_survey_plan *survey, bool by
     for (size_t key = 0; key < s->keys; key++)
         s->start[key + 2] += s->start[key + 1];
     s->batches = calloc(s->start[s->keys + 1] + 1, sizeof *s->batches);
-    if (!s->batches) return iso_no_memory(err, "the search for peaks");
+    s->live = calloc(s->keys + 1, sizeof *s->live);
+    if (!s->batches || !s->live) return iso_no_memory(err, "the search for peaks");
     for (size_t k = 0; k < sites * width; k++) {
         const int key = key_of(s, survey, k / width, (int)(k % width));
         if (key >= 0) s->batches[s->start[key + 1]++] = k / width / ISO_SITE_LANES;
+        if (key >= 0) s->live[key] = 1;
     }
     return ISO_OK;
 }
@@ -40,9 +42,11 @@ void iso_screen_release(iso_screen *s)
 {
     free(s->start);
     free(s->batches);
+    free(s->live);
 }
 
-/* The squared sizes of some keys. */
+/* The squared sizes of some keys. Those with no site count as 0: they lie outside the body, and are often the largest.
+ */
 static void find_squares(const iso_screen *s, const double *u, const double *v, double lead, size_t first, size_t count,
                          double *squares)
 {
@@ -50,16 +54,18 @@ static void find_squares(const iso_screen *s, const double *u, const double *v, 
     if (s->by_unknown) {
 #pragma omp simd
         for (size_t i = 0; i < count; i++)
-            squares[i] = (u[first + i] + lead * v[first + i]) * (u[first + i] + lead * v[first + i]);
+            squares[i] =
+                s->live[first + i] * (u[first + i] + lead * v[first + i]) * (u[first + i] + lead * v[first + i]);
         return;
     }
     for (size_t i = 0; i < count; i++) {
-        squares[i] = 0;
+        double sum = 0;
         for (int c = 0; c < model->components; c++) {
             const int unknown = model->unknown[c * model->functions + first + i];
             const double value = unknown < 0 ? 0 : u[unknown] + lead * v[unknown];
-            squares[i] += value * value;
+            sum += value * value;
         }
+        squares[i] = s->live[first + i] * sum;
     }
 }
 
@@ -87,7 +93,7 @@ int iso_screen_pass(const iso_screen *s, const double *u, const double *v, doubl
         find_squares(s, u, v, lead, first, count, squares);
         if (!reaches(squares, bar)) continue;
         for (size_t i = 0; i < count; i++) {
-            if (!(squares[i] > bar) || s->start[first + i] == s->start[first + i + 1]) continue;
+            if (!(squares[i] > bar)) continue;
             found += found < most;
             int place = found - 1;
             for (; place > 0 && top[place - 1] < squares[i]; place--) {

@@ -14,6 +14,7 @@ typedef struct {
     bool by_unknown;
     size_t keys;
     size_t *start, *batches; /* for each key, the batches with a site at which its function is the largest */
+    float *live;             /* for each key, 1 if it has any, and else 0 */
     double cost;             /* model nanoseconds for one pass */
 } iso_screen;
 
