@@ -29,7 +29,7 @@ def both(job):
     return run(job), json.loads(output(integrated(job, peaks="every-step"), "--json"))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 68, 88])  # in the last two, waves meet in a brief focus
 def test_a_peak_is_within_two_percent_or_is_called_doubtful(seed):
     usual, thorough = both(struck_plate(seed))
     assert "peak-wanders" not in warning_codes(thorough)

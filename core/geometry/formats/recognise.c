@@ -132,10 +132,11 @@ static iso_status read_text(char *text, iso_geometry **out, iso_error *err)
     const bool gotools = iso_gotools_starts(s);
     if (!gotools && iso_scan_at_number(&s)) return read_geopdes(text, out, err);
     if (!gotools && *s.at != '<')
-        return iso_refuse_line(err, s.line,
-                               "\"%.*s\" starts neither GeoPDEs text, G+Smo XML nor GoTools g2, nor a part in STEP, IGES, "
-                               "BREP or STL, the geometry formats that are supported",
-                               iso_quote_length(s.at, "\r\n"), s.at);
+        return iso_refuse_line(
+            err, s.line,
+            "\"%.*s\" starts neither GeoPDEs text, G+Smo XML nor GoTools g2, nor a part in STEP, IGES, "
+            "BREP or STL, the geometry formats that are supported",
+            iso_quote_length(s.at, "\r\n"), s.at);
     iso_status status = iso_geometry_create(gotools ? "gotools" : "gismo", out, err);
     if (status == ISO_OK) status = gotools ? iso_gotools_read(text, *out, err) : iso_gismo_read(text, *out, err);
     return iso_geometry_finish(out, status, err);

@@ -15,9 +15,9 @@ struct iso_geometry {
     const char *format;
     int dim, space_dim;
     int coordinates; /* of a listed point: space_dim, or 3 for a planar model off the plane z = 0 */
-    double height; /* the z of a planar model */
-    double size; /* the diagonal of the control points' bounding box */
-    double unit; /* what one unit of a level set's coordinates has been scaled to */
+    double height;   /* the z of a planar model */
+    double size;     /* the diagonal of the control points' bounding box */
+    double unit;     /* what one unit of a level set's coordinates has been scaled to */
     size_t patch_count;
     iso_patch *patches;
     double **listings; /* for each patch, its Cartesian points and then its weights */

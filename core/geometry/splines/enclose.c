@@ -1,5 +1,5 @@
-/* A NURBS with positive weights lies within the box of its control points. A piece of one knot span has Bezier points of
- * its own, which are values of the span's blossom and lie far closer. */
+/* A NURBS with positive weights lies within the box of its control points. A piece of one knot span has Bezier points
+ * of its own, which are values of the span's blossom and lie far closer. */
 #include "core/geometry/splines/enclose.h"
 
 #include "core/base/box.h"
@@ -121,7 +121,8 @@ static iso_enclosure enclose_piece(const iso_patch *patch, const net *whole, con
                    size[0] * sizeof *points);
     for (int a = 0; a < patch->dim; a++) {
         piece.length[a] = range->high[a] - range->low[a];
-        restrict_lines(&patch->basis[a], span[a], range->low[a], range->high[a], piece.stride[a], iso_volume(size), points);
+        restrict_lines(&patch->basis[a], span[a], range->low[a], range->high[a], piece.stride[a], iso_volume(size),
+                       points);
     }
     return enclose_net(patch, &piece);
 }
@@ -142,5 +143,6 @@ iso_enclosure iso_patch_enclose(const iso_patch *patch, const iso_bounds *range)
         n.knots[a] = basis[a].knots + first;
         n.points += first * n.stride[a];
     }
-    return one_span && iso_volume(n.size) <= LARGEST_NET ? enclose_piece(patch, &n, span, range) : enclose_net(patch, &n);
+    return one_span && iso_volume(n.size) <= LARGEST_NET ? enclose_piece(patch, &n, span, range)
+                                                         : enclose_net(patch, &n);
 }

@@ -41,7 +41,8 @@ static iso_status try_twin(void *context, size_t id)
     const iso_topology *t = s->topology;
     const iso_side_state *other = &t->sides[id];
     int orientation;
-    if (other == s->side || other->collapsed || !isfinite(iso_face_best_fit(&s->side->face, &other->face, t->tolerance, &orientation)))
+    if (other == s->side || other->collapsed ||
+        !isfinite(iso_face_best_fit(&s->side->face, &other->face, t->tolerance, &orientation)))
         return ISO_OK;
     if (t->geometry->dim == t->geometry->space_dim || !is_declared(t, s->side, other)) s->twin = other;
     return ISO_OK;
@@ -71,13 +72,15 @@ static iso_status take_unequal(iso_topology *t, iso_side_state *a, iso_side_stat
     const iso_phrase first = iso_phrase_side(a->face.side), second = iso_phrase_side(b->face.side);
     const double size = fmax(a->face.size, b->face.size);
     int orientation = 0;
-    const double gap = a->collapsed == b->collapsed ? iso_face_best_fit(&a->face, &b->face, UNEQUAL * size, &orientation) : INFINITY;
+    const double gap =
+        a->collapsed == b->collapsed ? iso_face_best_fit(&a->face, &b->face, UNEQUAL * size, &orientation) : INFINITY;
     if (!isfinite(gap))
         return iso_refuse(t->err, "/geometry", "the file joins %s and %s, but %s", first.text, second.text, fault);
-    const iso_status status = iso_topology_note(t, ISO_NOTE_GAP,
-                             "%s and %s are glued as the file declares, though their points are up to %.3g apart, %.2g%% "
-                             "of their size; results near them may be off by as much, so make the two sides equal",
-                             first.text, second.text, gap, 100 * gap / size);
+    const iso_status status =
+        iso_topology_note(t, ISO_NOTE_GAP,
+                          "%s and %s are glued as the file declares, though their points are up to %.3g apart, %.2g%% "
+                          "of their size; results near them may be off by as much, so make the two sides equal",
+                          first.text, second.text, gap, 100 * gap / size);
     return status == ISO_OK ? iso_topology_glue(t, a, b, orientation, gap, true) : status;
 }
 

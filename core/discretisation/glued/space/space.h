@@ -24,7 +24,7 @@ typedef struct {
     size_t interface_count, collapsed_count, outer_count;
     iso_interface *interfaces;
     iso_side *collapsed, *outer; /* outer sides are neither glued nor collapsed */
-    iso_box_node *outer_tree; /* of the outer sides */
+    iso_box_node *outer_tree;    /* of the outer sides */
     size_t function_count;       /* set by iso_space_number */
     iso_warnings warnings;
 } iso_space;
@@ -37,8 +37,8 @@ iso_status iso_space_create(const iso_geometry *geometry, const iso_model_spec *
 iso_status iso_space_number(iso_space *space, iso_error *err);
 void iso_space_free(iso_space *space);
 
-/* The outer sides that a condition selects, each once and by patch, then side. The caller frees *sides. The error pointer is relative to the
- * condition. */
+/* The outer sides that a condition selects, each once and by patch, then side. The caller frees *sides. The error
+ * pointer is relative to the condition. */
 iso_status iso_space_select(const iso_space *space, const iso_condition *condition, iso_side **sides, size_t *count,
                             iso_error *err);
 /* For sides in that order, as the outer ones are. */

@@ -10,9 +10,9 @@ typedef struct {
     iso_face face;
     size_t group; /* a side glued to this one, or itself: disjoint sets of coincident sides */
     bool collapsed, glued;
-    bool listed;   /* in one of the file's boundaries */
+    bool listed;    /* in one of the file's boundaries */
     bool misjoined; /* the file joins it to the wrong side, as a warning has said */
-    bool reported; /* a warning has explained why it is not glued */
+    bool reported;  /* a warning has explained why it is not glued */
 } iso_side_state;
 
 typedef enum {
@@ -51,7 +51,8 @@ iso_side_state *iso_topology_side(const iso_topology *t, iso_side side);
 size_t iso_topology_group(const iso_topology *t, const iso_side_state *side);
 /* How far apart the sides of a declared interface may be, and still be meant to meet. */
 double iso_topology_meeting_limit(const iso_topology *t, const iso_face *a, const iso_face *b);
-iso_status iso_topology_glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap, bool declared);
+iso_status iso_topology_glue(iso_topology *t, iso_side_state *a, iso_side_state *b, int orientation, double gap,
+                             bool declared);
 
 /* Glues, corrects, drops or refuses one of the file's interfaces. */
 iso_status iso_topology_take_declared(iso_topology *t, const iso_interface *link);
