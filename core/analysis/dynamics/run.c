@@ -11,14 +11,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double BRIEF = 6e7; /* model nanoseconds */
+/* Model nanoseconds: of a run that gets peaks unasked, and of the set-up that they may add to it. */
+static const double BRIEF = 6e7, BRIEF_SETUP = 5e6;
 
 static bool is_granted(iso_wish wish, iso_method *method, const iso_dynamics_spec *spec)
 {
     if (wish != ISO_WANTED_IF_BRIEF || spec->integration != ISO_CENTRAL) return wish != ISO_UNWANTED;
     if (!method->pencil.solver) return false;
     const double stepping = iso_damped_steps(spec, method->info.lambda_max) * iso_pencil_step_cost(&method->pencil);
-    return stepping + iso_survey_setup_cost(method->model) < BRIEF;
+    const double setup = iso_survey_setup_cost(method->model);
+    return stepping + setup < BRIEF && setup < BRIEF_SETUP;
 }
 
 /* Damping by a ratio needs its modes for stepping too. */
