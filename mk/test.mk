@@ -22,8 +22,3 @@ test-unit: $(UNIT_TESTS)
 
 test-program: $(BUILD)/isodyn | packages-test
 	ISODYN=$(abspath $<) $(PYTHON) -m pytest -q -p no:cacheprovider tests $(PYTEST_FLAGS)
-
-# With the sanitizers, the unrolled kernels of parts take minutes to optimise.
-ifdef SANITIZE
-$(BUILD)/obj/core/discretisation/immersed/kernels/%.o: CFLAGS += -Og -g1
-endif

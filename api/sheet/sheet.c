@@ -2,9 +2,11 @@
 #include "api/sheet/sheet.h"
 
 #include "api/base/problem.h"
+#include "isodyn/text.h"
 
 #include <ctype.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -272,11 +274,12 @@ static bool refuse_empty(const char *text, api_sheet *sheet)
 static void narrow(char *text)
 {
     char *out = text;
-    for (const unsigned char *c = (unsigned char *)text; *c;) {
-        const int code = c[0] >> 4 == 0xe && c[1] && c[2] ? (c[0] & 0xf) << 12 | (c[1] & 0x3f) << 6 | (c[2] & 0x3f) : 0;
-        const bool wide = code == 0x3000 || (code >= 0xff01 && code <= 0xff5e);
-        *out++ = (char)(!wide ? *c : code == 0x3000 ? ' ' : code - 0xff01 + '!');
-        c += wide ? 3 : 1;
+    for (const char *c = text; *c;) {
+        unsigned code;
+        const size_t length = iso_utf8_decode(c, SIZE_MAX, &code);
+        const bool wide = length && (code == 0x3000 || (code >= 0xff01 && code <= 0xff5e));
+        *out++ = (char)(!wide ? *c : code == 0x3000 ? ' ' : (int)code - 0xff01 + '!');
+        c += wide ? length : 1;
     }
     *out = '\0';
 }

@@ -51,7 +51,6 @@ static iso_status replan(iso_run_state *run, iso_method **method, iso_error *err
     return ISO_OK;
 }
 
-/* `replaceable` is NULL, or where the caller keeps the run's method. */
 static iso_status warn_of_fine_features(const iso_model *model, iso_warnings *warnings, iso_error *err)
 {
     static const double noticeable = 0.01;
@@ -63,6 +62,7 @@ static iso_status warn_of_fine_features(const iso_model *model, iso_warnings *wa
                     doubt->text, iso_phrase_point(doubt->x, model->space_dim).text, 100 * doubt->share);
 }
 
+/* `replaceable` is NULL, or where the caller keeps the run's method. */
 static iso_status integrate(iso_run_state *run, iso_method **replaceable, iso_error *err)
 {
     const iso_dynamics_spec *spec = run->spec;
