@@ -6,7 +6,7 @@
 
 /* Shares of the stepping for the looks, the list and each screen, without a stress and with one; and model nanoseconds
  * that any run may spend on top of each. */
-static const double LOOK_SHARES[] = {0.004, 0.016}, LIST_SHARE = 0.006, SCREEN_SHARES[] = {0.037, 0.004};
+static const double LOOK_SHARES[] = {0.005, 0.02}, LIST_SHARE = 0.008, SCREEN_SHARES[] = {0.045, 0.005};
 static const double ALLOWANCE = 3e6;
 static const double TRIFLE = 1e8;       /* model nanoseconds: if looks at every step cost less, they are all made */
 static const double NEARLY = 0.9;       /* of the peak: lower coefficients are not followed up */
