@@ -31,7 +31,7 @@ def test_random_loads_keep_the_promises(seed):
     longer = integrated(job, end_time=3 * job["dynamics"]["end_time"])  # so that modes pay more often
     chosen = quick(integrated(longer, integrator="auto"))
     if dynamics_of(chosen)["integrator"] == "modal":
-        error = distance(chosen, quick(integrated(longer, integrator="central", safety=0.5)))
+        error = distance(chosen, quick(integrated(longer, integrator="central", safety=0.5, peaks="every-step")))
         assert error <= min(0.02, 2 * dynamics_of(chosen)["truncation_error"])
 
 
