@@ -21,9 +21,9 @@ static const double ISO_NS_STEP = 100;             /* to start a time step */
 static const double ISO_NS_STEP_ROW = 0.4;         /* per unknown: its update of the vectors */
 static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass costs whose data is in another cache */
 
-/* Products on the grid of a part, per quadratic elastic cell: a general one, a prism and a whole one. */
-static const double ISO_NS_CELL_STIFFNESS[] = {300, 160, 65};
-static const double ISO_NS_CELL_MASS[] = {200, 110, 40};
+/* Products on the grid of a part, per quadratic elastic cell: a cut one and a whole one. */
+static const double ISO_NS_CELL_STIFFNESS[] = {160, 65};
+static const double ISO_NS_CELL_MASS[] = {110, 40};
 static const double ISO_NS_SLAB_FUNCTION[] = {4, 8};  /* in a slab's mass and its stiffness, per function, */
 static const double ISO_NS_SLAB_PAIR[] = {0.2, 0.85}; /* and per neighbour of its line */
 static const double ISO_SCALAR_CELL_RATIO = 0.45;

@@ -14,10 +14,9 @@ static double fastest_square(const iso_immersed *m)
     return known ? iso_fastest_modulus(&m->base.physics, &s) / s.rho : 0;
 }
 
-/* Half of the cut cells are taken to be prisms. */
-static double product_cost(const double by_sort[3], double whole, double cut)
+static double product_cost(const double by_sort[ISO_CELL_SORTS], double whole, double cut)
 {
-    return (by_sort[0] + by_sort[1]) / 2 * cut + by_sort[2] * whole;
+    return by_sort[ISO_CUT_CELL] * cut + by_sort[ISO_WHOLE_CELL] * whole;
 }
 
 iso_sketch iso_immersed_sketch(const iso_model *model)

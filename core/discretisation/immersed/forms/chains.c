@@ -5,26 +5,18 @@
 #include <stdlib.h>
 
 /* Beyond LONG_ENOUGH cells a chain saves little more, and beyond LONGEST its batch would be hard to fill. */
-enum { NONE = ISO_END_OF_CHAIN, LONG_ENOUGH = 6, LONGEST = 32, EVERY_AXIS = 7 };
-
-void iso_moments_spread(int order, const double *moments, int axis, double *centre, double *variance)
-{
-    const int stride = iso_moment_stride(order, axis);
-    *centre = moments[stride] / moments[0];
-    *variance = fmax(moments[2 * stride] / moments[0] - *centre * *centre, 0);
-}
+enum { NONE = ISO_END_OF_CHAIN, LONG_ENOUGH = 6, LONGEST = 32 };
 
 /* For quadratics: whether the moments are those of a cross-section times those of an interval along the axis. */
 static bool is_prism(const double *moments, int axis)
 {
     enum { ORDER = 5 };
     static const double ROUND_OFF = 1e-13;
-    double c, v;
-    iso_moments_spread(ORDER, moments, axis, &c, &v);
-    if (!(fabs(c) < 1 && v < 1)) return false;
-    const double interval[ORDER] = {1, c, c * c + v, c * (c * c + 3 * v), c * c * (c * c + 6 * v) + 1.8 * v * v};
     const int along = iso_moment_stride(ORDER, axis), across = iso_moment_stride(ORDER, (axis + 1) % 3),
               up = iso_moment_stride(ORDER, (axis + 2) % 3);
+    const double c = moments[along] / moments[0], v = fmax(moments[2 * along] / moments[0] - c * c, 0);
+    if (!(fabs(c) < 1 && v < 1)) return false;
+    const double interval[ORDER] = {1, c, c * c + v, c * (c * c + 3 * v), c * c * (c * c + 6 * v) + 1.8 * v * v};
     for (int j = 0; j < ORDER; j++)
         for (int i = 0; i < ORDER; i++)
             for (int k = 1; k < ORDER; k++) {
@@ -37,11 +29,19 @@ static bool is_prism(const double *moments, int axis)
 void iso_term_classify(const iso_grid_form *form, iso_cell_term *term)
 {
     const bool quadratic = form->basis->degree == 2, whole = quadratic && iso_term_is_whole(form, term);
-    unsigned axes = 0;
-    for (int axis = 0; axis < 3 && quadratic && !whole; axis++)
-        axes |= (unsigned)is_prism(term->moments, axis) << axis;
-    term->sort = whole ? ISO_WHOLE_CELL : axes ? ISO_PRISM_CELL : ISO_GENERAL_CELL;
-    term->axes = axes ? axes : EVERY_AXIS;
+    term->sort = whole ? ISO_WHOLE_CELL : ISO_CUT_CELL;
+    term->extrusions = 0;
+    for (int axis = 0; axis < 3 && quadratic; axis++)
+        term->extrusions |= (unsigned)(whole || is_prism(term->moments, axis)) << axis;
+}
+
+static bool are_in_proportion(const iso_cell_term *a, const iso_cell_term *b)
+{
+    static const double ROUND_OFF = 1e-15;
+    double mismatch = 0;
+    for (int k = 0; k < ISO_CELL_SCALES; k++)
+        mismatch += fabs(a->scale[k] / iso_term_size(a) - b->scale[k] / iso_term_size(b));
+    return mismatch <= ROUND_OFF;
 }
 
 /* The chains that a term could be in. */
@@ -54,7 +54,7 @@ static void offer_link(const iso_grid_form *form, int low, int high, int axis, o
 {
     if (low == NONE || high == NONE || all[low].next[axis] != NONE || all[high].follows[axis]) return;
     const iso_cell_term *a = &form->terms[low], *b = &form->terms[high];
-    if (a->sort != b->sort || !((a->axes & b->axes) >> axis & 1)) return;
+    if (a->sort != b->sort || (a->sort == ISO_CUT_CELL && !are_in_proportion(a, b))) return;
     all[low].next[axis] = high;
     all[high].follows[axis] = true;
 }
@@ -88,7 +88,7 @@ static void measure_options(const iso_grid_form *form, options *all, double *lin
     for (size_t head = 0; head < form->term_count; head++)
         for (int axis = 0; axis < 3; axis++) {
             const iso_cell_term *term = &form->terms[head];
-            if (all[head].follows[axis] || !(term->axes >> axis & 1)) continue;
+            if (all[head].follows[axis]) continue;
             int length = 0;
             for (int t = (int)head; t != NONE; t = all[t].next[axis])
                 length++;

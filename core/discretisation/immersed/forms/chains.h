@@ -4,6 +4,8 @@
 
 #include "core/discretisation/immersed/forms/form.h"
 
+#include <math.h>
+
 /* Terms that share their batches: a stiffness or a mass, on one sort of cell, along one axis. */
 enum { ISO_CHAIN_GROUPS = 2 * ISO_CELL_SORTS * 3, ISO_END_OF_CHAIN = -1 };
 
@@ -17,7 +19,7 @@ typedef struct {
  * NULL means no memory. */
 iso_chain_link *iso_form_chains(const iso_grid_form *form, const bool *taken, const int *ends);
 
-/* The terms on a range of pieces, for buffers that start at some function. */
+/* The terms on a range of pieces, for places that count from some function. */
 typedef struct {
     int first_piece, end_piece, first_function, lanes;
 } iso_packing;
@@ -27,8 +29,11 @@ bool iso_pack_chains(const iso_grid_form *form, const iso_chain_link *chains, is
                      iso_cell_batches *out);
 void iso_cell_batches_release(iso_cell_batches *batches);
 
-/* The centre and the variance along an axis of what has these moments. */
-void iso_moments_spread(int order, const double *moments, int axis, double *centre, double *variance);
+/* The cut cells of a chain have the same scales, but for a factor, which is the ratio of these sizes. */
+static inline double iso_term_size(const iso_cell_term *term)
+{
+    return fabs(term->scale[0]) + fabs(term->scale[1]) + fabs(term->scale[2]);
+}
 
 static inline int iso_chain_group(bool gradients, iso_cell_sort sort, int axis)
 {

@@ -14,8 +14,8 @@ typedef struct {
     const double *moments; /* of what it is taken over; they outlive the form */
     /* Of a stiffness, mu and lambda, or the wave's stiffness alone. Of a mass, a factor for each component. */
     double scale[ISO_CELL_SCALES];
-    iso_cell_sort sort; /* iso_form_add_term sets this, */
-    unsigned axes;      /* and the bits of the axes that may be the kernels' z */
+    iso_cell_sort sort;  /* iso_form_add_term sets this, */
+    unsigned extrusions; /* and the bits of the axes along which it has one cross-section */
 } iso_cell_term;
 
 /* weight (g'u)^2 for each component, where g takes the highest difference along a line of degree + 2 functions. */

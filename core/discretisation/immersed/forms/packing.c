@@ -26,40 +26,46 @@ static int compare_chains(const void *one, const void *other)
     return a->length != b->length ? b->length - a->length : a->term - b->term;
 }
 
-/* Coefficient [n][s] takes the n-th moment along z to the weight of slice s. The slice at infinity has what the others
- * miss of the last moment. */
+/* Coefficient [n][s] takes the n-th moment along z to the weight of slice s, in the kernels' order, in which the
+ * ceiling comes last. The slice at infinity has what the others miss of the last moment. */
 static iso_polynomials slice_rule(int degree)
 {
     const int finite = 2 * degree;
-    iso_polynomials rule = iso_lagrange_polynomials(finite, ISO_SLICE_HEIGHTS);
-    rule.coefficient[finite][finite] = 1;
-    for (int n = 0; n < finite; n++)
+    double heights[ISO_MAX_POWERS] = {0};
+    for (int s = 0; s < finite; s++)
+        heights[s] = iso_slice_height(degree, s) - 0.5;
+    iso_polynomials rule = iso_lagrange_polynomials(finite, heights);
+    for (int n = 0; n < finite; n++) {
+        double *of_moment = rule.coefficient[n], missed = 0;
         for (int s = 0; s < finite; s++)
-            rule.coefficient[n][finite] -= rule.coefficient[n][s] * pow(ISO_SLICE_HEIGHTS[s], finite);
+            missed -= of_moment[s] * pow(heights[s], finite);
+        of_moment[finite] = of_moment[finite - 1];
+        of_moment[finite - 1] = missed;
+    }
+    rule.coefficient[finite][finite - 1] = 1;
     return rule;
 }
 
-/* These two write into one lane. */
-static void pack_numbers(const packer *p, const iso_cell_term *term, double *numbers)
+/* These three write into one lane. */
+static void pack_scales(const packer *p, const iso_cell_term *term, double *scales)
 {
     const iso_cell_batches *b = p->batches;
-    const int lanes = p->packing.lanes, order = p->form->basis->pieces.order, *stride = p->moment_stride;
-    const bool turned = !b->gradients && b->components > 1, prism = b->sort == ISO_PRISM_CELL;
+    const bool turned = !b->gradients && b->components > 1;
     for (int k = 0; k < ISO_CELL_SCALES; k++)
-        numbers[k * lanes] = term->scale[turned ? (b->axis + 1 + k) % 3 : k];
-    if (b->sort == ISO_WHOLE_CELL) return;
-    if (prism)
-        iso_moments_spread(order, term->moments, b->axis, &numbers[ISO_PRISM_CENTRE * lanes],
-                           &numbers[ISO_PRISM_VARIANCE * lanes]);
-    numbers += (prism ? ISO_PRISM_MOMENTS : ISO_CELL_SCALES) * lanes;
-    for (int slice = 0; slice < (prism ? 1 : order); slice++)
+        scales[k * p->packing.lanes] = term->scale[turned ? (b->axis + 1 + k) % 3 : k];
+}
+
+static void add_weights(const packer *p, const iso_cell_term *term, double factor, double *weights)
+{
+    const int order = p->form->basis->pieces.order, *stride = p->moment_stride;
+    for (int slice = 0; slice < order; slice++)
         for (int j = 0; j < order; j++)
-            for (int i = 0; i < order; i++, numbers += lanes) {
+            for (int i = 0; i < order; i++, weights += p->packing.lanes) {
                 const double *line = term->moments + j * stride[1] + i * stride[0];
-                double weight = prism ? line[0] : 0;
-                for (int n = 0; n < order && !prism; n++)
+                double weight = 0;
+                for (int n = 0; n < order; n++)
                     weight += p->rule.coefficient[n][slice] * line[n * stride[2]];
-                *numbers = weight;
+                *weights += factor * weight;
             }
 }
 
@@ -72,33 +78,47 @@ static void pack_places(const packer *p, const iso_cell_term *term, int first_pl
         for (int j = 0; j < n; j++)
             for (int i = 0; i < n; i++)
                 places[((k * n + j) * n + i) * p->packing.lanes] =
-                    (functions[k * stride[2] + j * stride[1] + i * stride[0]] - p->packing.first_function) *
-                    iso_buffer_stride(p->form->components);
+                    functions[k * stride[2] + j * stride[1] + i * stride[0]] - p->packing.first_function;
 }
 
-/* Where a lane has no cell, it keeps its scales of zero and points at the first function. */
+/* `before` counts the cells of a lane in the earlier batches. */
+static void pack_chain(const packer *p, int head, size_t batch, size_t before, size_t lane)
+{
+    const iso_cell_batches *b = p->batches;
+    const size_t lanes = (size_t)p->packing.lanes, plane = (size_t)(b->degree + 1) * (b->degree + 1) * lanes;
+    const iso_cell_term *first = &p->form->terms[head];
+    size_t at = before;
+    if (b->sort == ISO_CUT_CELL) pack_scales(p, first, b->scales + batch * ISO_CELL_SCALES * lanes + lane);
+    for (int t = head; t != ISO_END_OF_CHAIN; t = p->links[t].next, at++) {
+        const iso_cell_term *term = &p->form->terms[t];
+        const size_t floor = at * iso_cell_weights(b->degree) + batch * iso_slice_weights(b->degree);
+        pack_places(p, term, t == head ? 0 : b->degree, b->places + (at + batch * b->degree) * plane + lane);
+        if (b->sort == ISO_CUT_CELL)
+            add_weights(p, term, iso_term_size(term) / iso_term_size(first), b->weights + floor * lanes + lane);
+        else
+            pack_scales(p, term, b->scales + at * ISO_CELL_SCALES * lanes + lane);
+    }
+}
+
+/* Where a lane has no cell, it keeps its zeros and points at the first function. */
 static bool pack_batches(const packer *p, const chain *chains, size_t count, iso_cell_batches *b)
 {
     const size_t lanes = (size_t)p->packing.lanes, plane = (size_t)(b->degree + 1) * (b->degree + 1) * lanes;
-    const size_t cell = iso_cell_numbers(b->sort, b->degree) * lanes;
+    const bool cut = b->sort == ISO_CUT_CELL;
     size_t cells = 0;
     b->count = iso_round_up(count, lanes) / lanes;
     for (size_t k = 0; k < count; k += lanes)
         cells += (size_t)chains[k].length;
     b->lengths = malloc(b->count * sizeof *b->lengths);
     b->places = calloc((cells + b->count * b->degree) * plane, sizeof *b->places);
-    b->numbers = iso_doubles(cells * cell);
-    if (!b->lengths || !b->places || !b->numbers) return false;
+    b->scales = iso_doubles((cut ? b->count : cells) * ISO_CELL_SCALES * lanes);
+    b->weights =
+        iso_doubles(cut * (cells * iso_cell_weights(b->degree) + b->count * iso_slice_weights(b->degree)) * lanes);
+    if (!b->lengths || !b->places || !b->scales || !b->weights) return false;
     for (size_t batch = 0, before = 0; batch < b->count; before += (size_t)b->lengths[batch++]) {
         b->lengths[batch] = chains[batch * lanes].length;
-        for (size_t lane = 0; lane < lanes && batch * lanes + lane < count; lane++) {
-            size_t at = before;
-            for (int t = chains[batch * lanes + lane].term; t != ISO_END_OF_CHAIN; t = p->links[t].next, at++) {
-                pack_places(p, &p->form->terms[t], at == before ? 0 : b->degree,
-                            b->places + (at + batch * b->degree) * plane + lane);
-                pack_numbers(p, &p->form->terms[t], b->numbers + at * cell + lane);
-            }
-        }
+        for (size_t lane = 0; lane < lanes && batch * lanes + lane < count; lane++)
+            pack_chain(p, chains[batch * lanes + lane].term, batch, before, lane);
     }
     return true;
 }
@@ -144,5 +164,6 @@ void iso_cell_batches_release(iso_cell_batches *batches)
 {
     free(batches->lengths);
     free(batches->places);
-    free(batches->numbers);
+    free(batches->scales);
+    free(batches->weights);
 }

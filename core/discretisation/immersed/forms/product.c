@@ -1,6 +1,6 @@
-/* The product with a form. Each thread takes a range of the pieces, which use a range of the functions. It copies those
- * into a buffer of its own and sums into another, and writes the sums of the functions that no earlier thread
- * uses. A second pass adds the few others. */
+/* The product with a form. Each thread takes a range of the pieces, which use a range of the functions. It sums into a
+ * buffer of its own, and writes the sums of the functions that no earlier thread uses. A second pass adds the few
+ * others. Whatever takes a sum leaves zero for the next product. */
 #include "core/base/array.h"
 #include "core/base/numbers.h"
 #include "core/discretisation/immersed/forms/slabs.h"
@@ -15,7 +15,7 @@ typedef struct {
     size_t slab_count;
     iso_slab *slabs;
     iso_tie_lines lines;
-    double *x, *y, *work;
+    double *sums, *work;
 } share;
 
 struct iso_form_product {
@@ -118,7 +118,7 @@ static bool arrange_ties(const iso_grid_form *form, share *s)
         if (!holds(s, tie->piece)) continue;
         *weights++ = tie->weight;
         for (int k = 0; k < length; k++)
-            *places++ = (tie->function[k] - s->first) * iso_buffer_stride(form->components);
+            *places++ = tie->function[k] - s->first;
     }
     return true;
 }
@@ -157,9 +157,8 @@ static bool arrange(const iso_form_product *p, const iso_chain_link *chains, sha
     int ring = 0;
     for (size_t k = 0; k < s->slab_count; k++)
         ring = iso_max(ring, s->slabs[k].ring * s->slabs[k].vectors);
-    if (!(s->x = iso_doubles(2 * pitch + 3 * (size_t)ring * p->kernels->lanes))) return false;
-    s->y = s->x + pitch;
-    s->work = s->y + pitch;
+    if (!(s->sums = iso_doubles(pitch + 3 * (size_t)ring * p->kernels->lanes))) return false;
+    s->work = s->sums + pitch;
     for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
         if (!iso_pack_chains(p->form, chains, packing_of(p, s), group, &s->batches[group])) return false;
     return arrange_ties(p->form, s);
@@ -207,7 +206,7 @@ void iso_form_product_free(iso_form_product *product)
         free(s->slabs);
         free(s->lines.places);
         free(s->lines.weights);
-        free(s->x);
+        free(s->sums);
     }
     free(product);
 }
@@ -216,40 +215,28 @@ typedef double pair __attribute__((vector_size(2 * sizeof(double)), aligned(size
 
 #define INLINE static inline __attribute__((always_inline)) /* so that the number of components is a constant */
 
-INLINE void copy_function(int n, double factor, const double *from, double *to)
+/* y = the sums + factor x, for one function. */
+INLINE void take_sums(int n, double *sums, double factor, const double *x, double *y)
 {
-    if (n == 3) *(pair *)to = factor * *(const pair *)from;
-    to[n - 1] = factor * from[n - 1];
-}
-
-/* The sums of the functions that the share owns start from the diagonal term. */
-INLINE void fill_buffers(const iso_form_product *p, const share *s, int n)
-{
-    const size_t stride = (size_t)iso_buffer_stride(n);
-    const double *diagonal = p->form->diagonal, *x = p->x + (size_t)s->first * n;
-    double *in = s->x, *out = s->y;
-    for (int f = s->first, end = s->end, owned = diagonal ? s->first_owned : end; f < end; f++) {
-        copy_function(n, 1, x, in);
-        memset(out, 0, stride * sizeof *out);
-        if (f >= owned) copy_function(n, diagonal[f], x, out);
-        x += n;
-        in += stride;
-        out += stride;
-    }
+    if (n == 3) *(pair *)y = x ? *(pair *)sums + factor * *(const pair *)x : *(pair *)sums;
+    y[n - 1] = x ? sums[n - 1] + factor * x[n - 1] : sums[n - 1];
+    memset(sums, 0, (size_t)iso_buffer_stride(n) * sizeof *sums);
 }
 
 INLINE void multiply(const iso_form_product *p, const share *s, int n)
 {
-    fill_buffers(p, s, n);
+    const double *diagonal = p->form->diagonal, *x = p->x, *own = x + (size_t)s->first * n;
     for (size_t k = 0; k < s->slab_count; k++)
-        p->kernels->slab(&s->slabs[k], s->x, s->y, s->work);
+        p->kernels->slab(&s->slabs[k], own, s->sums, s->work);
     for (int group = 0; group < ISO_CHAIN_GROUPS; group++)
-        if (s->batches[group].count) p->kernels->cells(&s->batches[group], s->x, s->y);
-    p->kernels->ties(&s->lines, s->x, s->y);
-    const double *sums = s->y;
-    double *y = p->y;
-    for (ptrdiff_t f = s->first_owned, first = s->first, end = s->end; f < end; f++)
-        copy_function(n, 1, sums + (f - first) * iso_buffer_stride(n), y + f * n);
+        if (s->batches[group].count) p->kernels->cells(&s->batches[group], own, s->sums);
+    p->kernels->ties(&s->lines, own, s->sums);
+    double *sums = s->sums + (size_t)(s->first_owned - s->first) * iso_buffer_stride(n), *y = p->y;
+    for (ptrdiff_t f = s->first_owned, end = s->end; f < end; f++, sums += iso_buffer_stride(n))
+        if (diagonal)
+            take_sums(n, sums, diagonal[f], x + f * n, y + f * n);
+        else
+            take_sums(n, sums, 0, NULL, y + f * n);
 }
 
 static void multiply_share(void *context, int part)
@@ -268,8 +255,7 @@ static void add_later_shares(void *context, int part)
     const int n = p->form->components;
     for (const share *s = owner + 1; s < p->shares + p->parts; s++)
         for (ptrdiff_t f = iso_max(owner->first_owned, s->first), end = iso_min(owner->end, s->end); f < end; f++)
-            for (int c = 0; c < n; c++)
-                p->y[n * f + c] += s->y[(f - s->first) * iso_buffer_stride(n) + c];
+            take_sums(n, s->sums + (f - s->first) * iso_buffer_stride(n), 1, p->y + f * n, p->y + f * n);
 }
 
 void iso_form_product_apply(iso_form_product *product, const double *x, double *y)

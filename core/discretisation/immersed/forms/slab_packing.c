@@ -32,7 +32,7 @@ static void find_places(const packer *p, int corner, int *places)
         const int cell = iso_min(z, length - 1);
         const int *functions = iso_piece_functions(p->form->basis, term_of(p, corner / IN_SECTION, cell)->piece);
         const int f = functions[iso_section_function(p->plan->axis, corner % IN_SECTION, z - cell)];
-        places[z] = (f - p->packing.first_function) * iso_buffer_stride(3);
+        places[z] = f - p->packing.first_function;
     }
     for (int z = length + 2; z < p->width; z++)
         places[z] = places[(z - length - 2) % (length + 2)];
@@ -48,7 +48,7 @@ static bool number_lines(packer *p, iso_slab *slab)
     for (int corner = 0; latest && places && corner < corners; corner++) {
         int *own = places + (size_t)slab->count * p->width;
         find_places(p, corner, own);
-        int *known = &latest[own[0] / iso_buffer_stride(3)];
+        int *known = &latest[own[0]];
         if (!*known || memcmp(own, places + (size_t)(*known - 1) * p->width, bytes) != 0) *known = ++slab->count;
         p->line_of[corner] = *known - 1;
     }

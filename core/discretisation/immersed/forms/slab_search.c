@@ -103,8 +103,9 @@ static bool string_columns(search *s, int axis)
         c->stations[p] = (station){NONE, NONE, .fill = 1};
     for (size_t t = 0; t < s->form->term_count; t++) {
         const iso_cell_term *term = &s->form->terms[t];
-        if (term->piece < first || term->piece >= end || term->sort == ISO_GENERAL_CELL) continue;
-        if (!(term->axes >> axis & 1) || term->moments != iso_piece_moments(pieces, (size_t)term->piece)) continue;
+        if (term->piece < first || term->piece >= end) continue;
+        if (!(term->extrusions >> axis & 1) || term->moments != iso_piece_moments(pieces, (size_t)term->piece))
+            continue;
         c->stations[term->piece - first].term = (int)t;
         c->stations[term->piece - first].full = fills(term->moments, axis, term->moments[0], 1, 1);
     }

@@ -1,14 +1,18 @@
-/* Between the buffers, which hold a function's components side by side, and vectors, which hold one for each cell. */
+/* Between x and the sums, which hold a function's components side by side, and vectors, which hold one for each cell.
+ */
 #ifndef ISO_BUFFER_KERNELS_H
 #define ISO_BUFFER_KERNELS_H
 
 #include "core/algebra/kernels/vector.h"
 #include "core/discretisation/immersed/kernels/kernels.h"
 
+#if WIDTH > 2
+#include <immintrin.h>
+#endif
+
 #define UNROLL_PLANE _Pragma("GCC unroll 9") /* in full, for quadratics */
 
 typedef double quad __attribute__((vector_size(4 * sizeof(double))));
-typedef double pair __attribute__((vector_size(2 * sizeof(double))));
 
 INLINE vector gather_scalar(const double *x, const int *places)
 {
@@ -26,55 +30,97 @@ INLINE void scatter_scalar(vector v, const int *places, double *y)
         y[places[lane]] += v[lane];
 }
 
-#define EVEN_LANE(lane, k) ((lane) / 2 * 2 + (lane) % 2 * WIDTH + (k))
-#define EVENS(a, b) __builtin_shufflevector(a, b, EACH_LANE(EVEN_LANE, 0))
-#define ODDS(a, b) __builtin_shufflevector(a, b, EACH_LANE(EVEN_LANE, 1))
-
-/* The pairs of numbers at every other one of the places. */
-INLINE vector gather_pairs(const double *x, const int *places)
+/* Reads no fourth number, which the last function lacks. */
+INLINE void load_triple(const double *x, ptrdiff_t place, quad *out)
 {
-#define PAIR(lane) (*(const pair *)(x + places[lane]))
-#if WIDTH == 2
-    return PAIR(0);
-#elif WIDTH == 4
-    return __builtin_shufflevector(PAIR(0), PAIR(2), 0, 1, 2, 3);
-#else
-    return __builtin_shufflevector(__builtin_shufflevector(PAIR(0), PAIR(2), 0, 1, 2, 3),
-                                   __builtin_shufflevector(PAIR(4), PAIR(6), 0, 1, 2, 3), 0, 1, 2, 3, 4, 5, 6, 7);
-#endif
-}
-
-INLINE void gather_triple(const double *x, const int *places, vector *const *out, int k)
-{
-    const vector even = gather_pairs(x, places), odd = gather_pairs(x, places + 1);
-    out[0][k] = EVENS(even, odd);
-    out[1][k] = ODDS(even, odd);
-    out[2][k] = EVENS(gather_pairs(x + 2, places), gather_pairs(x + 2, places + 1));
-}
-
-/* Adds pair k of `first`, and after it pair k of `second`, at place 2 k. */
-INLINE void scatter_pairs(vector first, vector second, const int *places, double *y)
-{
-#define ADD_PAIRS(k)                                                                                                   \
-    *(quad *)(y + places[k]) += __builtin_shufflevector(first, second, k, (k) + 1, WIDTH + (k), WIDTH + (k) + 1)
-#if WIDTH == 2
-    *(pair *)(y + places[0]) += first;
-    *(pair *)(y + places[0] + 2) += second;
-#else
-    ADD_PAIRS(0);
-    ADD_PAIRS(2);
-#endif
 #if WIDTH == 8
-    ADD_PAIRS(4);
-    ADD_PAIRS(6);
+    *out = _mm256_maskz_loadu_pd(7, x + 3 * place);
+#elif WIDTH == 4
+    *out = _mm256_maskload_pd(x + 3 * place, _mm256_set_epi64x(0, -1, -1, -1));
+#else
+    *out = (quad){x[3 * place], x[3 * place + 1], x[3 * place + 2]};
 #endif
 }
 
-INLINE void scatter_triple(vector first, vector second, vector third, const int *places, double *y)
+#define SUMS_AT(y, place) (((quad *)(y))[place])
+
+/* The three components at a place for each lane. GCC makes twice the instructions of shuffles that change the width, so
+ * the wide kernels name theirs. Lanes may share a place, so they add to it in turn. */
+#if WIDTH == 8
+INLINE vector two_triples(const double *x, const int *places)
 {
-    scatter_pairs(EVENS(first, second), third, places, y);
-    scatter_pairs(ODDS(first, second), ODDS(third, third), places + 1, y);
+    quad low, high;
+    load_triple(x, places[0], &low);
+    load_triple(x, places[2], &high);
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(low), high, 1);
 }
+
+INLINE void gather_triple(const double *x, const int *places, vector *u, vector *v, vector *w)
+{
+    const vector a = two_triples(x, places), b = two_triples(x, places + 1);
+    const vector c = two_triples(x, places + 4), d = two_triples(x, places + 5);
+    const vector low = _mm512_unpacklo_pd(a, b), high = _mm512_unpacklo_pd(c, d);
+    *u = _mm512_shuffle_f64x2(low, high, 0x88);
+    *v = _mm512_shuffle_f64x2(_mm512_unpackhi_pd(a, b), _mm512_unpackhi_pd(c, d), 0x88);
+    *w = _mm512_shuffle_f64x2(low, high, 0xdd);
+}
+
+INLINE void add_two_triples(vector both, const int *places, double *y)
+{
+    SUMS_AT(y, places[0]) += _mm512_castpd512_pd256(both);
+    SUMS_AT(y, places[4]) += _mm512_extractf64x4_pd(both, 1);
+}
+
+INLINE void scatter_triple(vector u, vector v, vector w, const int *places, double *y)
+{
+    const vector even = _mm512_unpacklo_pd(u, v), odd = _mm512_unpackhi_pd(u, v);
+    add_two_triples(__builtin_shufflevector(even, w, 0, 1, 8, 8, 4, 5, 12, 12), places, y);
+    add_two_triples(__builtin_shufflevector(odd, w, 0, 1, 9, 9, 4, 5, 13, 13), places + 1, y);
+    add_two_triples(__builtin_shufflevector(even, w, 2, 3, 10, 10, 6, 7, 14, 14), places + 2, y);
+    add_two_triples(__builtin_shufflevector(odd, w, 2, 3, 11, 11, 6, 7, 15, 15), places + 3, y);
+}
+#elif WIDTH == 4
+INLINE vector two_pairs(const double *x, const int *places)
+{
+    return _mm256_loadu2_m128d(x + 3 * (ptrdiff_t)places[2], x + 3 * (ptrdiff_t)places[0]);
+}
+
+INLINE void gather_triple(const double *x, const int *places, vector *u, vector *v, vector *w)
+{
+    const vector even = two_pairs(x, places), odd = two_pairs(x, places + 1);
+    const vector last = _mm256_unpackhi_pd(two_pairs(x + 1, places), two_pairs(x + 1, places + 1));
+    *u = _mm256_unpacklo_pd(even, odd);
+    *v = _mm256_unpackhi_pd(even, odd);
+    *w = last;
+}
+
+INLINE void scatter_triple(vector u, vector v, vector w, const int *places, double *y)
+{
+    const vector even = _mm256_unpacklo_pd(u, v), odd = _mm256_unpackhi_pd(u, v), later = _mm256_unpackhi_pd(w, w);
+    SUMS_AT(y, places[0]) += _mm256_permute2f128_pd(even, w, 0x20);
+    SUMS_AT(y, places[1]) += _mm256_permute2f128_pd(odd, later, 0x20);
+    SUMS_AT(y, places[2]) += _mm256_permute2f128_pd(even, w, 0x31);
+    SUMS_AT(y, places[3]) += _mm256_permute2f128_pd(odd, later, 0x31);
+}
+#else
+INLINE void gather_triple(const double *x, const int *places, vector *u, vector *v, vector *w)
+{
+    const double *first = x + 3 * (ptrdiff_t)places[0], *second = x + 3 * (ptrdiff_t)places[1];
+    *u = (vector){first[0], second[0]};
+    *v = (vector){first[1], second[1]};
+    *w = (vector){first[2], second[2]};
+}
+
+INLINE void scatter_triple(vector u, vector v, vector w, const int *places, double *y)
+{
+    UNROLL
+    for (int lane = 0; lane < WIDTH; lane++) {
+        double *sums = y + 4 * (ptrdiff_t)places[lane];
+        *(vector *)sums += (vector){u[lane], v[lane]};
+        sums[2] += w[lane];
+    }
+}
+#endif
 
 /* A plane holds `count` functions for each of the kernels' components in turn. This one has the grid's component c. */
 INLINE vector *component_in(vector *plane, int count, int axis, int c)
@@ -94,7 +140,7 @@ INLINE void gather_plane(int count, const iso_cell_batches *b, const double *x, 
     }
     UNROLL_PLANE
     for (int k = 0; k < count; k++)
-        gather_triple(x, places + k * WIDTH, out, k);
+        gather_triple(x, places + k * WIDTH, out[0] + k, out[1] + k, out[2] + k);
 }
 
 INLINE void scatter_plane(int count, const iso_cell_batches *b, vector *plane, const int *places, double *y)
@@ -117,16 +163,18 @@ INLINE void tie_lines(int degree, int components, const iso_tie_lines *lines, co
     for (size_t line = 0; line < lines->count; line++, places += degree + 2) {
         quad jump = {0};
         UNROLL
-        for (int k = 0; k < degree + 2; k++)
-            jump += iso_difference_weight(degree, k) *
-                    (components == 1 ? (quad){x[places[k]]} : *(const quad *)(x + places[k]));
+        for (int k = 0; k < degree + 2; k++) {
+            quad value = {x[places[k]]};
+            if (components > 1) load_triple(x, places[k], &value);
+            jump += iso_difference_weight(degree, k) * value;
+        }
         jump *= lines->weights[line];
         UNROLL
         for (int k = 0; k < degree + 2; k++)
             if (components == 1)
                 y[places[k]] += iso_difference_weight(degree, k) * jump[0];
             else
-                *(quad *)(y + places[k]) += iso_difference_weight(degree, k) * jump;
+                SUMS_AT(y, places[k]) += iso_difference_weight(degree, k) * jump;
     }
 }
 

@@ -5,172 +5,266 @@
 #define STAGE static __attribute__((noinline)) TARGET
 #define N (DEGREE + 1)
 #define PLANE (N * N)
-#define LAYER (3 * PLANE)
+#define CUBE (N * PLANE)
+#define TRIPLE (3 * PLANE)
+#define TABLE ((2 * N - 1) * (2 * N - 1))
+#define INNER (2 * N - 4) /* slices between the floor and the ceiling */
 
-/* A general cell's numbers come from memory in one burst, and then the processor computes for long. So the next cell's
- * are asked for meanwhile, a share with each slice of the first three polynomials that are weighed. */
-INLINE void NAME(announce)(const vector *numbers, int share)
+/* A cell's weights come from memory in one burst, and then the processor computes for long. So the next cell's are
+ * asked for meanwhile, a share with each slice of the first three polynomials that are weighed. */
+INLINE void NAME(announce)(const vector *weights, int turn, int slice)
 {
-    enum { SHARES = 3 * (2 * N - 1), LINE = 64 };
-    const int count = iso_cell_numbers(SORT, DEGREE), lines = count * (int)sizeof(vector) / LINE / SHARES + 1;
-    if (share >= SHARES) return;
+    enum { TURNS = 3, LINE = 64, LINES = TABLE * sizeof(vector) / LINE / TURNS + 1 };
+    const char *table = (const char *)(weights + iso_cell_weights(DEGREE) + slice * TABLE);
+    if (turn >= TURNS) return;
     UNROLL_PLANE
-    for (int k = 0; k < lines; k++)
-        __builtin_prefetch((const char *)(numbers + count) + (share * lines + k) * LINE, 0, 2);
+    for (int k = 0; k < LINES; k++)
+        __builtin_prefetch(table + (turn * LINES + k) * LINE, 0, 2);
 }
 
-/* Multiplies one of the polynomials in some layers by the part of the cell's mass matrix that is not diagonal. A
- * derivative lacks the highest power along its axis, so a stress that meets no other needs fewer rows or columns. */
-INLINE void NAME(weigh)(int columns, int rows, int layers, const vector *numbers, int turn, vector *v, int pitch)
+/* Layer k of the product: what the inner slices give it, and the floor or the slice at infinity if it has one. */
+INLINE void NAME(finish_layer)(int k, extent wanted, const vector *table, vector inner[][PLANE], vector *layer)
 {
-    enum { SLICES = 2 * N - 1 };
-    vector on_slices[SLICES * PLANE];
-    for (int k = 0; k < layers && SORT == ISO_PRISM_CELL; k++)
-        weigh_plane(N, rows, columns, numbers + ISO_PRISM_MOMENTS, v + k * pitch);
-    if (SORT != ISO_GENERAL_CELL) return;
-    to_slices(N, v, pitch, on_slices);
-    for (int s = 0; s < SLICES; s++) {
-        NAME(announce)(numbers, turn * SLICES + s);
-        weigh_plane(N, rows, columns, numbers + ISO_CELL_SCALES + s * SLICES * SLICES, on_slices + s * PLANE);
+    vector sum[PLANE];
+    UNROLL_PLANE
+    for (int i = 0; i < PLANE; i++) {
+        sum[i] = NOTHING;
+        UNROLL
+        for (int s = 0; s < INNER; s++)
+            sum[i] += __builtin_powi(iso_slice_height(DEGREE, s + 1), k) * inner[s][i];
     }
-    from_slices(N, on_slices, pitch, v);
+    if (table) weigh_slice(N, wanted, table, 1, layer, 0, sum);
+    UNROLL_PLANE
+    for (int i = 0; i < PLANE; i++)
+        if (i / N < wanted.rows && i % N < wanted.columns) layer[i] = sum[i];
 }
 
-STAGE void NAME(weigh_all)(int layers, const vector *numbers, int turn, vector *v, int pitch)
+/* Multiplies one of the polynomials in some layers by the cell's mass matrix. A derivative lacks the highest power
+ * along its axis, so a stress that meets no other needs fewer rows, columns or layers. */
+INLINE void NAME(weigh)(extent wanted, int layers, const vector *weights, int turn, vector *v)
 {
-    NAME(weigh)(N, N, layers, numbers, turn, v, pitch);
+    vector inner[INNER + 1][PLANE];
+#pragma GCC unroll 2
+    for (int s = 0; s < INNER; s++) {
+        UNROLL_PLANE
+        for (int i = 0; i < PLANE; i++)
+            inner[s][i] = NOTHING;
+        NAME(announce)(weights, turn, s + 1);
+        weigh_slice(N, wanted, weights + (s + 1) * TABLE, N, v, iso_slice_height(DEGREE, s + 1), inner[s]);
+    }
+    UNROLL
+    for (int k = 1; k < DEGREE; k++)
+        NAME(finish_layer)(k, wanted, NULL, inner, v + k * PLANE);
+    NAME(announce)(weights, turn, 0);
+    NAME(finish_layer)(0, wanted, weights, inner, v);
+    NAME(announce)(weights, turn, INNER + 1);
+    if (layers == N) NAME(finish_layer)(DEGREE, wanted, weights + (INNER + 1) * TABLE, inner, v + DEGREE * PLANE);
+}
+
+STAGE __attribute__((nonnull)) void NAME(weigh_all)(int layers, const vector *weights, int turn, vector *v)
+{
+    NAME(weigh)((extent){N, N}, layers, weights, turn, v);
 }
 
 /* The stresses xx, yy and zz, or the three parts of a flux. */
-STAGE void NAME(weigh_normal)(const vector *numbers, vector *stress)
+STAGE __attribute__((nonnull)) void NAME(weigh_normal)(const vector *weights, vector *stress)
 {
     if (DEGREE == 2) {
-        NAME(weigh)(N - 1, N, N, numbers, XX, stress + XX * PLANE, stress_pitch(N));
-        NAME(weigh)(N, N - 1, N, numbers, YY, stress + YY * PLANE, stress_pitch(N));
+        NAME(weigh)((extent){N, N - 1}, N, weights, XX, stress + XX * CUBE);
+        NAME(weigh)((extent){N - 1, N}, N, weights, YY, stress + YY * CUBE);
     }
     for (int s = DEGREE == 2 ? ZZ : XX; s <= ZZ; s++)
-        NAME(weigh_all)(N - 1, numbers, s, stress + s * PLANE, stress_pitch(N));
+        NAME(weigh_all)(s == ZZ ? N - 1 : N, weights, s, stress + s * CUBE);
 }
 
-STAGE void NAME(mass)(int components, const vector *numbers, vector *u)
+/* The ceiling of a chain is the floor of one more cell, which has no other slice. */
+STAGE void NAME(weigh_ceiling)(int count, const vector *table, vector *v)
 {
-    for (int c = 0; c < components; c++) {
-        scale_polynomial(N, SORT, numbers, c, u + c * PLANE);
-        NAME(weigh_all)(N, numbers, c, u + c * PLANE, LAYER);
+    for (const vector *end = v + count * CUBE; v < end; v += CUBE) {
+        vector sum[PLANE];
+        UNROLL_PLANE
+        for (int i = 0; i < PLANE; i++)
+            sum[i] = NOTHING;
+        weigh_slice(N, (extent){N, N}, table, 1, v, 0, sum);
+        UNROLL_PLANE
+        for (int i = 0; i < PLANE; i++) {
+            UNROLL
+            for (int k = 0; k < N; k++)
+                v[k * PLANE + i] = k ? NOTHING : sum[i];
+        }
     }
 }
 
-STAGE void NAME(wave)(const vector *numbers, vector *u)
+/* A cell of each lane. */
+typedef struct {
+    const vector *scales, *weights;
+    bool beyond; /* the last cell of the chain */
+} NAME(cell);
+
+INLINE void NAME(mass)(int components, const NAME(cell) * cell, vector *u)
 {
-    vector flux[N * STRESSES * PLANE];
-    take_flux(N, SORT, numbers, u, flux);
-    if (SORT != ISO_WHOLE_CELL) NAME(weigh_normal)(numbers, flux);
+    for (int c = 0; c < components && !cell->beyond; c++)
+        NAME(weigh_all)(N, cell->weights, c, u + c * CUBE);
+    if (cell->beyond) NAME(weigh_ceiling)(components, cell->weights, u);
+}
+
+INLINE void NAME(weigh_stresses)(int count, const NAME(cell) * cell, vector *stress)
+{
+    if (SORT == ISO_WHOLE_CELL) return;
+    if (cell->beyond) {
+        NAME(weigh_ceiling)(count, cell->weights, stress);
+        return;
+    }
+    NAME(weigh_normal)(cell->weights, stress);
+    for (int s = XY; s < count; s++)
+        NAME(weigh_all)(N, cell->weights, s, stress + s * CUBE);
+}
+
+STAGE void NAME(wave)(const NAME(cell) * cell, vector *u)
+{
+    vector flux[3 * CUBE];
+    take_flux(N, SORT, cell->scales, u, flux);
+    NAME(weigh_stresses)(3, cell, flux);
     take_divergence(N, flux, FLUX_ROW, u);
 }
 
-STAGE void NAME(elastic)(const vector *numbers, vector *u)
+STAGE void NAME(elastic)(const NAME(cell) * cell, vector *u)
 {
-    vector stress[N * STRESSES * PLANE];
-    take_stress(N, SORT, numbers, u, stress);
-    if (SORT != ISO_WHOLE_CELL) NAME(weigh_normal)(numbers, stress);
-    for (int s = XY; s < STRESSES && SORT != ISO_WHOLE_CELL; s++)
-        NAME(weigh_all)(N, numbers, s, stress + s * PLANE, stress_pitch(N));
+    vector stress[STRESSES * CUBE];
+    take_stress(N, SORT, cell->scales, u, stress);
+    NAME(weigh_stresses)(STRESSES, cell, stress);
     UNROLL
     for (int c = 0; c < 3; c++)
-        take_divergence(N, stress, STRESS_ROWS[c], u + c * PLANE);
+        take_divergence(N, stress, STRESS_ROWS[c], u + c * CUBE);
 }
 
 STAGE void NAME(read_plane)(const iso_cell_batches *b, const double *x, const int *places, vector *plane)
 {
     gather_plane(PLANE, b, x, places, plane);
-    convert_planes(N, SORT == ISO_WHOLE_CELL, false, b->components, plane);
 }
 
 STAGE void NAME(write_plane)(const iso_cell_batches *b, vector *plane, const int *places, double *y)
 {
-    convert_planes(N, SORT == ISO_WHOLE_CELL, true, b->components, plane);
     scatter_plane(PLANE, b, plane, places, y);
 }
 
-/* Converts the cell's planes along z, into the layers of u. */
-INLINE void NAME(open_cell)(int count, const vector *restrict numbers, vector *const *planes, vector *restrict u)
+/* Converts a component of a plane that has just been read. A mass takes its scale here. */
+INLINE void NAME(take_plane)(const iso_cell_batches *b, const vector *scale, vector *restrict plane,
+                             vector *restrict own)
 {
-#pragma GCC unroll 3
-    for (int i = 0; i < count; i++) {
-        vector line[N];
-        UNROLL
-        for (int k = 0; k < N; k++)
-            line[k] = planes[k][i];
-        if (SORT == ISO_PRISM_CELL)
-            line_to_interval(numbers[ISO_PRISM_CENTRE], numbers[ISO_PRISM_VARIANCE], line);
-        else
-            line_to_powers(N, SORT == ISO_WHOLE_CELL, line, 1);
-        UNROLL
-        for (int k = 0; k < N; k++)
-            u[k * LAYER + i] = line[k];
+    const vector factor = SORT == ISO_CUT_CELL && !b->gradients ? *scale : (vector){0} + 1;
+    UNROLL_PLANE
+    for (int i = 0; i < PLANE; i++)
+        own[i] = factor * plane[i];
+    convert_plane(N, SORT == ISO_WHOLE_CELL, false, own);
+    UNROLL_PLANE
+    for (int i = 0; i < PLANE; i++)
+        plane[i] = own[i];
+}
+
+/* Converts the cell's planes along z, into u. The last of them has just been read. */
+INLINE void NAME(open_cell)(const iso_cell_batches *b, const vector *scales, vector *const *planes, vector *restrict u)
+{
+    for (int c = 0, at = 0; c < b->components; c++, at += PLANE, u += CUBE) {
+        vector top[PLANE];
+        NAME(take_plane)(b, scales + c, planes[DEGREE] + at, top);
+        UNROLL_PLANE
+        for (int i = 0; i < PLANE; i++) {
+            vector line[N];
+            UNROLL
+            for (int k = 0; k < N; k++)
+                line[k] = k < DEGREE ? planes[k][at + i] : top[i];
+            if (SORT == ISO_WHOLE_CELL)
+                line_to_powers(N, true, line, 1);
+            else
+                line_to_heights(N, line);
+            UNROLL
+            for (int k = 0; k < N; k++)
+                u[k * PLANE + i] = line[k];
+        }
     }
 }
 
 /* Converts u back, and adds it to the sums of the planes that the cell shares with those before it. The first of them
- * is then complete, and goes to the first layer of u; the others move down. */
-INLINE void NAME(close_cell)(int count, const vector *restrict numbers, vector *restrict u, vector *restrict sums)
+ * is then complete, and the others move down. */
+INLINE void NAME(close_cell)(int components, const vector *restrict u, vector *restrict sums, vector *restrict complete)
 {
-#pragma GCC unroll 3
-    for (int i = 0; i < count; i++) {
-        vector line[N];
-        UNROLL
-        for (int k = 0; k < N; k++)
-            line[k] = u[k * LAYER + i];
-        if (SORT == ISO_PRISM_CELL)
-            line_from_interval(numbers[ISO_PRISM_CENTRE], numbers[ISO_PRISM_VARIANCE], line);
-        else
-            line_from_powers(N, SORT == ISO_WHOLE_CELL, line, 1);
-        u[i] = sums[i] + line[0];
-        UNROLL
-        for (int k = 1; k < N; k++)
-            sums[(k - 1) * LAYER + i] = (k < DEGREE ? sums[k * LAYER + i] : NOTHING) + line[k];
+    for (int c = 0; c < components; c++, u += CUBE, sums += PLANE, complete += PLANE) {
+        vector bottom[PLANE];
+        UNROLL_PLANE
+        for (int i = 0; i < PLANE; i++) {
+            vector line[N];
+            UNROLL
+            for (int k = 0; k < N; k++)
+                line[k] = u[k * PLANE + i];
+            if (SORT == ISO_WHOLE_CELL)
+                line_from_powers(N, true, line, 1);
+            else
+                line_from_heights(N, line);
+            bottom[i] = sums[i] + line[0];
+            UNROLL
+            for (int k = 1; k < N; k++)
+                sums[(k - 1) * TRIPLE + i] = (k < DEGREE ? sums[k * TRIPLE + i] : NOTHING) + line[k];
+        }
+        convert_plane(N, SORT == ISO_WHOLE_CELL, true, bottom);
+        UNROLL_PLANE
+        for (int i = 0; i < PLANE; i++)
+            complete[i] = bottom[i];
     }
 }
 
-INLINE void NAME(chain)(const iso_cell_batches *b, int length, const int *places, const vector *numbers,
-                        const double *x, double *y)
+INLINE void NAME(chain)(const iso_cell_batches *b, int length, const int *places, NAME(cell) cell, const double *x,
+                        double *y)
 {
-    vector store[N][LAYER], *planes[N], u[N * LAYER], sums[DEGREE * LAYER] = {{0}};
+    enum { CEILING = SORT == ISO_CUT_CELL };
+    vector store[N][TRIPLE], *planes[N], u[3 * CUBE], sums[DEGREE * TRIPLE] = {{0}}, complete[TRIPLE];
     for (int k = 0; k < N; k++)
         planes[k] = store[k];
-    for (int k = 0; k < DEGREE; k++)
+    for (int k = 0; k < DEGREE; k++) {
         NAME(read_plane)(b, x, places + k * PLANE * WIDTH, planes[k]);
-    for (int cell = 0; cell < length; cell++, places += PLANE * WIDTH, numbers += iso_cell_numbers(SORT, DEGREE)) {
-        NAME(read_plane)(b, x, places + DEGREE * PLANE * WIDTH, planes[DEGREE]);
-        NAME(open_cell)(b->components * PLANE, numbers, planes, u);
-        if (SORT != ISO_WHOLE_CELL && !b->gradients)
-            NAME(mass)(b->components, numbers, u);
+        for (int c = 0; c < b->components; c++)
+            NAME(take_plane)(b, cell.scales + c, planes[k] + c * PLANE, (vector[PLANE]){{0}});
+    }
+    for (int at = 0; at < length + CEILING; at++, places += PLANE * WIDTH) {
+        cell.beyond = at == length;
+        if (!cell.beyond) NAME(read_plane)(b, x, places + DEGREE * PLANE * WIDTH, planes[DEGREE]);
+        NAME(open_cell)(b, cell.scales, planes, u);
+        if (SORT == ISO_CUT_CELL && !b->gradients)
+            NAME(mass)(b->components, &cell, u);
         else if (b->components == 1)
-            NAME(wave)(numbers, u);
+            NAME(wave)(&cell, u);
         else
-            NAME(elastic)(numbers, u);
-        NAME(close_cell)(b->components * PLANE, numbers, u, sums);
-        NAME(write_plane)(b, u, places, y);
+            NAME(elastic)(&cell, u);
+        NAME(close_cell)(b->components, u, sums, complete);
+        NAME(write_plane)(b, complete, places, y);
         vector *spent = planes[0];
         UNROLL
         for (int k = 0; k < N; k++)
             planes[k] = k < DEGREE ? planes[k + 1] : spent;
+        if (SORT == ISO_WHOLE_CELL)
+            cell.scales += ISO_CELL_SCALES;
+        else
+            cell.weights += iso_cell_weights(DEGREE);
     }
-    for (int k = 0; k < DEGREE; k++)
-        NAME(write_plane)(b, sums + k * LAYER, places + k * PLANE * WIDTH, y);
+    for (int k = 0; k < DEGREE - CEILING; k++) {
+        for (int c = 0; c < b->components; c++)
+            convert_plane(N, SORT == ISO_WHOLE_CELL, true, sums + k * TRIPLE + c * PLANE);
+        NAME(write_plane)(b, sums + k * TRIPLE, places + k * PLANE * WIDTH, y);
+    }
 }
 
 KERNEL void NAME(cells)(const iso_cell_batches *batches, const double *x, double *y)
 {
     const int *places = batches->places;
-    const vector *numbers = (const vector *)batches->numbers;
+    NAME(cell) first = {(const vector *)batches->scales, (const vector *)batches->weights, false};
     for (const int *length = batches->lengths; length < batches->lengths + batches->count; length++) {
         if (SORT == ISO_WHOLE_CELL && !batches->gradients)
-            whole_mass_chain(batches, *length, places, numbers, x, y);
+            whole_mass_chain(batches, *length, places, first.scales, x, y);
         else
-            NAME(chain)(batches, *length, places, numbers, x, y);
+            NAME(chain)(batches, *length, places, first, x, y);
         places += (*length + DEGREE) * PLANE * WIDTH;
-        numbers += *length * iso_cell_numbers(SORT, DEGREE);
+        first.scales += (SORT == ISO_WHOLE_CELL ? *length : 1) * ISO_CELL_SCALES;
+        if (SORT == ISO_CUT_CELL) first.weights += *length * iso_cell_weights(DEGREE) + TABLE;
     }
 }
 

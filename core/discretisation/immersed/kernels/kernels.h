@@ -2,8 +2,8 @@
  * plain twin is the product with the cells' matrices, in forms/entries.c.
  *
  * Each lane of a vector works along a chain of cells of its own, in which a cell shares all but one plane of its
- * functions with the one before. The kernels read and add to buffers with one number for each function of a scalar
- * field, and four for each of a vector field, the last of them unused. */
+ * functions with the one before. A place is the number of a function. The kernels read the vector x, and add to
+ * aligned sums y, which for a vector field have a fourth, unused number for each function. */
 #ifndef ISO_CELL_KERNELS_H
 #define ISO_CELL_KERNELS_H
 
@@ -16,26 +16,26 @@ static inline int iso_buffer_stride(int components)
     return components == 1 ? 1 : 4;
 }
 
-/* A cut cell is integrated along z by a rule with 2 p + 1 slices: the first 2 p of these heights, and the one at
- * infinity, where a polynomial's value is its leading coefficient. They are those of Toom's multiplication, at which a
- * polynomial costs hardly more than additions. A slice's weight is a table of moments in x and y. */
-static const double ISO_SLICE_HEIGHTS[] = {0, 1, -1, 0.5, -0.5, 0.25};
+/* Cubics treat every cell as cut. */
+typedef enum { ISO_CUT_CELL, ISO_WHOLE_CELL, ISO_CELL_SORTS } iso_cell_sort;
 
-/* What is known of a cell's material, and so which numbers follow its scales. Cubics have only general cells. */
-typedef enum {
-    ISO_GENERAL_CELL, /* the weights of the slices, as [slice][y][x] */
-    ISO_PRISM_CELL, /* a region in x and y times an interval in z: its centre, its variance, then the moments [y][x] */
-    ISO_WHOLE_CELL, /* none */
-    ISO_CELL_SORTS
-} iso_cell_sort;
-
-enum { ISO_PRISM_CENTRE = ISO_CELL_SCALES, ISO_PRISM_VARIANCE, ISO_PRISM_MOMENTS };
-
-static inline int iso_cell_numbers(iso_cell_sort sort, int degree)
+/* A cut cell is integrated along z by a rule with 2 p + 1 slices, whose weights are tables of moments in x and y. The
+ * slices lie at even steps from its floor to its ceiling, but for one at infinity, where a polynomial's value is its
+ * leading coefficient. Fields and their gradients are continuous, so a cell's ceiling joins the next one's floor. */
+static inline double iso_slice_height(int degree, int slice)
 {
-    const int order = 2 * degree + 1;
-    if (sort == ISO_GENERAL_CELL) return ISO_CELL_SCALES + order * order * order;
-    return sort == ISO_PRISM_CELL ? ISO_PRISM_MOMENTS + order * order : ISO_CELL_SCALES;
+    return slice / (2. * degree - 1);
+}
+
+/* In a table, and in the tables of a cell: its floor, the slices within it, and the one at infinity. */
+static inline int iso_slice_weights(int degree)
+{
+    return (2 * degree + 1) * (2 * degree + 1);
+}
+
+static inline int iso_cell_weights(int degree)
+{
+    return 2 * degree * iso_slice_weights(degree);
 }
 
 /* Batches of chains, a chain to a lane. They run along the kernels' z, so the kernels' x, y and z are the axes
@@ -45,9 +45,10 @@ typedef struct {
     iso_cell_sort sort;
     bool gradients; /* the stiffness, with the scales mu and lambda; else the mass, with a scale for each component */
     size_t count;
-    int *lengths;    /* in cells; a chain that is shorter than its batch goes on with scales of zero */
-    int *places;     /* [batch][length + degree planes][y][x][lane], in the buffers */
-    double *numbers; /* [batch][cell][number][lane] */
+    int *lengths;    /* in cells; a chain that is shorter than its batch goes on with zeros */
+    int *places;     /* [batch][length + degree planes][y][x][lane] */
+    double *scales;  /* [batch][cell][scale][lane]; a chain of cut cells has one set for all */
+    double *weights; /* of cut cells: [batch][slice][y][x][lane], ending with the last ceiling */
 } iso_cell_batches;
 
 /* A slab's numbers for a pair of lines, a test and a trial one. The first five are the elastic terms with no derivative

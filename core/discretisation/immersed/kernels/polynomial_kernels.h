@@ -1,10 +1,9 @@
-/* Polynomials on a cell, with n = degree + 1 coefficients along each axis. They are stored as n layers, one for each
- * power of z, and a layer has a plane [y][x] for each of several polynomials.
+/* Polynomials on a cell, with n = degree + 1 coefficients along each axis. Each is stored as n layers [y][x], one for
+ * each power of z.
  *
- * Along an axis where the material is anything, they are the coefficients of the powers of the local coordinate t. A
- * derivative then shifts them, and the mass matrix has the moment m[i + j] in place (i, j). Where the material is an
- * interval with the centre c and the variance v, they belong to 1, t - c and (t - c)^2 - v. Those have the same
- * derivatives, and the diagonal mass matrix 1, v, 4 v^2 / 5. */
+ * In a cut cell they are the coefficients of the powers of the local coordinates, with z counted from the floor. A
+ * derivative then shifts them, and the mass matrix has the moment m[i + j] in place (i, j). In a whole cell they belong
+ * to 1, t and t^2 - 1 / 12, which have the same derivatives, and a diagonal mass matrix. */
 #ifndef ISO_POLYNOMIAL_KERNELS_H
 #define ISO_POLYNOMIAL_KERNELS_H
 
@@ -50,103 +49,82 @@ INLINE void line_from_powers(int n, bool whole, vector *v, int s)
     v[3 * s] = outer + wide;
 }
 
-/* The same two for quadratics on an interval. */
-INLINE void line_to_interval(vector centre, vector variance, vector *v)
+/* The same two for powers of the height above the floor. */
+INLINE void line_to_heights(int n, vector *v)
 {
-    const vector slope = 0.5 * (v[2] - v[0]), bend = (v[0] - v[1]) + slope;
-    v[0] = v[1] + centre * slope + (centre * centre + variance + 0.25) * bend;
-    v[1] = slope + (centre + centre) * bend;
-    v[2] = bend;
+    const vector rise = v[1] - v[0], next = v[2] - v[1], bend = next - rise;
+    if (n == 4) v[3] = 1 / 6. * ((v[3] - v[0]) - 3 * next);
+    v[0] = n == 3 ? v[0] + 0.5 * rise : v[1] + 1 / 6. * bend;
+    v[1] = n == 3 ? rise : rise + 0.5 * bend;
+    v[2] = 0.5 * bend;
 }
 
-INLINE void line_from_interval(vector centre, vector variance, vector *v)
+INLINE void line_from_heights(int n, vector *v)
 {
-    const vector bend = v[2] + (centre + centre) * v[1] + (centre * centre + variance + 0.25) * v[0];
-    const vector last = 0.5 * (v[1] + centre * v[0] + bend);
-    v[1] = v[0] - bend;
-    v[0] = bend - last;
-    v[2] = last;
+    if (n == 3) {
+        const vector last = 0.5 * v[2], rise = 0.5 * v[0] + (v[1] - last);
+        v[0] -= rise;
+        v[1] = rise - last;
+        v[2] = last;
+        return;
+    }
+    const vector last = 1 / 6. * v[3], bend = 1 / 6. * v[0] + 0.5 * (v[1] + v[2]);
+    const vector rise = v[1] - bend, next = bend - 3 * last;
+    v[1] = v[0] + (rise - next);
+    v[0] = -(rise + last);
+    v[2] = next;
+    v[3] = last;
 }
 
-/* Converts some planes along x and y. One fits in the registers. */
-INLINE void convert_planes(int n, bool whole, bool back, int count, vector *planes)
+/* Converts a plane along x and y. One fits in the registers. */
+INLINE void convert_plane(int n, bool whole, bool back, vector *plane)
 {
-    for (vector *plane = planes; plane < planes + count * n * n; plane += n * n) {
-        UNROLL
-        for (int line = 0; line < 2 * n; line++) {
-            vector *first = line < n ? plane + line * n : plane + line - n;
-            if (back)
-                line_from_powers(n, whole, first, line < n ? 1 : n);
-            else
-                line_to_powers(n, whole, first, line < n ? 1 : n);
-        }
+    UNROLL
+    for (int line = 0; line < 2 * n; line++) {
+        vector *first = line < n ? plane + line * n : plane + line - n;
+        if (back)
+            line_from_powers(n, whole, first, line < n ? 1 : n);
+        else
+            line_to_powers(n, whole, first, line < n ? 1 : n);
     }
 }
 
-/* The value of z^k on a slice. */
-INLINE double slice_power(int n, int slice, int k)
+/* One coefficient of a polynomial in x and y at a height. */
+INLINE vector at_height(int n, int layers, const vector *v, double height)
 {
-    if (slice == 2 * n - 2) return k == n - 1;
-    const double z = ISO_SLICE_HEIGHTS[slice];
-    return k == 0 ? 1 : k == 1 ? z : k == 2 ? z * z : z * z * z;
+    vector value = v[(layers - 1) * n * n];
+    UNROLL
+    for (int k = layers - 2; k >= 0; k--)
+        value = v[k * n * n] + height * value;
+    return value;
 }
 
-/* plane[j][i] becomes the sum of weights[j + j'][i + i'] plane[j'][i'], for j below `rows` and i below `columns`. */
-INLINE void weigh_plane(int n, int rows, int columns, const vector *weights, vector *plane)
+/* The part of a plane that is wanted. */
+typedef struct {
+    int rows, columns;
+} extent;
+
+/* Adds weights[j + j'][i + i'] slice[j'][i'] to sum[j][i], where the slice is that of some layers at a height. */
+INLINE void weigh_slice(int n, extent wanted, const vector *weights, int layers, const vector *v, double height,
+                        vector *sum)
 {
-    vector sum[MOST_IN_PLANE];
     UNROLL
-    for (int from_j = 0; from_j < n; from_j++) {
+    for (int from = 0; from < n; from++) {
+        vector row[MOST_ALONG];
         UNROLL
-        for (int from_i = 0; from_i < n; from_i++) {
-            const vector x = plane[from_j * n + from_i];
+        for (int i = 0; i < n; i++)
+            row[i] = at_height(n, layers, v + from * n + i, height);
+        UNROLL
+        for (int j = 0; j < wanted.rows; j++) {
             UNROLL
-            for (int j = 0; j < rows; j++) {
+            for (int power = 0; power < wanted.columns + n - 1; power++) {
+                const vector weight = load_once((const double *)(weights + (j + from) * (2 * n - 1) + power));
                 UNROLL
-                for (int i = 0; i < columns; i++)
-                    sum[j * n + i] = (from_j || from_i ? sum[j * n + i] : NOTHING) +
-                                     weights[(j + from_j) * (2 * n - 1) + i + from_i] * x;
+                for (int i = 0; i < wanted.columns; i++)
+                    if (i <= power && power - i < n) sum[j * n + i] += weight * row[power - i];
             }
-            __asm__("" ::: "memory"); /* or the weights are kept for their next use, and spill */
         }
-    }
-    UNROLL
-    for (int j = 0; j < rows; j++) {
-        UNROLL
-        for (int i = 0; i < columns; i++)
-            plane[j * n + i] = sum[j * n + i];
-    }
-}
-
-/* The values of a polynomial on the slices, from layers that lie `pitch` apart. */
-INLINE void to_slices(int n, const vector *restrict v, int pitch, vector *restrict on_slices)
-{
-    UNROLL_PLANE
-    for (int i = 0; i < n * n; i++) {
-        UNROLL
-        for (int s = 0; s < 2 * n - 1; s++) {
-            vector sum = NOTHING;
-            UNROLL
-            for (int k = 0; k < n; k++)
-                if (slice_power(n, s, k) != 0) sum += slice_power(n, s, k) * v[k * pitch + i];
-            on_slices[s * n * n + i] = sum;
-        }
-    }
-}
-
-/* Its transpose. */
-INLINE void from_slices(int n, const vector *restrict on_slices, int pitch, vector *restrict v)
-{
-    UNROLL_PLANE
-    for (int i = 0; i < n * n; i++) {
-        UNROLL
-        for (int k = 0; k < n; k++) {
-            vector sum = NOTHING;
-            UNROLL
-            for (int s = 0; s < 2 * n - 1; s++)
-                if (slice_power(n, s, k) != 0) sum += slice_power(n, s, k) * on_slices[s * n * n + i];
-            v[k * pitch + i] = sum;
-        }
+        __asm__("" ::: "memory"); /* or the weights are kept for their next use, and spill */
     }
 }
 

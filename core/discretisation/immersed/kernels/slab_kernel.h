@@ -105,9 +105,10 @@ KERNEL void slab_product(const iso_slab *given, const double *x, double *y, doub
     __builtin_memset(sums[0], 0, sizeof *sums);
     __builtin_memset(sums[slab.vectors + 1], 0, sizeof *sums);
     for (int line = -slab.reach, slot = 0; line < slab.count; line++, slot = slot + 1 < slab.ring ? slot + 1 : 0) {
-        vector *into = ring + slot * 3 * slab.vectors, *const out[] = {into + own[0], into + own[1], into + own[2]};
-        for (int k = 0; line + slab.reach < slab.count && k < slab.vectors; k++)
-            gather_triple(x, slab.places + (line + slab.reach) * width + k * WIDTH, out, 3 * k);
+        vector *into = ring + slot * 3 * slab.vectors;
+        for (int k = 0; line + slab.reach < slab.count && k < slab.vectors; k++, into += 3)
+            gather_triple(x, slab.places + (line + slab.reach) * width + k * WIDTH, into + own[0], into + own[1],
+                          into + own[2]);
         if (line < 0) continue;
         weigh_line(&slab, line, ring, sums + 1);
         for (int k = 0; k < slab.vectors; k++)

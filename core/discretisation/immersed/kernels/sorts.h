@@ -7,17 +7,12 @@
 #include "core/discretisation/immersed/kernels/cell_kernels.h"
 
 #define DEGREE 2
-#define SORT ISO_PRISM_CELL
-#define NAME(stage) stage##_prism
-#include "core/discretisation/immersed/kernels/cell_kernels.h"
-
-#define DEGREE 2
-#define SORT ISO_GENERAL_CELL
-#define NAME(stage) stage##_general
+#define SORT ISO_CUT_CELL
+#define NAME(stage) stage##_cut
 #include "core/discretisation/immersed/kernels/cell_kernels.h"
 
 #define DEGREE 3
-#define SORT ISO_GENERAL_CELL
+#define SORT ISO_CUT_CELL
 #define NAME(stage) stage##_cubic
 #include "core/discretisation/immersed/kernels/cell_kernels.h"
 
@@ -27,8 +22,6 @@ KERNEL void cells(const iso_cell_batches *batches, const double *x, double *y)
         cells_cubic(batches, x, y);
     else if (batches->sort == ISO_WHOLE_CELL)
         cells_whole(batches, x, y);
-    else if (batches->sort == ISO_PRISM_CELL)
-        cells_prism(batches, x, y);
     else
-        cells_general(batches, x, y);
+        cells_cut(batches, x, y);
 }

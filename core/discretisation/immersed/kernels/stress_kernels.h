@@ -15,17 +15,6 @@ static const int STRESS_ROWS[3][3] = {{XX, XY, ZX}, {XY, YY, YZ}, {ZX, YZ, ZZ}},
         _Pragma("GCC unroll 4") for (int i = 0; i < (n); i++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* The layers of a displacement have room for three planes, and those of a stress for six. */
-INLINE int displacement_pitch(int n)
-{
-    return 3 * n * n;
-}
-
-INLINE int stress_pitch(int n)
-{
-    return STRESSES * n * n;
-}
-
 /* One coefficient of a derivative. u points at the same coefficient of the polynomial, which has this power. */
 INLINE vector slope(int n, const vector *u, int power, int stride)
 {
@@ -38,61 +27,53 @@ INLINE vector slope_transposed(const vector *flux, int power, int stride)
 }
 
 /* One of a cell's scales, times those factors of the mass matrix's entry for these powers that are diagonal. */
-INLINE vector weighted(iso_cell_sort sort, const vector *restrict numbers, int scale, int i, int j, int k)
+INLINE vector weighted(iso_cell_sort sort, const vector *restrict scales, int scale, int i, int j, int k)
 {
     const double whole[] = {1, 1 / 12., 1 / 180.};
-    if (sort == ISO_WHOLE_CELL) return whole[i] * whole[j] * whole[k] * numbers[scale];
-    if (sort == ISO_GENERAL_CELL || k == 0) return numbers[scale];
-    return numbers[scale] * numbers[ISO_PRISM_VARIANCE] *
-           (k == 1 ? (vector){0} + 1 : 0.8 * numbers[ISO_PRISM_VARIANCE]);
+    return sort == ISO_WHOLE_CELL ? whole[i] * whole[j] * whole[k] * scales[scale] : scales[scale];
 }
 
-INLINE void scale_polynomial(int n, iso_cell_sort sort, const vector *restrict numbers, int scale, vector *restrict u)
-{
-    EACH_POWER (n, i, j, k)
-        u[k * displacement_pitch(n) + j * n + i] *= weighted(sort, numbers, scale, i, j, k);
-}
-
-INLINE void take_flux(int n, iso_cell_sort sort, const vector *restrict numbers, const vector *restrict polynomial,
+INLINE void take_flux(int n, iso_cell_sort sort, const vector *restrict scales, const vector *restrict polynomial,
                       vector *restrict out)
 {
+    const int cube = n * n * n;
     EACH_POWER (n, i, j, k) {
-        const vector *u = polynomial + k * displacement_pitch(n) + j * n + i,
-                     scale = weighted(sort, numbers, 0, i, j, k);
-        vector *flux = out + k * stress_pitch(n) + j * n + i;
-        flux[XX * n * n] = scale * slope(n, u, i, 1);
-        flux[YY * n * n] = scale * slope(n, u, j, n);
-        flux[ZZ * n * n] = scale * slope(n, u, k, displacement_pitch(n));
+        const vector *u = polynomial + (k * n + j) * n + i, scale = weighted(sort, scales, 0, i, j, k);
+        vector *flux = out + (k * n + j) * n + i;
+        flux[XX * cube] = scale * slope(n, u, i, 1);
+        flux[YY * cube] = scale * slope(n, u, j, n);
+        flux[ZZ * cube] = scale * slope(n, u, k, n * n);
     }
 }
 
-INLINE void take_stress(int n, iso_cell_sort sort, const vector *restrict numbers, const vector *restrict displacement,
+INLINE void take_stress(int n, iso_cell_sort sort, const vector *restrict scales, const vector *restrict displacement,
                         vector *restrict out)
 {
-    const int plane = n * n, up = displacement_pitch(n);
+    const int up = n * n, cube = n * n * n;
     EACH_POWER (n, i, j, k) {
-        const vector *u = displacement + k * up + j * n + i, *v = u + plane, *w = v + plane;
-        const vector mu = weighted(sort, numbers, 0, i, j, k), twice = mu + mu;
+        const vector *u = displacement + k * up + j * n + i, *v = u + cube, *w = v + cube;
+        const vector mu = weighted(sort, scales, 0, i, j, k), twice = mu + mu;
         const vector xx = slope(n, u, i, 1), yy = slope(n, v, j, n), zz = slope(n, w, k, up);
-        const vector pressure = weighted(sort, numbers, 1, i, j, k) * (xx + yy + zz);
-        vector *stress = out + k * stress_pitch(n) + j * n + i;
-        stress[XX * plane] = i + 1 < n ? pressure + twice * xx : pressure;
-        stress[YY * plane] = j + 1 < n ? pressure + twice * yy : pressure;
-        stress[ZZ * plane] = k + 1 < n ? pressure + twice * zz : pressure;
-        stress[XY * plane] = mu * (slope(n, u, j, n) + slope(n, v, i, 1));
-        stress[YZ * plane] = mu * (slope(n, v, k, up) + slope(n, w, j, n));
-        stress[ZX * plane] = mu * (slope(n, w, i, 1) + slope(n, u, k, up));
+        const vector pressure = weighted(sort, scales, 1, i, j, k) * (xx + yy + zz);
+        vector *stress = out + k * up + j * n + i;
+        stress[XX * cube] = i + 1 < n ? pressure + twice * xx : pressure;
+        stress[YY * cube] = j + 1 < n ? pressure + twice * yy : pressure;
+        stress[ZZ * cube] = k + 1 < n ? pressure + twice * zz : pressure;
+        stress[XY * cube] = mu * (slope(n, u, j, n) + slope(n, v, i, 1));
+        stress[YZ * cube] = mu * (slope(n, v, k, up) + slope(n, w, j, n));
+        stress[ZX * cube] = mu * (slope(n, w, i, 1) + slope(n, u, k, up));
     }
 }
 
 /* The transpose of the gradient, applied to three of the stresses. */
 INLINE void take_divergence(int n, const vector *restrict stress, const int *row, vector *restrict out)
 {
+    const int cube = n * n * n;
     EACH_POWER (n, i, j, k) {
-        const vector *at = stress + k * stress_pitch(n) + j * n + i;
-        out[k * displacement_pitch(n) + j * n + i] = slope_transposed(at + row[0] * n * n, i, 1) +
-                                                     slope_transposed(at + row[1] * n * n, j, n) +
-                                                     slope_transposed(at + row[2] * n * n, k, stress_pitch(n));
+        const vector *at = stress + (k * n + j) * n + i;
+        out[(k * n + j) * n + i] = slope_transposed(at + row[0] * cube, i, 1) +
+                                   slope_transposed(at + row[1] * cube, j, n) +
+                                   slope_transposed(at + row[2] * cube, k, n * n);
     }
 }
 

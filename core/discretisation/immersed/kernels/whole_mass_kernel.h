@@ -37,7 +37,7 @@ INLINE void advance_whole_mass(vector scale, const vector *restrict low, const v
     weigh_whole_plane(complete);
 }
 
-KERNEL void whole_mass_chain(const iso_cell_batches *b, int length, const int *places, const vector *numbers,
+KERNEL void whole_mass_chain(const iso_cell_batches *b, int length, const int *places, const vector *scales,
                              const double *x, double *y)
 {
     vector planes[3][IN_LAYER], complete[IN_LAYER], sums[2 * IN_LAYER] = {{0}};
@@ -45,10 +45,10 @@ KERNEL void whole_mass_chain(const iso_cell_batches *b, int length, const int *p
         gather_plane(IN_PLANE, b, x, places, planes[k % 3]);
         if (k < 2) continue;
         for (int c = 0, at = 0; c < b->components; c++, at += IN_PLANE)
-            advance_whole_mass(numbers[c] * (1 / 120. / 120 / 120), planes[(k - 2) % 3] + at, planes[(k - 1) % 3] + at,
+            advance_whole_mass(scales[c] * (1 / 120. / 120 / 120), planes[(k - 2) % 3] + at, planes[(k - 1) % 3] + at,
                                planes[k % 3] + at, sums + at, complete + at);
         scatter_plane(IN_PLANE, b, complete, places - 2 * IN_PLANE * WIDTH, y);
-        numbers += ISO_CELL_SCALES;
+        scales += ISO_CELL_SCALES;
     }
     for (int k = 0; k < 2; k++) {
         for (int c = 0; c < b->components; c++)
