@@ -22,12 +22,12 @@ static const double ISO_NS_STEP_ROW = 0.4;         /* per unknown: its update of
 static const double ISO_NS_SHARED_VECTOR_ROW = 3;  /* per unknown: what a pass costs whose data is in another cache */
 
 /* Products on the grid of a part, per quadratic elastic cell: a cut one and a whole one. */
-static const double ISO_NS_CELL_STIFFNESS[] = {160, 65};
-static const double ISO_NS_CELL_MASS[] = {110, 40};
-static const double ISO_NS_SLAB_FUNCTION[] = {4, 8};  /* in a slab's mass and its stiffness, per function, */
-static const double ISO_NS_SLAB_PAIR[] = {0.2, 0.85}; /* and per neighbour of its line */
+static const double ISO_NS_CELL_STIFFNESS[] = {135, 48};
+static const double ISO_NS_CELL_MASS[] = {85, 32};
+static const double ISO_NS_SLAB_FUNCTION[] = {4, 5};   /* in a slab's mass and its stiffness, per function, */
+static const double ISO_NS_SLAB_PAIR[] = {0.16, 0.36}; /* and per neighbour of its line */
 static const double ISO_SCALAR_CELL_RATIO = 0.45;
-static const double ISO_NS_TIE = 2;           /* per line */
+static const double ISO_NS_TIE = 3;           /* per line */
 static const double ISO_CUBIC_CELL_RATIO = 4; /* any cubic cell over a cut quadratic one */
 static const double ISO_GRID_FILL = 1.4;      /* entries in a row of the factor, over components p^2 sqrt(cells) */
 

@@ -1,7 +1,6 @@
 #include "core/base/numbers.h"
 
 #include <cblas.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -18,6 +17,16 @@ double *iso_doubles(size_t count)
     if (posix_memalign(&memory, alignment, bytes)) return NULL;
     if (alignment == HUGE_PAGE) madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE); /* only a hint */
     return memset(memory, 0, bytes);
+}
+
+uint64_t iso_fingerprint(const double *x, size_t n, size_t stride)
+{
+    uint64_t sum = 0, bits;
+    for (size_t k = 0; k < n; k += stride) {
+        memcpy(&bits, x + k, sizeof bits);
+        sum = 3 * sum + bits;
+    }
+    return sum;
 }
 
 double iso_dot(size_t n, const double *x, const double *y)

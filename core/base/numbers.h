@@ -3,6 +3,7 @@
 #define ISO_NUMBERS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* Zeros, aligned for vector loads and on huge pages if there are many. Release with free. */
 double *iso_doubles(size_t count);
@@ -11,6 +12,8 @@ double iso_dot(size_t n, const double *x, const double *y);
 void iso_add(size_t n, double factor, const double *x, double *y);
 void iso_scale(size_t n, double factor, double *x);
 void iso_sort(size_t n, double *x);
+/* Of the bits of every stride-th number, for finding arrays that may be the same. */
+uint64_t iso_fingerprint(const double *x, size_t n, size_t stride);
 /* Seconds from an arbitrary start. */
 double iso_now(void);
 

@@ -194,7 +194,7 @@ static void fields_at_sites(void **state)
     for (int k = 0; k < 54; k++) {
         const iso_site_form form = {{2 + k % 5, 1 + k % 4, 1 + k / 18}, 1 + k % 3, k % 2};
         for (int set = 0; set < 2; set++)
-            t->kernels[set]->sites(&form, t->a, t->x, t->y[set]);
+            t->kernels[set]->sites(&form, t->a, t->a + 7, t->x, t->y[set]);
         expect_agreement(t);
     }
 }

@@ -43,10 +43,11 @@ typedef struct {
     double kinetic, potential, inertial; /* v-' P v+, u' K u and a' P a */
 } iso_step_sums;
 
-/* The data of some points in one cell is a list of rows, each with a number for every point:
- *   - for each direction, its order[a] univariate values and then their slopes;
- *   - if `weighted`, a factor of the field and its gradient;
- *   - with several components, the gradient of each parameter, then mu, lambda and the lambda of the stress zz. */
+/* The data of some points in one cell is two lists of rows, each row with a number for every point.
+ *   - The tables: for each direction, its order[a] univariate values and then their slopes; if `weighted`, a factor of
+ *     the field and its gradient follow.
+ *   - With several components, the material: the gradient of each parameter, then mu, lambda and the lambda of the
+ *     stress zz. */
 enum { ISO_SITE_LANES = 4, ISO_SITE_SCALE_ROWS = 4, ISO_SITE_ELASTIC_ROWS = 12 };
 typedef struct {
     int order[ISO_MAX_DIM], components;
@@ -87,7 +88,8 @@ typedef struct {
     void (*relax)(const double *inverse, const double *b, const double *image, size_t length, double *x);
     /* From the coefficients of each component in turn, rows of the displacement and, with several components, of the
      * stresses xx, yy, zz, xy, yz and zx. */
-    void (*sites)(const iso_site_form *form, const double *data, const double *coefficients, double *out);
+    void (*sites)(const iso_site_form *form, const double *tables, const double *material, const double *coefficients,
+                  double *out);
 } iso_kernels;
 
 extern const iso_kernels iso_kernels_reference, iso_kernels_portable;

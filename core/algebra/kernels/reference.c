@@ -152,12 +152,12 @@ static double site_sum(const int *order, const double *lane, const double *coeff
     return sum;
 }
 
-static void one_site(const iso_site_form *form, const double *lane, const double *coefficients, double *out)
+static void one_site(const iso_site_form *form, const double *lane, const double *elastic, const double *coefficients,
+                     double *out)
 {
     enum { ROW = ISO_SITE_LANES };
     const int *order = form->order, count = order[0] * order[1] * order[2];
     const double *scale = lane + 2 * (order[0] + order[1] + order[2]) * ROW;
-    const double *elastic = scale + (form->weighted ? ISO_SITE_SCALE_ROWS * ROW : 0);
     const double factor = form->weighted ? *scale : 1;
     double gradient[3][3] = {{0}};
     for (int c = 0; c < form->components; c++) {
@@ -178,10 +178,11 @@ static void one_site(const iso_site_form *form, const double *lane, const double
     }
 }
 
-static void sites(const iso_site_form *form, const double *data, const double *coefficients, double *out)
+static void sites(const iso_site_form *form, const double *tables, const double *material, const double *coefficients,
+                  double *out)
 {
     for (int lane = 0; lane < ISO_SITE_LANES; lane++)
-        one_site(form, data + lane, coefficients, out + lane);
+        one_site(form, tables + lane, material + lane, coefficients, out + lane);
 }
 
 static void relax(const double *inverse, const double *b, const double *image, size_t length, double *x)

@@ -13,6 +13,7 @@ INLINE void contract_site(int order, const int *orders, const site_vector *t0, c
     site_vector d0 = {0}, d1 = {0}, d2 = {0}, value = {0};
     for (int k = 0; k < orders[2]; k++) {
         site_vector plane = {0}, plane_d0 = {0}, plane_d1 = {0};
+#pragma GCC unroll 3
         for (int j = 0; j < orders[1]; j++, c += order) {
             site_vector line = t0[0] * c[0], line_d0 = t0[order] * c[0];
             UNROLL
@@ -35,15 +36,18 @@ INLINE void contract_site(int order, const int *orders, const site_vector *t0, c
     out[3] = value;
 }
 
-KERNEL void sites(const iso_site_form *form, const double *data, const double *coefficients, double *out)
+KERNEL void sites(const iso_site_form *form, const double *data, const double *material, const double *coefficients,
+                  double *out)
 {
+    enum { QUADRATIC_SOLID = -1 };
     const int *order = form->order, count = order[0] * order[1] * order[2];
     const site_vector *tables = (const site_vector *)data, *rest = tables + 2 * (order[0] + order[1] + order[2]);
-    const site_vector *elastic = rest + (form->weighted ? ISO_SITE_SCALE_ROWS : 0);
+    const site_vector *elastic = (const site_vector *)material;
     site_vector *rows = (site_vector *)out, gradient[3][3] = {0};
     for (int c = 0; c < form->components; c++) {
         site_vector d[4];
-        switch (order[0]) {
+        switch (order[0] == 3 && order[1] == 3 && order[2] == 3 ? QUADRATIC_SOLID : order[0]) {
+        case QUADRATIC_SOLID: contract_site(3, (const int[]){3, 3, 3}, tables, coefficients + c * count, d); break;
         case 3: contract_site(3, order, tables, coefficients + c * count, d); break;
         case 4: contract_site(4, order, tables, coefficients + c * count, d); break;
         default: contract_site(order[0], order, tables, coefficients + c * count, d);

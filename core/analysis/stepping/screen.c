@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { BLOCK = 256, STREAMS = 8 };
 
@@ -83,27 +84,62 @@ static bool reaches(const double squares[BLOCK], double bar)
     return false;
 }
 
-int iso_screen_pass(const iso_screen *s, const double *u, const double *v, double lead, double least, int most,
-                    size_t *keys)
+typedef struct {
+    int count;
+    double squares[ISO_MOST_SCREENED];
+    size_t keys[ISO_MOST_SCREENED];
+} ranking;
+
+/* Of equal squares the first stays. */
+static void rank(ranking *r, int most, double square, size_t key)
 {
-    double squares[BLOCK] = {0}, top[ISO_MOST_SCREENED], bar = least * least;
-    int found = 0;
-    for (size_t first = 0; first < s->keys; first += BLOCK) {
-        const size_t count = s->keys - first < BLOCK ? s->keys - first : BLOCK;
-        find_squares(s, u, v, lead, first, count, squares);
+    if (r->count == most && !(square > r->squares[most - 1])) return;
+    r->count += r->count < most;
+    int place = r->count - 1;
+    for (; place > 0 && r->squares[place - 1] < square; place--) {
+        r->squares[place] = r->squares[place - 1];
+        r->keys[place] = r->keys[place - 1];
+    }
+    r->squares[place] = square;
+    r->keys[place] = key;
+}
+
+typedef struct {
+    const iso_screen *screen;
+    const double *u, *v;
+    double lead, least;
+    int most, parts;
+    ranking *best; /* for each part */
+} pass;
+
+static void screen_part(void *context, int part)
+{
+    const pass *p = context;
+    const size_t keys = p->screen->keys, end = iso_part_start(keys, p->parts, part + 1);
+    double squares[BLOCK] = {0}, bar = p->least * p->least;
+    ranking best = {0};
+    for (size_t first = iso_part_start(keys, p->parts, part); first < end; first += BLOCK) {
+        const size_t count = end - first < BLOCK ? end - first : BLOCK;
+        find_squares(p->screen, p->u, p->v, p->lead, first, count, squares);
         if (!reaches(squares, bar)) continue;
         for (size_t i = 0; i < count; i++) {
             if (!(squares[i] > bar)) continue;
-            found += found < most;
-            int place = found - 1;
-            for (; place > 0 && top[place - 1] < squares[i]; place--) {
-                top[place] = top[place - 1];
-                keys[place] = keys[place - 1];
-            }
-            top[place] = squares[i];
-            keys[place] = first + i;
-            if (found == most) bar = top[found - 1];
+            rank(&best, p->most, squares[i], first + i);
+            if (best.count == p->most) bar = best.squares[p->most - 1];
         }
     }
-    return found;
+    p->best[part] = best;
+}
+
+int iso_screen_pass(const iso_screen *s, const double *u, const double *v, double lead, double least, int most,
+                    size_t *keys)
+{
+    ranking best[ISO_MAX_THREADS];
+    pass p = {s, u, v, lead, least, most, iso_vector_parts(&s->model->machine, s->model->dofs), best};
+    iso_pass(&s->model->machine, p.parts, screen_part, &p);
+    for (const ranking *later = best + 1; later < best + p.parts; later++)
+        for (int k = 0; k < later->count; k++)
+            rank(best, most, later->squares[k], later->keys[k]);
+    memcpy(keys, best->keys, (size_t)best->count * sizeof *keys);
+    return best->count;
 }

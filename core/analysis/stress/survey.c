@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LANES = ISO_SITE_LANES };
+enum { LANES = ISO_SITE_LANES, MOST_TABLE_ROWS = 2 * ISO_MAX_DIM * (ISO_MAX_DEGREE + 1) + ISO_SITE_SCALE_ROWS };
+enum { REMEMBERED = 1021 };
 
 typedef struct {
     size_t count, capacity;
@@ -19,6 +20,8 @@ typedef struct {
     double bytes;
     int lane; /* the next in the last batch */
     int functions[ISO_MAX_LOCAL];
+    double tables[MOST_TABLE_ROWS * LANES], material[ISO_SITE_ELASTIC_ROWS * LANES]; /* of the last batch */
+    size_t remembered[REMEMBERED]; /* where rows with each fingerprint last started */
 } builder;
 
 /* Makes room for `more` items at the end of an array. */
@@ -44,10 +47,30 @@ static int function_count(const int *order)
     return order[0] * order[1] * order[2];
 }
 
-static size_t data_rows(const iso_site_form *form)
+/* On a regular grid most rows repeat earlier ones to the last bit, and reading them would wait for memory. */
+static iso_status store_rows(builder *b, const double *rows, size_t count, size_t *start, iso_error *err)
 {
-    return 2 * (size_t)(form->order[0] + form->order[1] + form->order[2]) + form->weighted * ISO_SITE_SCALE_ROWS +
-           (form->components > 1) * ISO_SITE_ELASTIC_ROWS;
+    const size_t size = count * LANES, used = b->data.count;
+    size_t *like = &b->remembered[iso_fingerprint(rows, size, 1) % REMEMBERED];
+    if (*like + size > used || memcmp(b->s->data + *like, rows, size * sizeof *rows) != 0) {
+        const iso_status status = extend(b, &b->s->data, &b->data, size, sizeof *rows, err);
+        if (status != ISO_OK) return status;
+        memcpy(b->s->data + used, rows, size * sizeof *rows);
+        *like = used;
+    }
+    *start = *like;
+    return ISO_OK;
+}
+
+static iso_status close_batch(builder *b, iso_error *err)
+{
+    if (!b->s->count) return ISO_OK;
+    iso_site_batch *last = &b->s->batches[b->s->count - 1];
+    const int *order = last->form.order;
+    const size_t rows = 2 * (size_t)(order[0] + order[1] + order[2]) + last->form.weighted * ISO_SITE_SCALE_ROWS;
+    const iso_status status = store_rows(b, b->tables, rows, &last->tables, err);
+    if (status != ISO_OK || last->form.components == 1) return status;
+    return store_rows(b, b->material, ISO_SITE_ELASTIC_ROWS, &last->material, err);
 }
 
 static bool is_in_last_cell(const builder *b, const iso_site *site)
@@ -75,6 +98,12 @@ static iso_status add_cell(builder *b, const iso_site *site, iso_site_batch *bat
         for (size_t l = 0; l < count; l++)
             s->unknowns[batch->unknowns + c * count + l] =
                 site->function[l] < 0 ? ISO_ABSENT : model->unknown[c * model->functions + site->function[l]];
+    const int *unknowns = s->unknowns + batch->unknowns;
+    batch->interleaved = model->components == 3;
+    for (size_t l = 0; l < count && batch->interleaved; l++)
+        batch->interleaved =
+            unknowns[l] >= 0 && unknowns[count + l] == unknowns[l] + 1 && unknowns[2 * count + l] == unknowns[l] + 2;
+    if (batch->interleaved) b->unknowns.count = batch->unknowns + count;
     return ISO_OK;
 }
 
@@ -82,11 +111,10 @@ static iso_status add_batch(builder *b, const iso_site *site, bool same_cell, is
 {
     iso_survey_plan *s = b->s;
     iso_site_batch batch = same_cell ? s->batches[s->count - 1] : (iso_site_batch){0};
-    iso_status status = same_cell ? ISO_OK : add_cell(b, site, &batch, err);
-    batch.data = b->data.count;
+    iso_status status = close_batch(b, err);
+    if (status == ISO_OK && !same_cell) status = add_cell(b, site, &batch, err);
     if (status == ISO_OK) status = extend(b, &s->batches, &b->batches, 1, sizeof *s->batches, err);
     if (status == ISO_OK) status = extend(b, &s->places, &b->places, LANES, sizeof *s->places, err);
-    if (status == ISO_OK) status = extend(b, &s->data, &b->data, data_rows(&batch.form) * LANES, sizeof *s->data, err);
     if (status != ISO_OK) return status;
     s->batches[s->count++] = batch;
     b->lane = 0;
@@ -121,12 +149,13 @@ static iso_status add_site(void *context, const iso_site *site, iso_error *err)
     const bool same_cell = is_in_last_cell(b, site);
     const iso_status status = same_cell && b->lane < LANES ? ISO_OK : add_batch(b, site, same_cell, err);
     if (status != ISO_OK) return status;
-    double *row = s->data + s->batches[s->count - 1].data;
+    double *row = b->tables;
     for (int a = 0; a < ISO_MAX_DIM; a++)
         row = put_rows(b, put_rows(b, row, site->value[a], site->order[a]), site->slope[a], site->order[a]);
-    if (site->weight) row = put_rows(b, put_rows(b, row, &site->scale, 1), site->scale_gradient, 3);
+    if (site->weight) put_rows(b, put_rows(b, row, &site->scale, 1), site->scale_gradient, 3);
     if (s->model->components > 1) {
         const iso_moduli moduli = iso_moduli_at(&b->medium, site->x);
+        row = b->material;
         for (int a = 0; a < ISO_MAX_DIM; a++)
             row = put_rows(b, row, site->dual[a], 3);
         put_rows(b, row, (double[]){moduli.mu, moduli.lambda, moduli.lambda_zz}, 3);
@@ -160,6 +189,7 @@ iso_status iso_survey_init(iso_survey_plan *s, const iso_model *model, iso_error
     iso_status status = elastic ? iso_medium_init(&b.medium, &model->physics, err) : ISO_OK;
     if (status == ISO_OK)
         status = model->kind->sites ? model->kind->sites(model, add_site, &b, err) : visit_functions(model, &b, err);
+    if (status == ISO_OK) status = close_batch(&b, err);
     iso_medium_release(&b.medium);
     if (status != ISO_OK) return status;
     if (!s->count) return iso_refuse(err, "/peaks", "the model has no cell that is full enough to look for peaks in");
@@ -191,8 +221,17 @@ static void gather(iso_survey_reader *reader, const iso_site_batch *batch)
     const int *unknowns = reader->gathered = s->unknowns + batch->unknowns;
     const double *vector = reader->vector;
     double *restrict out = reader->coefficients;
-    for (int l = 0; l < all; l++)
-        out[l] = unknowns[l] < 0 ? 0 : vector[unknowns[l]];
+    if (batch->interleaved) {
+        for (int l = 0; l < count; l++) {
+            const double *triple = vector + unknowns[l];
+            out[l] = triple[0];
+            out[count + l] = triple[1];
+            out[2 * count + l] = triple[2];
+        }
+    } else {
+        for (int l = 0; l < all; l++)
+            out[l] = unknowns[l] < 0 ? 0 : vector[unknowns[l]];
+    }
     for (int first = 0; batch->form.weighted && first < all; first += count)
         for (int l = 0; l < count; l++)
             out[first + l] *= s->weights[batch->weights + l];
@@ -203,7 +242,8 @@ void iso_survey_read(iso_survey_reader *reader, size_t batch, double *rows)
     const iso_survey_plan *s = reader->survey;
     const iso_site_batch *own = &s->batches[batch];
     if (reader->gathered != s->unknowns + own->unknowns) gather(reader, own);
-    s->model->machine.kernels->sites(&own->form, s->data + own->data, reader->coefficients, rows);
+    s->model->machine.kernels->sites(&own->form, s->data + own->tables, s->data + own->material, reader->coefficients,
+                                     rows);
 }
 
 void iso_survey_squares(const iso_survey_plan *s, const double *rows, double squares[ISO_SIZES][ISO_SITE_LANES])

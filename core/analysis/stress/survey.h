@@ -11,7 +11,8 @@ enum { ISO_SURVEY_ROWS = ISO_MAX_DIM + ISO_STRESSES };
 
 typedef struct {
     iso_site_form form;
-    size_t data, unknowns, weights; /* where its parts start; neighbours may share the last two */
+    bool interleaved; /* each function's three components are consecutive unknowns, and only the first is listed */
+    size_t tables, material, unknowns, weights; /* where its parts start, which other batches may share */
 } iso_site_batch;
 
 typedef struct {

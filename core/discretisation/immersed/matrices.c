@@ -134,7 +134,8 @@ iso_status iso_immersed_assemble(iso_immersed *m, bool with_masses, iso_error *e
     add_payloads(m, &mass);
     iso_form_add_row_sums(&payloads, m->lumped);
     stiffness.failed |= mass.failed || payloads.failed;
-    iso_machine_judge_step(&base->machine, iso_form_cost(&stiffness));
+    iso_form_price(&stiffness);
+    iso_machine_judge_step(&base->machine, stiffness.cost);
     status = iso_form_operator(&stiffness, &base->machine, &base->stiffness, err);
     if (status != ISO_OK || !with_masses) goto done;
     status = iso_form_operator(&mass, &base->machine, &base->mass, err);

@@ -9,13 +9,14 @@ typedef struct {
     double distance; /* squared, in cells */
 } search;
 
-/* The first of some items, which start with their cell and are ordered by it, that is not before the key. */
-static size_t first_from(const void *items, size_t count, size_t item_size, int64_t key)
+/* The first of some items that is not before a cell. They start with their own, and follow the axis. */
+static size_t first_from(const void *items, size_t count, size_t item_size, int axis, const int cell[3])
 {
+    const int64_t key = iso_piece_key(axis, cell);
     size_t low = 0, high = count;
     while (low < high) {
         const size_t middle = (low + high) / 2;
-        if (iso_cell_key((const int *)((const char *)items + middle * item_size)) < key)
+        if (iso_piece_key(axis, (const int *)((const char *)items + middle * item_size)) < key)
             low = middle + 1;
         else
             high = middle;
@@ -53,7 +54,7 @@ static void search_cell(const iso_pieces *pieces, const int cell[3], search *s)
     const int64_t key = iso_cell_key(cell);
     double local[3];
     iso_grid_local(&pieces->grid, cell, s->x, local);
-    for (size_t f = first_from(all->items, all->count, sizeof *all->items, key);
+    for (size_t f = first_from(all->items, all->count, sizeof *all->items, 2, cell);
          f < all->count && iso_cell_key(all->items[f].cell) == key; f++) {
         const iso_fragment *fragment = &all->items[f];
         if (s->triangle >= 0 && fragment->triangle != s->triangle) continue;
@@ -83,7 +84,7 @@ int iso_piece_at(const iso_pieces *pieces, const double *x, int triangle)
         on_wall |= fabs(at - cell[a] - 0.5) > 0.5 - ON_WALL;
     }
     const int64_t key = iso_cell_key(cell);
-    const size_t first = first_from(pieces->items, pieces->count, sizeof *pieces->items, key);
+    const size_t first = first_from(pieces->items, pieces->count, sizeof *pieces->items, pieces->main_axis, cell);
     const bool alone = is_in_cell(pieces, first, key) && !is_in_cell(pieces, first + 1, key);
     if (alone && (!on_wall || (triangle < 0 && pieces->items[first].cut == ISO_WHOLE))) return (int)first;
     search_cell(pieces, cell, &s);

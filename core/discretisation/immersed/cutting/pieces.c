@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { NO_HOST = -1, MANY_HOSTS = -2 };
+enum { NO_HOST = -1, MANY_HOSTS = -2, PLANES = ISO_MAX_CELLS_ACROSS + 3 };
 
 static void offer_host(const iso_raw_pieces *raw, int sliver, int wall, int neighbour, int *host)
 {
@@ -37,14 +37,20 @@ static int final_host(const int *host, int piece)
     return piece;
 }
 
-/* Sets number[p] to the final piece of raw piece p, and gives moments to those that any fragment bounds. */
-static void number_pieces(const iso_raw_pieces *raw, const int *host, int *number, iso_pieces *out)
+/* Sets number[p] to the final piece of raw piece p, and gives moments to those that any fragment bounds. `next` is
+ * zeroed work space, for a counting sort by the place along the main axis. */
+static void number_pieces(const iso_raw_pieces *raw, const int *host, int *next, int *number, iso_pieces *out)
 {
+    for (size_t p = 0; p < raw->count; p++)
+        next[raw->items[p].cell[out->main_axis] + 2] += host[p] == (int)p;
+    for (int plane = 1; plane < PLANES; plane++)
+        next[plane] += next[plane - 1];
+    out->count = (size_t)next[PLANES - 1];
     for (size_t p = 0; p < raw->count; p++) {
         if (host[p] != (int)p) continue;
         const int *cell = raw->items[p].cell;
-        number[p] = (int)out->count;
-        out->items[out->count++] = (iso_piece){{cell[0], cell[1], cell[2]}, ISO_WHOLE};
+        number[p] = next[cell[out->main_axis] + 1]++;
+        out->items[number[p]] = (iso_piece){{cell[0], cell[1], cell[2]}, ISO_WHOLE};
     }
     for (size_t p = 0; p < raw->count; p++) {
         number[p] = number[final_host(host, (int)p)];
@@ -113,11 +119,11 @@ static void renumber(iso_raw_pieces *raw, const int *host, const int *number, is
 
 static bool finish(iso_raw_pieces *raw, iso_pieces *out)
 {
-    int *host = calloc(2 * raw->count + 1, sizeof *host);
+    int *host = calloc(2 * raw->count + PLANES, sizeof *host);
     out->items = calloc(raw->count + 1, sizeof *out->items);
     if (host && out->items) {
         choose_hosts(raw, host);
-        number_pieces(raw, host, host + raw->count, out);
+        number_pieces(raw, host, host + 2 * raw->count, host + raw->count, out);
         out->moments = iso_doubles((out->cut_count + 1) * iso_moment_count(out));
     }
     if (host && out->moments) {
@@ -129,13 +135,21 @@ static bool finish(iso_raw_pieces *raw, iso_pieces *out)
     return out->moments != NULL;
 }
 
+static int longest_axis(const iso_bounds *bounds)
+{
+    int longest = 2;
+    for (int a = 1; a >= 0; a--)
+        if (bounds->high[a] - bounds->low[a] > bounds->high[longest] - bounds->low[longest]) longest = a;
+    return longest;
+}
+
 iso_status iso_pieces_cut(const iso_solid *solid, const iso_grid *grid, int order, iso_pieces *out, iso_error *err)
 {
     /* Rounding a vertex moves it by 1e-12 of the solid's size, and a place far from the origin is known no better than
      * to 1e-16 of that distance. The volume may differ by the area times this. */
     const double blur = 1e-10 * iso_bounds_diagonal(&solid->bounds) + 1e-14 * iso_vec_norm(solid->bounds.low);
     iso_raw_pieces raw = {0};
-    *out = (iso_pieces){.grid = *grid, .order = order};
+    *out = (iso_pieces){.grid = *grid, .order = order, .main_axis = longest_axis(&solid->bounds)};
     iso_whole_moments(order, out->whole);
     iso_status status = iso_fragments_clip(solid, grid, &out->fragments, err);
     if (status != ISO_OK) goto done;

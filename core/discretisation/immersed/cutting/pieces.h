@@ -25,7 +25,8 @@ typedef struct {
     int order; /* of the moments */
     iso_fragments fragments;
     size_t count, cut_count, link_count;
-    iso_piece *items; /* ordered by cell */
+    int main_axis;    /* along which the solid is longest */
+    iso_piece *items; /* ordered by iso_piece_key */
     iso_link *links;
     double *moments; /* order^3 for each cut piece */
     double whole[ISO_MAX_MOMENTS];
@@ -36,6 +37,12 @@ typedef struct {
 /* Release the result even on failure. */
 iso_status iso_pieces_cut(const iso_solid *solid, const iso_grid *grid, int order, iso_pieces *out, iso_error *err);
 void iso_pieces_release(iso_pieces *pieces);
+
+/* The pieces follow the main axis, so that a range of them shares few functions with the rest. */
+static inline int64_t iso_piece_key(int main_axis, const int cell[3])
+{
+    return iso_cell_key((const int[]){cell[main_axis == 0], cell[main_axis == 2 ? 1 : 2], cell[main_axis]});
+}
 
 static inline size_t iso_moment_count(const iso_pieces *pieces)
 {

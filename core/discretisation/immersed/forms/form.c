@@ -29,30 +29,14 @@ void iso_form_release(iso_grid_form *form)
     free(form->terms);
     free(form->ties);
     free(form->diagonal);
+    free(form->piece_costs);
     *form = (iso_grid_form){0};
-}
-
-double iso_term_cost(const iso_grid_form *form, const iso_cell_term *term)
-{
-    const double elastic = term->gradients ? ISO_NS_CELL_STIFFNESS[term->sort] : ISO_NS_CELL_MASS[term->sort];
-    return elastic * (form->components == 1 ? ISO_SCALAR_CELL_RATIO : 1) *
-           (form->basis->degree == 3 ? ISO_CUBIC_CELL_RATIO : 1);
-}
-
-double iso_form_cost(const iso_grid_form *form)
-{
-    double cost =
-        ISO_NS_TIE * (double)form->tie_count + ISO_NS_STENCIL_ROW * (double)form->basis->count * form->components;
-    for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++)
-        cost += iso_term_cost(form, term);
-    return cost;
 }
 
 typedef struct {
     iso_operator base;
     iso_grid_form form;
     iso_form_product *product;
-    double cost;
     int owners;
 } form_operator;
 
@@ -79,7 +63,7 @@ static void add_diagonal(const iso_operator *self, double *diagonal)
 
 static double cost(const iso_operator *self)
 {
-    return ((const form_operator *)self)->cost;
+    return iso_form_of(self)->cost;
 }
 
 static void visit_entries(const iso_operator *self, iso_visitor *visit, void *context)
@@ -154,6 +138,7 @@ static const iso_operator_kind FORM = {.apply = apply,
 
 iso_status iso_form_operator(iso_grid_form *form, const iso_machine *machine, iso_operator **out, iso_error *err)
 {
+    iso_form_price(form);
     form_operator *a = form->failed ? NULL : malloc(sizeof *a);
     *out = NULL;
     if (!a) {
@@ -164,7 +149,6 @@ iso_status iso_form_operator(iso_grid_form *form, const iso_machine *machine, is
     *a =
         (form_operator){{.kind = &FORM, .machine = machine, .n = form->basis->count * form->components, .bends = bends},
                         *form,
-                        .cost = iso_form_cost(form),
                         .owners = 1};
     *form = (iso_grid_form){0};
     a->product = iso_form_product_create(&a->form, machine);

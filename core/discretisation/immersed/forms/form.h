@@ -31,8 +31,9 @@ typedef struct {
     size_t term_count, tie_count;
     iso_cell_term *terms;
     iso_tie *ties;
-    double *diagonal; /* one more term, with a number for each function; may be NULL */
-    bool failed;      /* an addition found no memory; iso_form_operator reports it */
+    double *diagonal;          /* one more term, with a number for each function; may be NULL */
+    double cost, *piece_costs; /* of a product on one thread, in model nanoseconds; iso_form_price sets them */
+    bool failed;               /* an addition found no memory; iso_form_operator reports it */
 } iso_grid_form;
 
 void iso_form_add_term(iso_grid_form *form, iso_cell_term term);
@@ -47,8 +48,8 @@ iso_operator *iso_form_operator_share(iso_operator *a);
 /* The form of such an operator. */
 const iso_grid_form *iso_form_of(const iso_operator *a);
 
-/* Model nanoseconds for a product on one thread, and for one term of it. */
-double iso_form_cost(const iso_grid_form *form);
+/* Call it once the form is complete; iso_form_operator does so. A term is priced as if it were in no slab. */
+void iso_form_price(iso_grid_form *form);
 double iso_term_cost(const iso_grid_form *form, const iso_cell_term *term);
 
 /* As in iso_operator_kind. */

@@ -42,44 +42,18 @@ static bool holds(const share *s, int piece)
     return piece >= s->first_piece && piece < s->end_piece;
 }
 
-typedef struct {
-    const iso_grid_form *form;
-    double *cost; /* for each piece */
-} estimate;
-
-static bool discount_slab(void *context, const iso_slab_plan *plan)
-{
-    const estimate *e = context;
-    for (int k = 0, count = plan->count * plan->length; k < count; k++) {
-        const iso_cell_term *term = &e->form->terms[plan->terms[k]];
-        e->cost[term->piece] += plan->cost / count - iso_term_cost(e->form, term);
-    }
-    return true;
-}
-
 /* The shares will each find slabs of their own, but those of the whole show where the cells are cheap. */
-static bool divide_pieces(iso_form_product *p)
+static void divide_pieces(iso_form_product *p)
 {
     const iso_grid_form *form = p->form;
     const int count = (int)form->basis->pieces.count;
-    const iso_packing all = {.end_piece = count, .lanes = p->kernels->lanes};
-    double *cost = calloc((size_t)count + 1, sizeof *cost), total = 0, so_far = 0;
-    if (!cost || (p->parts > 1 && !iso_find_slabs(form, all, discount_slab, &(estimate){form, cost}))) {
-        free(cost);
-        return false;
-    }
-    for (const iso_cell_term *term = form->terms; term < form->terms + form->term_count; term++)
-        cost[term->piece] += iso_term_cost(form, term);
-    for (int piece = 0; piece < count; piece++)
-        total += cost[piece];
+    double so_far = 0;
     for (int part = 0, piece = 0; part < p->parts; part++) {
         p->shares[part].first_piece = piece;
-        while (piece < count && (so_far < total * (part + 1) / p->parts || part + 1 == p->parts))
-            so_far += cost[piece++];
+        while (piece < count && (so_far < form->cost * (part + 1) / p->parts || part + 1 == p->parts))
+            so_far += form->piece_costs[piece++];
         p->shares[part].end_piece = piece;
     }
-    free(cost);
-    return true;
 }
 
 static void include(share *s, const int *functions, int count)
@@ -186,11 +160,12 @@ static bool arrange_shares(iso_form_product *p)
 
 iso_form_product *iso_form_product_create(const iso_grid_form *form, const iso_machine *machine)
 {
-    const int parts = iso_machine_parts(machine, iso_form_cost(form));
+    const int parts = iso_machine_parts(machine, form->cost);
     iso_form_product *p = calloc(1, sizeof *p + (size_t)parts * sizeof *p->shares);
     if (!p) return NULL;
     *p = (iso_form_product){form, machine, kernels_of(machine), .parts = parts};
-    if (divide_pieces(p) && arrange_shares(p)) return p;
+    divide_pieces(p);
+    if (arrange_shares(p)) return p;
     iso_form_product_free(p);
     return NULL;
 }

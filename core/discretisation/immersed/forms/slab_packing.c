@@ -151,16 +151,6 @@ static void sum_row(const packer *p, int line, iso_slab *slab, double *row)
     slab->first_neighbour[line + 1] = end;
 }
 
-static uint64_t fingerprint(const double *row, size_t size, int stride)
-{
-    uint64_t sum = 0, bits;
-    for (size_t k = 0; k < size; k += (size_t)stride) {
-        memcpy(&bits, row + k, sizeof bits);
-        sum = 3 * sum + bits;
-    }
-    return sum;
-}
-
 /* Most rows repeat an earlier one to the last bit. Sharing their numbers keeps the slab in the cache. */
 static bool sum_rows(const packer *p, iso_slab *slab)
 {
@@ -175,7 +165,7 @@ static bool sum_rows(const packer *p, iso_slab *slab)
         double *row = slab->numbers + used;
         sum_row(p, line, slab, row);
         const size_t size = (size_t)(slab->first_neighbour[line + 1] - slab->first_neighbour[line]) * p->per_pair;
-        size_t *like = &remembered[fingerprint(row, size, p->per_pair) % REMEMBERED];
+        size_t *like = &remembered[iso_fingerprint(row, size, (size_t)p->per_pair) % REMEMBERED];
         if (*like + size > used || memcmp(slab->numbers + *like, row, size * sizeof *row) != 0) {
             *like = used;
             used += size;

@@ -8,7 +8,7 @@
 
 enum { NONE = -1, ORDER = 5, SHORTEST = 3, TRIALS = 12 };
 static const double ROUND_OFF = 1e-14; /* of a moment */
-static const double LEAST_GAIN = 1e-3; /* of the cost of all the cells */
+static const double LEAST_GAIN = 1e-3; /* of the cost of all the cells, were they whole */
 
 /* A cell in a column. Only the two at the ends may be partly filled. */
 typedef struct {
@@ -230,7 +230,7 @@ bool iso_find_slabs(const iso_grid_form *form, iso_packing packing, iso_slab_vis
 {
     search s = {form, packing, .pieces = packing.end_piece - packing.first_piece};
     if (form->components != 3 || form->basis->degree != 2 || s.pieces < SHORTEST) return true;
-    const double least = LEAST_GAIN * iso_form_cost(form) * s.pieces / (double)form->basis->pieces.count;
+    const double least = LEAST_GAIN * s.pieces * ISO_NS_CELL_STIFFNESS[ISO_WHOLE_CELL];
     int *terms = malloc((size_t)s.pieces * sizeof *terms);
     s.taken = calloc((size_t)s.pieces, sizeof *s.taken);
     s.seen = calloc(form->basis->count, sizeof *s.seen);
