@@ -191,10 +191,18 @@ static void time_step(void **state)
 static void fields_at_sites(void **state)
 {
     trial *t = *state;
-    for (int k = 0; k < 54; k++) {
-        const iso_site_form form = {{2 + k % 5, 1 + k % 4, 1 + k / 18}, 1 + k % 3, k % 2};
+    enum { ROWS = 40, MOST_FUNCTIONS = 72 };
+    double alike[ROWS * ISO_SITE_LANES];
+    int places[MOST_FUNCTIONS];
+    for (int k = 0; k < ROWS * ISO_SITE_LANES; k++)
+        alike[k] = t->a[k / ISO_SITE_LANES];
+    for (int l = 0; l < MOST_FUNCTIONS; l++)
+        places[l] = l * 31 % 101;
+    for (int k = 0; k < 66; k++) {
+        const iso_site_form mixed = {{2 + k % 5, 1 + k % 4, 1 + k / 18}, 1 + k % 3, k % 2, false};
+        const iso_site_form form = k < 54 ? mixed : (iso_site_form){{3, 3, 3}, 1 + k % 3, k % 2, k >= 60};
         for (int set = 0; set < 2; set++)
-            t->kernels[set]->sites(&form, t->a, t->a + 7, t->x, t->y[set]);
+            t->kernels[set]->sites(&form, form.lone ? alike : t->a, t->a + 7, t->x, places, t->y[set]);
         expect_agreement(t);
     }
 }

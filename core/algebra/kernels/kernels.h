@@ -52,6 +52,7 @@ enum { ISO_SITE_LANES = 4, ISO_SITE_SCALE_ROWS = 4, ISO_SITE_ELASTIC_ROWS = 12 }
 typedef struct {
     int order[ISO_MAX_DIM], components;
     bool weighted;
+    bool lone; /* all lanes have the same point */
 } iso_site_form;
 
 typedef struct {
@@ -86,10 +87,10 @@ typedef struct {
     iso_step_sums (*advance)(const iso_step_vectors *s, double dt, size_t first, size_t end);
     /* x += inverse (b - image), entry by entry. With no image, x = inverse b. */
     void (*relax)(const double *inverse, const double *b, const double *image, size_t length, double *x);
-    /* From the coefficients of each component in turn, rows of the displacement and, with several components, of the
-     * stresses xx, yy, zz, xy, yz and zx. */
-    void (*sites)(const iso_site_form *form, const double *tables, const double *material, const double *coefficients,
-                  double *out);
+    /* Rows of the displacement and, with several components, of the stresses xx, yy, zz, xy, yz and zx. Component c of
+     * the l-th coefficient is x[places[l] + c]. */
+    void (*sites)(const iso_site_form *form, const double *tables, const double *material, const double *x,
+                  const int *places, double *out);
 } iso_kernels;
 
 extern const iso_kernels iso_kernels_reference, iso_kernels_portable;

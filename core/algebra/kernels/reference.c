@@ -140,11 +140,11 @@ static iso_step_sums advance(const iso_step_vectors *s, double dt, size_t first,
 }
 
 /* The derivative of one component by parameter `along`; its value if that is ISO_MAX_DIM. */
-static double site_sum(const int *order, const double *lane, const double *coefficients, int along)
+static double site_sum(const int *order, const double *lane, const double *x, const int *places, int along)
 {
     double sum = 0;
     for (int l = 0; l < order[0] * order[1] * order[2]; l++) {
-        double product = coefficients[l];
+        double product = x[places[l]];
         for (int a = 0, rest = l, row = 0; a < ISO_MAX_DIM; rest /= order[a], row += 2 * order[a], a++)
             product *= lane[(row + (a == along) * order[a] + rest % order[a]) * ISO_SITE_LANES];
         sum += product;
@@ -152,22 +152,22 @@ static double site_sum(const int *order, const double *lane, const double *coeff
     return sum;
 }
 
-static void one_site(const iso_site_form *form, const double *lane, const double *elastic, const double *coefficients,
+static void one_site(const iso_site_form *form, const double *lane, const double *elastic, const double *field, const int *places,
                      double *out)
 {
     enum { ROW = ISO_SITE_LANES };
-    const int *order = form->order, count = order[0] * order[1] * order[2];
+    const int *order = form->order;
     const double *scale = lane + 2 * (order[0] + order[1] + order[2]) * ROW;
     const double factor = form->weighted ? *scale : 1;
     double gradient[3][3] = {{0}};
     for (int c = 0; c < form->components; c++) {
-        const double value = site_sum(order, lane, coefficients + c * count, ISO_MAX_DIM);
+        const double value = site_sum(order, lane, field + c, places, ISO_MAX_DIM);
         out[c * ROW] = factor * value;
         for (int x = 0; form->components > 1 && x < 3; x++) {
             gradient[c][x] = form->weighted ? scale[(1 + x) * ROW] * value : 0;
             for (int a = 0; a < ISO_MAX_DIM; a++)
                 gradient[c][x] +=
-                    factor * elastic[(3 * a + x) * ROW] * site_sum(order, lane, coefficients + c * count, a);
+                    factor * elastic[(3 * a + x) * ROW] * site_sum(order, lane, field + c, places, a);
         }
     }
     for (int x = 0; form->components > 1 && x < 3; x++) {
@@ -178,11 +178,11 @@ static void one_site(const iso_site_form *form, const double *lane, const double
     }
 }
 
-static void sites(const iso_site_form *form, const double *tables, const double *material, const double *coefficients,
+static void sites(const iso_site_form *form, const double *tables, const double *material, const double *field, const int *places,
                   double *out)
 {
     for (int lane = 0; lane < ISO_SITE_LANES; lane++)
-        one_site(form, tables + lane, material + lane, coefficients, out + lane);
+        one_site(form, tables + lane, material + lane, field, places, out + lane);
 }
 
 static void relax(const double *inverse, const double *b, const double *image, size_t length, double *x)

@@ -67,6 +67,7 @@ static iso_status close_batch(builder *b, iso_error *err)
     if (!b->s->count) return ISO_OK;
     iso_site_batch *last = &b->s->batches[b->s->count - 1];
     const int *order = last->form.order;
+    last->form.lone = b->lane == 1;
     const size_t rows = 2 * (size_t)(order[0] + order[1] + order[2]) + last->form.weighted * ISO_SITE_SCALE_ROWS;
     const iso_status status = store_rows(b, b->tables, rows, &last->tables, err);
     if (status != ISO_OK || last->form.components == 1) return status;
@@ -99,7 +100,7 @@ static iso_status add_cell(builder *b, const iso_site *site, iso_site_batch *bat
             s->unknowns[batch->unknowns + c * count + l] =
                 site->function[l] < 0 ? ISO_ABSENT : model->unknown[c * model->functions + site->function[l]];
     const int *unknowns = s->unknowns + batch->unknowns;
-    batch->interleaved = model->components == 3;
+    batch->interleaved = model->components == 3 && !site->weight;
     for (size_t l = 0; l < count && batch->interleaved; l++)
         batch->interleaved =
             unknowns[l] >= 0 && unknowns[count + l] == unknowns[l] + 1 && unknowns[2 * count + l] == unknowns[l] + 2;
@@ -186,6 +187,8 @@ iso_status iso_survey_init(iso_survey_plan *s, const iso_model *model, iso_error
     const bool elastic = model->components > 1;
     *s = (iso_survey_plan){.model = model, .sizes = 1 + elastic, .rows = model->components + elastic * ISO_STRESSES};
     builder b = {.s = s};
+    for (int l = 0; l < ISO_MAX_LOCAL; l++)
+        s->in_turn[l] = l * model->components;
     iso_status status = elastic ? iso_medium_init(&b.medium, &model->physics, err) : ISO_OK;
     if (status == ISO_OK)
         status = model->kind->sites ? model->kind->sites(model, add_site, &b, err) : visit_functions(model, &b, err);
@@ -193,7 +196,9 @@ iso_status iso_survey_init(iso_survey_plan *s, const iso_model *model, iso_error
     iso_medium_release(&b.medium);
     if (status != ISO_OK) return status;
     if (!s->count) return iso_refuse(err, "/peaks", "the model has no cell that is full enough to look for peaks in");
-    const double products = (double)model->components * function_count(s->batches->form.order);
+    double products = 0;
+    for (const iso_site_batch *batch = s->batches; batch < s->batches + s->count; batch++)
+        products += (batch->form.lone ? 1. : model->components) * function_count(batch->form.order) / (double)s->count;
     s->cost =
         ISO_NS_SITE_BATCH + ISO_NS_SITE_PRODUCT * products +
         (ISO_NS_SITE_GATHER * (double)b.unknowns.count + ISO_NS_SITE_DATUM * (double)b.data.count) / (double)s->count;
@@ -217,33 +222,24 @@ double iso_survey_setup_cost(const iso_model *model)
 static void gather(iso_survey_reader *reader, const iso_site_batch *batch)
 {
     const iso_survey_plan *s = reader->survey;
-    const int count = function_count(batch->form.order), all = count * batch->form.components;
+    const int count = function_count(batch->form.order), components = batch->form.components;
     const int *unknowns = reader->gathered = s->unknowns + batch->unknowns;
-    const double *vector = reader->vector;
+    const double *vector = reader->vector, *weights = batch->form.weighted ? s->weights + batch->weights : NULL;
     double *restrict out = reader->coefficients;
-    if (batch->interleaved) {
-        for (int l = 0; l < count; l++) {
-            const double *triple = vector + unknowns[l];
-            out[l] = triple[0];
-            out[count + l] = triple[1];
-            out[2 * count + l] = triple[2];
-        }
-    } else {
-        for (int l = 0; l < all; l++)
-            out[l] = unknowns[l] < 0 ? 0 : vector[unknowns[l]];
-    }
-    for (int first = 0; batch->form.weighted && first < all; first += count)
+    for (int c = 0; c < components; c++, unknowns += count)
         for (int l = 0; l < count; l++)
-            out[first + l] *= s->weights[batch->weights + l];
+            out[l * components + c] = unknowns[l] < 0 ? 0 : vector[unknowns[l]] * (weights ? weights[l] : 1);
 }
 
 void iso_survey_read(iso_survey_reader *reader, size_t batch, double *rows)
 {
     const iso_survey_plan *s = reader->survey;
     const iso_site_batch *own = &s->batches[batch];
-    if (reader->gathered != s->unknowns + own->unknowns) gather(reader, own);
-    s->model->machine.kernels->sites(&own->form, s->data + own->tables, s->data + own->material, reader->coefficients,
-                                     rows);
+    const int *unknowns = s->unknowns + own->unknowns;
+    if (!own->interleaved && reader->gathered != unknowns) gather(reader, own);
+    s->model->machine.kernels->sites(&own->form, s->data + own->tables, s->data + own->material,
+                                     own->interleaved ? reader->vector : reader->coefficients,
+                                     own->interleaved ? unknowns : s->in_turn, rows);
 }
 
 void iso_survey_squares(const iso_survey_plan *s, const double *rows, double squares[ISO_SIZES][ISO_SITE_LANES])

@@ -28,6 +28,7 @@ typedef struct {
     iso_site_place *places; /* [batch][lane] */
     double *data, *weights;
     int *unknowns; /* [component][function] for each cell */
+    int in_turn[ISO_MAX_LOCAL]; /* the places of coefficients that a reader has gathered */
     double cost;   /* model nanoseconds to read one batch */
 } iso_survey_plan;
 
