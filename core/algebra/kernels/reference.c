@@ -152,8 +152,8 @@ static double site_sum(const int *order, const double *lane, const double *x, co
     return sum;
 }
 
-static void one_site(const iso_site_form *form, const double *lane, const double *elastic, const double *field, const int *places,
-                     double *out)
+static void one_site(const iso_site_form *form, const double *lane, const double *elastic, const double *field,
+                     const int *places, double *out)
 {
     enum { ROW = ISO_SITE_LANES };
     const int *order = form->order;
@@ -166,8 +166,7 @@ static void one_site(const iso_site_form *form, const double *lane, const double
         for (int x = 0; form->components > 1 && x < 3; x++) {
             gradient[c][x] = form->weighted ? scale[(1 + x) * ROW] * value : 0;
             for (int a = 0; a < ISO_MAX_DIM; a++)
-                gradient[c][x] +=
-                    factor * elastic[(3 * a + x) * ROW] * site_sum(order, lane, field + c, places, a);
+                gradient[c][x] += factor * elastic[(3 * a + x) * ROW] * site_sum(order, lane, field + c, places, a);
         }
     }
     for (int x = 0; form->components > 1 && x < 3; x++) {
@@ -178,8 +177,8 @@ static void one_site(const iso_site_form *form, const double *lane, const double
     }
 }
 
-static void sites(const iso_site_form *form, const double *tables, const double *material, const double *field, const int *places,
-                  double *out)
+static void sites(const iso_site_form *form, const double *tables, const double *material, const double *field,
+                  const int *places, double *out)
 {
     for (int lane = 0; lane < ISO_SITE_LANES; lane++)
         one_site(form, tables + lane, material + lane, field, places, out + lane);

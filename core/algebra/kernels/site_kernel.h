@@ -43,8 +43,8 @@ INLINE void contract_site(bool lone, int order, const int *orders, const site_ve
 }
 
 /* d[component] is what contract_site gives. Most cells of a part are quadratic, and have one point. */
-INLINE void contract_components(const iso_site_form *form, const site_vector *tables, const double *x, const int *places,
-                                site_vector d[][4])
+INLINE void contract_components(const iso_site_form *form, const site_vector *tables, const double *x,
+                                const int *places, site_vector d[][4])
 {
     static const int QUADRATIC[] = {3, 3, 3};
     const int *order = form->order;

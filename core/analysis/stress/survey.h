@@ -27,9 +27,9 @@ typedef struct {
     iso_site_batch *batches;
     iso_site_place *places; /* [batch][lane] */
     double *data, *weights;
-    int *unknowns; /* [component][function] for each cell */
+    int *unknowns;              /* [component][function] for each cell */
     int in_turn[ISO_MAX_LOCAL]; /* the places of coefficients that a reader has gathered */
-    double cost;   /* model nanoseconds to read one batch */
+    double cost;                /* model nanoseconds to read one batch */
 } iso_survey_plan;
 
 /* Release it even after a failure. */

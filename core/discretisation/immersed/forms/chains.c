@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-/* Beyond LONG_ENOUGH cells a chain saves little more, and beyond LONGEST its batch would be hard to fill. */
-enum { NONE = ISO_END_OF_CHAIN, LONG_ENOUGH = 6, LONGEST = 32 };
+/* The batch of a chain longer than LONGEST would be hard to fill. */
+enum { NONE = ISO_END_OF_CHAIN, UNCHOSEN = -1, LONGEST = 32 };
 
 /* For quadratics: whether the moments are those of a cross-section times those of an interval along the axis. */
 static bool is_prism(const double *moments, int axis)
@@ -46,7 +46,7 @@ static bool are_in_proportion(const iso_cell_term *a, const iso_cell_term *b)
 
 /* The chains that a term could be in. */
 typedef struct {
-    int next[3], length[3];
+    int next[3];
     bool follows[3];
 } options;
 
@@ -82,64 +82,37 @@ static bool find_options(const iso_grid_form *form, const bool *taken, const int
     return true;
 }
 
-/* Sets the lengths, and counts the links of each group. */
-static void measure_options(const iso_grid_form *form, options *all, double *links)
+/* Makes chains of the stretches of one line of options that are still free, and at least `least` long. */
+static void string_line(const iso_grid_form *form, const options *all, int head, int axis, int least,
+                        iso_chain_link *chains)
 {
-    for (size_t head = 0; head < form->term_count; head++)
-        for (int axis = 0; axis < 3; axis++) {
-            const iso_cell_term *term = &form->terms[head];
-            if (all[head].follows[axis]) continue;
-            int length = 0;
-            for (int t = (int)head; t != NONE; t = all[t].next[axis])
-                length++;
-            for (int t = (int)head; t != NONE; t = all[t].next[axis])
-                all[t].length[axis] = length;
-            links[iso_chain_group(term->gradients, term->sort, axis)] += length - 1;
-        }
-}
-
-/* Neighbours that chose differently would break each other's chains, so among axes that are good enough all take the
- * one that is best for their sort as a whole. */
-static int choose_group(const iso_cell_term *term, const options *o, const double *links)
-{
-    const int first = iso_chain_group(term->gradients, term->sort, 0);
-    int best = 0;
-    for (int axis = 1; axis < 3; axis++) {
-        const int gain = iso_min(o->length[axis], LONG_ENOUGH) - iso_min(o->length[best], LONG_ENOUGH);
-        if (gain > 0 || (gain == 0 && links[first + axis] > links[first + best])) best = axis;
-    }
-    return first + best;
-}
-
-/* Follows one line of options, and starts a new chain wherever the choice of the group changes. */
-static void string_line(const options *all, int head, int axis, iso_chain_link *chains)
-{
-    for (int t = head, start = NONE, last = NONE; t != NONE; last = t, t = all[t].next[axis]) {
-        if (chains[t].group % 3 != axis) {
-            start = NONE;
-            continue;
-        }
-        if (start == NONE || chains[start].length == LONGEST)
-            start = t;
-        else
-            chains[last].next = t;
-        chains[start].length++;
+    for (int start = head, end; start != NONE; start = end) {
+        int length = 0;
+        for (end = start; end != NONE && chains[end].group == UNCHOSEN && length < LONGEST; end = all[end].next[axis])
+            length++;
+        if (!length) end = all[start].next[axis];
+        if (length < least) continue;
+        const int group = iso_chain_group(form->terms[start].gradients, form->terms[start].sort, axis);
+        for (int t = start; t != end; t = all[t].next[axis])
+            chains[t] = (iso_chain_link){group, all[t].next[axis] == end ? NONE : all[t].next[axis], 0};
+        chains[start].length = length;
     }
 }
 
+/* Starting a chain costs about as much as a cell, so the longest are taken first. */
 iso_chain_link *iso_form_chains(const iso_grid_form *form, const bool *taken, const int *ends)
 {
     options *all = calloc(form->term_count + 1, sizeof *all);
     iso_chain_link *chains =
         all && find_options(form, taken, ends, all) ? calloc(form->term_count + 1, sizeof *chains) : NULL;
     if (!chains) goto done;
-    double links[ISO_CHAIN_GROUPS] = {0};
-    measure_options(form, all, links);
+    static const int LEAST[] = {16, 11, 8, 6, 4, 3, 2, 1};
     for (size_t t = 0; t < form->term_count; t++)
-        chains[t] = (iso_chain_link){choose_group(&form->terms[t], &all[t], links), NONE, 0};
-    for (size_t t = 0; t < form->term_count; t++)
+        chains[t] = (iso_chain_link){UNCHOSEN, NONE, 0};
+    for (const int *least = LEAST; least < LEAST + sizeof LEAST / sizeof *LEAST; least++)
         for (int axis = 0; axis < 3; axis++)
-            if (!taken[t] && !all[t].follows[axis]) string_line(all, (int)t, axis, chains);
+            for (size_t t = 0; t < form->term_count; t++)
+                if (!taken[t] && !all[t].follows[axis]) string_line(form, all, (int)t, axis, *least, chains);
 done:
     free(all);
     return chains;

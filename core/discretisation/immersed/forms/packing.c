@@ -78,7 +78,8 @@ static void pack_places(const packer *p, const iso_cell_term *term, int first_pl
         for (int j = 0; j < n; j++)
             for (int i = 0; i < n; i++)
                 places[((k * n + j) * n + i) * p->packing.lanes] =
-                    functions[k * stride[2] + j * stride[1] + i * stride[0]] - p->packing.first_function;
+                    (functions[k * stride[2] + j * stride[1] + i * stride[0]] - p->packing.first_function) *
+                    iso_buffer_stride(p->form->components);
 }
 
 /* `before` counts the cells of a lane in the earlier batches. */

@@ -92,7 +92,7 @@ static bool arrange_ties(const iso_grid_form *form, share *s)
         if (!holds(s, tie->piece)) continue;
         *weights++ = tie->weight;
         for (int k = 0; k < length; k++)
-            *places++ = tie->function[k] - s->first;
+            *places++ = (tie->function[k] - s->first) * iso_buffer_stride(form->components);
     }
     return true;
 }

@@ -32,7 +32,7 @@ static void find_places(const packer *p, int corner, int *places)
         const int cell = iso_min(z, length - 1);
         const int *functions = iso_piece_functions(p->form->basis, term_of(p, corner / IN_SECTION, cell)->piece);
         const int f = functions[iso_section_function(p->plan->axis, corner % IN_SECTION, z - cell)];
-        places[z] = f - p->packing.first_function;
+        places[z] = (f - p->packing.first_function) * iso_buffer_stride(3);
     }
     for (int z = length + 2; z < p->width; z++)
         places[z] = places[(z - length - 2) % (length + 2)];
@@ -48,7 +48,7 @@ static bool number_lines(packer *p, iso_slab *slab)
     for (int corner = 0; latest && places && corner < corners; corner++) {
         int *own = places + (size_t)slab->count * p->width;
         find_places(p, corner, own);
-        int *known = &latest[own[0]];
+        int *known = &latest[own[0] / iso_buffer_stride(3)];
         if (!*known || memcmp(own, places + (size_t)(*known - 1) * p->width, bytes) != 0) *known = ++slab->count;
         p->line_of[corner] = *known - 1;
     }
@@ -142,13 +142,39 @@ static void sum_row(const packer *p, int line, iso_slab *slab, double *row)
         for (int k = 0; k < IN_SECTION; k++) {
             const int other = p->line_of[corner - corner % IN_SECTION + k];
             const bool fresh = p->position[other] < first;
-            if (fresh) slab->neighbours[p->position[other] = end++] = other % slab->ring * 3 * slab->vectors;
+            if (fresh) slab->neighbours[p->position[other] = end++] = other % slab->ring * 3 * p->width;
             double *sum = row + (p->position[other] - first) * n;
             for (int i = 0; i < n; i++)
                 sum[i] = (fresh ? 0 : sum[i]) + *numbers++;
         }
     }
     slab->first_neighbour[line + 1] = end;
+}
+
+/* Whether nine whole columns surround the line. If so, its neighbours and their numbers are put in order. */
+static bool order_inner_row(const packer *p, int line, iso_slab *slab, double *row)
+{
+    enum { AROUND = ISO_DIAGONALS * ISO_DIAGONALS };
+    const int first = slab->first_neighbour[line], n = p->per_pair;
+    int source[AROUND], neighbours[AROUND];
+    unsigned seen = 0;
+    for (int corner = p->first_corner[line]; corner != NONE; corner = p->next_corner[corner]) {
+        const int own = corner % IN_SECTION;
+        if (!iso_term_is_whole(p->form, term_of(p, corner / IN_SECTION, 1)) || seen >> own & 1) return false;
+        seen |= 1U << own;
+        for (int k = 0; k < IN_SECTION; k++)
+            source[AROUND / 2 + (k / 3 - own / 3) * ISO_DIAGONALS + k % 3 - own % 3] =
+                p->position[p->line_of[corner - own + k]] - first;
+    }
+    if (seen + 1 != 1U << IN_SECTION || slab->first_neighbour[line + 1] - first != AROUND) return false;
+    double numbers[AROUND * ISO_SECTION_NUMBERS];
+    memcpy(neighbours, slab->neighbours + first, sizeof neighbours);
+    memcpy(numbers, row, (size_t)AROUND * n * sizeof *row);
+    for (int k = 0; k < AROUND; k++) {
+        slab->neighbours[first + k] = neighbours[source[k]];
+        memcpy(row + k * n, numbers + source[k] * n, (size_t)n * sizeof *row);
+    }
+    return true;
 }
 
 /* Most rows repeat an earlier one to the last bit. Sharing their numbers keeps the slab in the cache. */
@@ -160,10 +186,13 @@ static bool sum_rows(const packer *p, iso_slab *slab)
     slab->first_number = malloc((size_t)slab->count * sizeof *slab->first_number);
     slab->neighbours = malloc(most * sizeof *slab->neighbours);
     slab->numbers = malloc(most * p->per_pair * sizeof *slab->numbers);
-    if (!slab->first_neighbour || !slab->first_number || !slab->neighbours || !slab->numbers) return false;
+    slab->inner = malloc((size_t)slab->count * sizeof *slab->inner);
+    if (!slab->inner || !slab->first_neighbour || !slab->first_number || !slab->neighbours || !slab->numbers)
+        return false;
     for (int line = 0; line < slab->count; line++) {
         double *row = slab->numbers + used;
         sum_row(p, line, slab, row);
+        slab->inner[line] = order_inner_row(p, line, slab, row);
         const size_t size = (size_t)(slab->first_neighbour[line + 1] - slab->first_neighbour[line]) * p->per_pair;
         size_t *like = &remembered[iso_fingerprint(row, size, (size_t)p->per_pair) % REMEMBERED];
         if (*like + size > used || memcmp(slab->numbers + *like, row, size * sizeof *row) != 0) {
@@ -238,6 +267,7 @@ void iso_slab_release(iso_slab *slab)
 {
     free(slab->places);
     free(slab->first_neighbour);
+    free(slab->inner);
     free(slab->first_number);
     free(slab->neighbours);
     free(slab->numbers);

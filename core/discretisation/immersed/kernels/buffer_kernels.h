@@ -30,19 +30,25 @@ INLINE void scatter_scalar(vector v, const int *places, double *y)
         y[places[lane]] += v[lane];
 }
 
+/* The components at a place, three quarters as far into x as into the sums. */
+INLINE const double *triple_at(const double *x, ptrdiff_t place)
+{
+    return (const double *)((const char *)x + place * (3 * (ptrdiff_t)sizeof *x / 4));
+}
+
 /* Reads no fourth number, which the last function lacks. */
 INLINE void load_triple(const double *x, ptrdiff_t place, quad *out)
 {
 #if WIDTH == 8
-    *out = _mm256_maskz_loadu_pd(7, x + 3 * place);
+    *out = _mm256_maskz_loadu_pd(7, triple_at(x, place));
 #elif WIDTH == 4
-    *out = _mm256_maskload_pd(x + 3 * place, _mm256_set_epi64x(0, -1, -1, -1));
+    *out = _mm256_maskload_pd(triple_at(x, place), _mm256_set_epi64x(0, -1, -1, -1));
 #else
-    *out = (quad){x[3 * place], x[3 * place + 1], x[3 * place + 2]};
+    *out = (quad){triple_at(x, place)[0], triple_at(x, place)[1], triple_at(x, place)[2]};
 #endif
 }
 
-#define SUMS_AT(y, place) (((quad *)(y))[place])
+#define SUMS_AT(y, place) (*(quad *)((y) + (place)))
 
 /* The three components at a place for each lane. GCC makes twice the instructions of shuffles that change the width, so
  * the wide kernels name theirs. Lanes may share a place, so they add to it in turn. */
@@ -82,7 +88,7 @@ INLINE void scatter_triple(vector u, vector v, vector w, const int *places, doub
 #elif WIDTH == 4
 INLINE vector two_pairs(const double *x, const int *places)
 {
-    return _mm256_loadu2_m128d(x + 3 * (ptrdiff_t)places[2], x + 3 * (ptrdiff_t)places[0]);
+    return _mm256_loadu2_m128d(triple_at(x, places[2]), triple_at(x, places[0]));
 }
 
 INLINE void gather_triple(const double *x, const int *places, vector *u, vector *v, vector *w)
@@ -105,7 +111,7 @@ INLINE void scatter_triple(vector u, vector v, vector w, const int *places, doub
 #else
 INLINE void gather_triple(const double *x, const int *places, vector *u, vector *v, vector *w)
 {
-    const double *first = x + 3 * (ptrdiff_t)places[0], *second = x + 3 * (ptrdiff_t)places[1];
+    const double *first = triple_at(x, places[0]), *second = triple_at(x, places[1]);
     *u = (vector){first[0], second[0]};
     *v = (vector){first[1], second[1]};
     *w = (vector){first[2], second[2]};
@@ -115,7 +121,7 @@ INLINE void scatter_triple(vector u, vector v, vector w, const int *places, doub
 {
     UNROLL
     for (int lane = 0; lane < WIDTH; lane++) {
-        double *sums = y + 4 * (ptrdiff_t)places[lane];
+        double *sums = y + places[lane];
         *(vector *)sums += (vector){u[lane], v[lane]};
         sums[2] += w[lane];
     }
@@ -164,7 +170,7 @@ INLINE void tie_lines(int degree, int components, const iso_tie_lines *lines, co
         quad jump = {0};
         UNROLL
         for (int k = 0; k < degree + 2; k++) {
-            quad value = {x[places[k]]};
+            quad value = {components == 1 ? x[places[k]] : 0};
             if (components > 1) load_triple(x, places[k], &value);
             jump += iso_difference_weight(degree, k) * value;
         }

@@ -12,38 +12,43 @@
 
 /* A cell's weights come from memory in one burst, and then the processor computes for long. So the next cell's are
  * asked for meanwhile, a share with each slice of the first three polynomials that are weighed. */
-INLINE void NAME(announce)(const vector *weights, int turn, int slice)
+INLINE void NAME(announce)(const vector *weights, ptrdiff_t turn, int slice)
 {
     enum { TURNS = 3, LINE = 64, LINES = TABLE * sizeof(vector) / LINE / TURNS + 1 };
-    const char *table = (const char *)(weights + iso_cell_weights(DEGREE) + slice * TABLE);
+    const char *share = (const char *)(weights + iso_cell_weights(DEGREE) + slice * TABLE) + turn * LINES * LINE;
     if (turn >= TURNS) return;
     UNROLL_PLANE
     for (int k = 0; k < LINES; k++)
-        __builtin_prefetch(table + (turn * LINES + k) * LINE, 0, 2);
+        __builtin_prefetch(share + k * LINE, 0, 2);
 }
 
-/* Layer k of the product: what the inner slices give it, and the floor or the slice at infinity if it has one. */
-INLINE void NAME(finish_layer)(int k, extent wanted, const vector *table, vector inner[][PLANE], vector *layer)
+INLINE void NAME(store_layer)(extent wanted, const vector *sum, vector *layer)
 {
-    vector sum[PLANE];
-    UNROLL_PLANE
-    for (int i = 0; i < PLANE; i++) {
-        sum[i] = NOTHING;
-        UNROLL
-        for (int s = 0; s < INNER; s++)
-            sum[i] += __builtin_powi(iso_slice_height(DEGREE, s + 1), k) * inner[s][i];
-    }
-    if (table) weigh_slice(N, wanted, table, 1, layer, 0, sum);
     UNROLL_PLANE
     for (int i = 0; i < PLANE; i++)
         if (i / N < wanted.rows && i % N < wanted.columns) layer[i] = sum[i];
 }
 
-/* Multiplies one of the polynomials in some layers by the cell's mass matrix. A derivative lacks the highest power
- * along its axis, so a stress that meets no other needs fewer rows, columns or layers. */
+/* The transpose of at_height, for the inner slices. */
+INLINE void NAME(from_inner_slices)(vector inner[][PLANE], vector layers[][PLANE])
+{
+    UNROLL_PLANE
+    for (int i = 0; i < PLANE; i++) {
+        UNROLL
+        for (int k = 0; k < N; k++) {
+            layers[k][i] = NOTHING;
+            UNROLL
+            for (int s = 0; s < INNER; s++)
+                layers[k][i] += __builtin_powi(iso_slice_height(DEGREE, s + 1), k) * inner[s][i];
+        }
+    }
+}
+
+/* Multiplies a polynomial by the cell's mass matrix. A derivative lacks the highest power along its axis, so a stress
+ * that meets no other needs fewer rows, columns or layers. */
 INLINE void NAME(weigh)(extent wanted, int layers, const vector *weights, int turn, vector *v)
 {
-    vector inner[INNER + 1][PLANE];
+    vector inner[INNER][PLANE], out[N][PLANE];
 #pragma GCC unroll 2
     for (int s = 0; s < INNER; s++) {
         UNROLL_PLANE
@@ -52,22 +57,26 @@ INLINE void NAME(weigh)(extent wanted, int layers, const vector *weights, int tu
         NAME(announce)(weights, turn, s + 1);
         weigh_slice(N, wanted, weights + (s + 1) * TABLE, N, v, iso_slice_height(DEGREE, s + 1), inner[s]);
     }
+    NAME(from_inner_slices)(inner, out);
     UNROLL
     for (int k = 1; k < DEGREE; k++)
-        NAME(finish_layer)(k, wanted, NULL, inner, v + k * PLANE);
+        NAME(store_layer)(wanted, out[k], v + k * PLANE);
     NAME(announce)(weights, turn, 0);
-    NAME(finish_layer)(0, wanted, weights, inner, v);
+    weigh_slice(N, wanted, weights, 1, v, 0, out[0]);
+    NAME(store_layer)(wanted, out[0], v);
     NAME(announce)(weights, turn, INNER + 1);
-    if (layers == N) NAME(finish_layer)(DEGREE, wanted, weights + (INNER + 1) * TABLE, inner, v + DEGREE * PLANE);
+    if (layers < N) return;
+    weigh_slice(N, wanted, weights + (INNER + 1) * TABLE, 1, v + DEGREE * PLANE, 0, out[DEGREE]);
+    NAME(store_layer)(wanted, out[DEGREE], v + DEGREE * PLANE);
 }
 
-STAGE __attribute__((nonnull)) void NAME(weigh_all)(int layers, const vector *weights, int turn, vector *v)
+STAGE void NAME(weigh_all)(int layers, const vector *weights, int turn, vector *v)
 {
     NAME(weigh)((extent){N, N}, layers, weights, turn, v);
 }
 
 /* The stresses xx, yy and zz, or the three parts of a flux. */
-STAGE __attribute__((nonnull)) void NAME(weigh_normal)(const vector *weights, vector *stress)
+STAGE void NAME(weigh_normal)(const vector *weights, vector *stress)
 {
     if (DEGREE == 2) {
         NAME(weigh)((extent){N, N - 1}, N, weights, XX, stress + XX * CUBE);

@@ -2,8 +2,8 @@
  * plain twin is the product with the cells' matrices, in forms/entries.c.
  *
  * Each lane of a vector works along a chain of cells of its own, in which a cell shares all but one plane of its
- * functions with the one before. A place is the number of a function. The kernels read the vector x, and add to
- * aligned sums y, which for a vector field have a fourth, unused number for each function. */
+ * functions with the one before. The kernels read the vector x, and add to aligned sums y, which for a vector
+ * field have a fourth, unused number for each function. A function's place is its index in the sums. */
 #ifndef ISO_CELL_KERNELS_H
 #define ISO_CELL_KERNELS_H
 
@@ -90,7 +90,8 @@ typedef struct {
     int count, vectors; /* the lines, and the vectors that hold one */
     int reach, ring;    /* a line's neighbours are at most `reach` away, so the work space holds only `ring` lines */
     int *places;        /* [line][vector][lane]; those past a line's end meet only zeros in the bands */
-    int *first_neighbour, *neighbours; /* their places in the work space, in vectors */
+    int *first_neighbour, *neighbours; /* their places in the work space */
+    bool *inner;                       /* among whole columns alone; its neighbours then come as [y][x], five by five */
     size_t *first_number;
     double *numbers;
     double *bands; /* [vector][row - column + 2][band][lane], with a column in each lane */

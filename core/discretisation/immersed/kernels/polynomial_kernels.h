@@ -104,25 +104,39 @@ typedef struct {
     int rows, columns;
 } extent;
 
-/* Adds weights[j + j'][i + i'] slice[j'][i'] to sum[j][i], where the slice is that of some layers at a height. */
+/* Adds weight times slice[j'][i'] to sum[j][i] wherever j + j' and i + i' are the weight's powers, for some rows j'. */
+INLINE void spread_weight(int n, extent wanted, const vector *weights, int y_power, int x_power, int first_row,
+                          int rows, const vector *slice, vector *sum)
+{
+    const vector weight = load_once((const double *)(weights + y_power * (2 * n - 1) + x_power));
+    UNROLL
+    for (int row = 0; row < rows; row++) {
+        UNROLL
+        for (int column = 0; column < n; column++) {
+            const int j = y_power - first_row - row, i = x_power - column;
+            if (j >= 0 && j < wanted.rows && i >= 0 && i < wanted.columns)
+                sum[j * n + i] += weight * slice[row * n + column];
+        }
+    }
+}
+
+/* Adds weights[j + j'][i + i'] slice[j'][i'] to sum[j][i], where the slice is that of some layers at a height. As many
+ * of its rows as fit in the registers share each weight. */
 INLINE void weigh_slice(int n, extent wanted, const vector *weights, int layers, const vector *v, double height,
                         vector *sum)
 {
+    const int rows = WIDTH == 8 && n == 3 ? n : 1;
     UNROLL
-    for (int from = 0; from < n; from++) {
-        vector row[MOST_ALONG];
+    for (int first = 0; first < n; first += rows) {
+        vector slice[MOST_IN_PLANE];
+        UNROLL_PLANE
+        for (int i = 0; i < rows * n; i++)
+            slice[i] = at_height(n, layers, v + first * n + i, height);
         UNROLL
-        for (int i = 0; i < n; i++)
-            row[i] = at_height(n, layers, v + from * n + i, height);
-        UNROLL
-        for (int j = 0; j < wanted.rows; j++) {
+        for (int y_power = first; y_power < first + rows + wanted.rows - 1; y_power++) {
             UNROLL
-            for (int power = 0; power < wanted.columns + n - 1; power++) {
-                const vector weight = load_once((const double *)(weights + (j + from) * (2 * n - 1) + power));
-                UNROLL
-                for (int i = 0; i < wanted.columns; i++)
-                    if (i <= power && power - i < n) sum[j * n + i] += weight * row[power - i];
-            }
+            for (int x_power = 0; x_power < wanted.columns + n - 1; x_power++)
+                spread_weight(n, wanted, weights, y_power, x_power, first, rows, slice, sum);
         }
         __asm__("" ::: "memory"); /* or the weights are kept for their next use, and spill */
     }
