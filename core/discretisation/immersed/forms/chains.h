@@ -22,6 +22,7 @@ iso_chain_link *iso_form_chains(const iso_grid_form *form, const bool *taken, co
 /* The terms on a range of pieces, for places that count from some function. */
 typedef struct {
     int first_piece, end_piece, first_function, lanes;
+    bool uncached; /* as in iso_cell_batches */
 } iso_packing;
 
 /* False means no memory. Release the batches even then. */

@@ -111,7 +111,7 @@ static bool pack_batches(const packer *p, const chain *chains, size_t count, iso
     for (size_t k = 0; k < count; k += lanes)
         cells += (size_t)chains[k].length;
     b->lengths = malloc(b->count * sizeof *b->lengths);
-    b->places = calloc((cells + b->count * b->degree) * plane, sizeof *b->places);
+    b->places = calloc((cells + b->count * b->degree + 1) * plane, sizeof *b->places);
     b->scales = iso_doubles((cut ? b->count : cells) * ISO_CELL_SCALES * lanes);
     b->weights =
         iso_doubles(cut * (cells * iso_cell_weights(b->degree) + b->count * iso_slice_weights(b->degree)) * lanes);
@@ -142,8 +142,12 @@ bool iso_pack_chains(const iso_grid_form *form, const iso_chain_link *chains, is
                      iso_cell_batches *out)
 {
     const iso_grid_basis *basis = form->basis;
-    *out = (iso_cell_batches){basis->degree, form->components, .axis = group % 3, .sort = group / 3 % ISO_CELL_SORTS,
-                              .gradients = group / 3 / ISO_CELL_SORTS};
+    *out = (iso_cell_batches){basis->degree,
+                              form->components,
+                              .axis = group % 3,
+                              .sort = group / 3 % ISO_CELL_SORTS,
+                              .gradients = group / 3 / ISO_CELL_SORTS,
+                              .uncached = packing.uncached};
     packer p = {form, chains, packing, out, .rule = slice_rule(basis->degree)};
     for (int a = 0; a < 3; a++) {
         p.function_stride[a] = iso_local_stride(basis, (out->axis + 1 + a) % 3);

@@ -104,7 +104,9 @@ static size_t buffer_length(const iso_grid_form *form, const share *s)
 
 static iso_packing packing_of(const iso_form_product *p, const share *s)
 {
-    return (iso_packing){s->first_piece, s->end_piece, s->first, p->kernels->lanes};
+    enum { CACHED_FUNCTIONS = 16000 };
+    return (iso_packing){s->first_piece, s->end_piece, s->first, p->kernels->lanes,
+                         s->end - s->first > CACHED_FUNCTIONS};
 }
 
 typedef struct {

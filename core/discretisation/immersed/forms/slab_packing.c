@@ -243,7 +243,8 @@ bool iso_pack_slab(const iso_grid_form *form, const iso_slab_plan *plan, iso_pac
     const iso_polynomials splines[] = {iso_spline_polynomials(2, false), iso_spline_polynomials(2, true)};
     const size_t corners = (size_t)plan->count * IN_SECTION;
     packer p = {form, plan, packing, .matter = &form->terms[plan->terms[0]]};
-    *out = (iso_slab){plan->axis, p.matter->gradients, .vectors = iso_slab_vectors(plan->length, packing.lanes)};
+    *out = (iso_slab){plan->axis, p.matter->gradients, packing.uncached,
+                      .vectors = iso_slab_vectors(plan->length, packing.lanes)};
     p.width = out->vectors * packing.lanes;
     p.per_pair = out->gradients ? ISO_SECTION_NUMBERS : 1;
     for (int k = 0; k < 4; k++)

@@ -128,6 +128,16 @@ INLINE void scatter_triple(vector u, vector v, vector w, const int *places, doub
 }
 #endif
 
+/* Asks for the components and the sums at some places, which the processor could not foresee. */
+INLINE void announce_triples(int count, const int *places, const double *x, const double *y)
+{
+    UNROLL
+    for (int k = 0; k < count; k++) {
+        __builtin_prefetch(triple_at(x, places[k]), 0, 2);
+        __builtin_prefetch(y + places[k], 0, 2);
+    }
+}
+
 /* A plane holds `count` functions for each of the kernels' components in turn. This one has the grid's component c. */
 INLINE vector *component_in(vector *plane, int count, int axis, int c)
 {
@@ -135,7 +145,8 @@ INLINE vector *component_in(vector *plane, int count, int axis, int c)
     return plane + count * (own < 3 ? own : own - 3);
 }
 
-INLINE void gather_plane(int count, const iso_cell_batches *b, const double *x, const int *places, vector *plane)
+INLINE void gather_plane(int count, const iso_cell_batches *b, const double *x, const double *y, const int *places,
+                         vector *plane)
 {
     vector *const out[] = {component_in(plane, count, b->axis, 0), component_in(plane, count, b->axis, 1),
                            component_in(plane, count, b->axis, 2)};
@@ -144,6 +155,7 @@ INLINE void gather_plane(int count, const iso_cell_batches *b, const double *x, 
             plane[k] = gather_scalar(x, places + k * WIDTH);
         return;
     }
+    if (b->uncached) announce_triples(count * WIDTH, places + count * WIDTH, x, y);
     UNROLL_PLANE
     for (int k = 0; k < count; k++)
         gather_triple(x, places + k * WIDTH, out[0] + k, out[1] + k, out[2] + k);

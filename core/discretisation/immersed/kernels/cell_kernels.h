@@ -147,9 +147,10 @@ STAGE void NAME(elastic)(const NAME(cell) * cell, vector *u)
         take_divergence(N, stress, STRESS_ROWS[c], u + c * CUBE);
 }
 
-STAGE void NAME(read_plane)(const iso_cell_batches *b, const double *x, const int *places, vector *plane)
+STAGE void NAME(read_plane)(const iso_cell_batches *b, const double *x, const double *y, const int *places,
+                            vector *plane)
 {
-    gather_plane(PLANE, b, x, places, plane);
+    gather_plane(PLANE, b, x, y, places, plane);
 }
 
 STAGE void NAME(write_plane)(const iso_cell_batches *b, vector *plane, const int *places, double *y)
@@ -230,13 +231,13 @@ INLINE void NAME(chain)(const iso_cell_batches *b, int length, const int *places
     for (int k = 0; k < N; k++)
         planes[k] = store[k];
     for (int k = 0; k < DEGREE; k++) {
-        NAME(read_plane)(b, x, places + k * PLANE * WIDTH, planes[k]);
+        NAME(read_plane)(b, x, y, places + k * PLANE * WIDTH, planes[k]);
         for (int c = 0; c < b->components; c++)
             NAME(take_plane)(b, cell.scales + c, planes[k] + c * PLANE, (vector[PLANE]){{0}});
     }
     for (int at = 0; at < length + CEILING; at++, places += PLANE * WIDTH) {
         cell.beyond = at == length;
-        if (!cell.beyond) NAME(read_plane)(b, x, places + DEGREE * PLANE * WIDTH, planes[DEGREE]);
+        if (!cell.beyond) NAME(read_plane)(b, x, y, places + DEGREE * PLANE * WIDTH, planes[DEGREE]);
         NAME(open_cell)(b, cell.scales, planes, u);
         if (SORT == ISO_CUT_CELL && !b->gradients)
             NAME(mass)(b->components, &cell, u);

@@ -44,9 +44,10 @@ typedef struct {
     int degree, components, axis;
     iso_cell_sort sort;
     bool gradients; /* the stiffness, with the scales mu and lambda; else the mass, with a scale for each component */
+    bool uncached;  /* x and y are too long for a core's own cache */
     size_t count;
     int *lengths;    /* in cells; a chain that is shorter than its batch goes on with zeros */
-    int *places;     /* [batch][length + degree planes][y][x][lane] */
+    int *places;     /* [batch][length + degree planes][y][x][lane], and a spare plane */
     double *scales;  /* [batch][cell][scale][lane]; a chain of cut cells has one set for all */
     double *weights; /* of cut cells: [batch][slice][y][x][lane], ending with the last ceiling */
 } iso_cell_batches;
@@ -86,7 +87,7 @@ enum { ISO_DIAGONALS = 5, ISO_LONGEST_LINE = 32 };
 /* Lines of quadratic functions with three components, side by side along the kernels' z. */
 typedef struct {
     int axis;
-    bool gradients;
+    bool gradients, uncached;
     int count, vectors; /* the lines, and the vectors that hold one */
     int reach, ring;    /* a line's neighbours are at most `reach` away, so the work space holds only `ring` lines */
     int *places;        /* [line][vector][lane]; those past a line's end meet only zeros in the bands */

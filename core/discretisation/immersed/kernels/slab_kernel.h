@@ -166,6 +166,7 @@ INLINE vector add_diagonals(diagonal_sums *sums, int c)
 
 KERNEL void slab_product(const iso_slab *given, const double *x, double *y, double *work)
 {
+    enum { LEAD = 4 }; /* lines */
     const iso_slab slab = *given;
     const int own[] = {(2 - slab.axis) % 3, (3 - slab.axis) % 3,
                        (4 - slab.axis) % 3}; /* each of the grid's components */
@@ -179,6 +180,8 @@ KERNEL void slab_product(const iso_slab *given, const double *x, double *y, doub
         for (int k = 0; line + slab.reach < slab.count && k < slab.vectors; k++, into += 3)
             gather_triple(x, slab.places + (line + slab.reach) * width + k * WIDTH, into + own[0], into + own[1],
                           into + own[2]);
+        if (slab.uncached && line + slab.reach + LEAD < slab.count)
+            announce_triples((int)width, slab.places + (line + slab.reach + LEAD) * width, x, y);
         if (line < 0) continue;
         weigh_line(&slab, line, ring, sums + 1);
         for (int k = 0; k < slab.vectors; k++)

@@ -42,7 +42,7 @@ KERNEL void whole_mass_chain(const iso_cell_batches *b, int length, const int *p
 {
     vector planes[3][IN_LAYER], complete[IN_LAYER], sums[2 * IN_LAYER] = {{0}};
     for (int k = 0; k < length + 2; k++, places += IN_PLANE * WIDTH) {
-        gather_plane(IN_PLANE, b, x, places, planes[k % 3]);
+        gather_plane(IN_PLANE, b, x, y, places, planes[k % 3]);
         if (k < 2) continue;
         for (int c = 0, at = 0; c < b->components; c++, at += IN_PLANE)
             advance_whole_mass(scales[c] * (1 / 120. / 120 / 120), planes[(k - 2) % 3] + at, planes[(k - 1) % 3] + at,
