@@ -1,19 +1,17 @@
 /* "end_time": "auto": until the loads stop changing, and then long enough to see the body ring. */
 #include "api/job/sections.h"
 
-#include <ctype.h>
 #include <math.h>
-#include <string.h>
 
 /* The largest response comes within a period or so of the load's end; two more show how it decays. After a slow load
  * that is too short to see on a plot, so the run also goes on for a share of the load's length. */
 static const double periods_after = 3, share_after = 0.25;
 
+/* The expression has been checked, so only t can be unknown in it. */
 static bool mentions_time(const char *expression)
 {
-    for (const char *c = expression ? strchr(expression, 't') : NULL; c; c = strchr(c + 1, 't'))
-        if ((c == expression || !isalnum((unsigned char)c[-1])) && !isalnum((unsigned char)c[1])) return true;
-    return false;
+    iso_error ignored;
+    return expression && iso_expression_check(expression, "x y z", &ignored) != ISO_OK;
 }
 
 /* When a load last changes. A formula in t may never stop. */

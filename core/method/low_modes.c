@@ -1,10 +1,10 @@
 /* The lowest modes of a method, each search starting from the last. What a method finds stays with it, so no method's
  * numbers depend on which others ran before. */
+#include "core/algebra/operators/conjugate.h"
 #include "core/method/method.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_STATIC_TURNS = 500 };
 
@@ -146,42 +146,37 @@ void iso_low_modes_release(iso_low_modes *low)
     low->fidelity = NULL;
 }
 
-/* Conjugate gradients. Returns false if they do not converge. */
-static bool descend(iso_pencil *p, iso_solver *inverse, const iso_modes *without, double tolerance, double *work,
-                    double *x)
+/* K, away from some modes. */
+typedef struct {
+    iso_pencil *pencil;
+    iso_solver *inverse;
+    const iso_modes *without;
+} statics;
+
+static void apply_stiffness(const void *context, const double *x, double *y)
 {
-    const size_t n = p->n, pitch = iso_pitch(n);
-    double *r = work, *z = r + pitch, *direction = z + pitch, *image = direction + pitch;
-    double energy = 0, before = INFINITY;
-    memset(x, 0, n * sizeof *x);
-    for (int turn = 0; turn < MOST_STATIC_TURNS; turn++) {
-        iso_modes_remove_dual(without, r);
-        if (!inverse->solve(inverse, r, z)) return false;
-        iso_modes_remove(without, z);
-        const double size = iso_dot(n, r, z); /* about the energy of the error */
-        if (size <= tolerance * tolerance * energy) return true;
-        iso_scale(n, size / before, direction);
-        iso_add(n, 1, z, direction);
-        iso_pencil_stiffness(p, direction, image);
-        const double step = size / iso_dot(n, direction, image);
-        if (!(step > 0)) return false;
-        iso_add(n, step, direction, x);
-        iso_add(n, -step, image, r);
-        energy += step * size;
-        before = size;
-    }
-    return false;
+    iso_pencil_stiffness(((const statics *)context)->pencil, x, y);
+}
+
+static bool invert_roughly(const void *context, double *r, double *z)
+{
+    const statics *s = context;
+    iso_modes_remove_dual(s->without, r);
+    const bool solved = s->inverse->solve(s->inverse, r, z);
+    iso_modes_remove(s->without, z);
+    return solved;
 }
 
 iso_status iso_method_static_solve(iso_method *m, const iso_modes *without, const double *f, double tolerance,
                                    double *x, iso_error *err)
 {
-    iso_solver *inverse;
-    double *work = iso_doubles(4 * iso_pitch(m->pencil.n));
-    iso_status status = work ? iso_eigen_inverse(&m->pencil, iso_max(without->count, 1), &inverse, err)
+    statics s = {&m->pencil, NULL, without};
+    double *work = iso_doubles(ISO_CONJUGATE_VECTORS * iso_pitch(m->pencil.n));
+    const iso_conjugate_problem problem = {m->pencil.machine, m->pencil.n,       &s,  apply_stiffness, invert_roughly,
+                                           tolerance,         MOST_STATIC_TURNS, work};
+    iso_status status = work ? iso_eigen_inverse(&m->pencil, iso_max(without->count, 1), &s.inverse, err)
                              : iso_no_memory(err, "a static solve");
-    if (status == ISO_OK &&
-        !descend(&m->pencil, inverse, without, tolerance, memcpy(work, f, m->pencil.n * sizeof *f), x))
+    if (status == ISO_OK && !iso_conjugate_gradients(&problem, f, x))
         status = iso_fail(err, ISO_ENUMERIC, "", "a static solve does not converge");
     free(work);
     return status;

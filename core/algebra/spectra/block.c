@@ -107,12 +107,10 @@ static int extend(iteration *it, int added, bool exactly)
     return added;
 }
 
-/* The lowest `width` eigenvectors of S'KS, as the first columns of small[0]. They come from the inverse pencil
- * (I, S'KS + shift), whose round-off is that of the low values even if a direction lives on a sliver and is very stiff.
- */
+/* The lowest `width` eigenvectors of S'KS, as the first columns of small[0]. A shift makes it definite. */
 static bool solve_small(iteration *it, int size)
 {
-    double *identity = it->small[1], *shifted = it->small[2], *inverse = it->small[0] + (size_t)size * it->width;
+    double *identity = it->small[1], *shifted = it->small[0];
     double shift = 1e-12 * it->pencil->typical;
     for (int k = 0; k < it->width; k++)
         shift = fmax(shift, fmin(*ritz_at(it, k, k), it->pencil->typical));
@@ -122,12 +120,7 @@ static bool solve_small(iteration *it, int size)
             shifted[j * size + i] = *ritz_at(it, i, j) + (i == j) * shift;
         }
     }
-    if (LAPACKE_dsygvd(LAPACK_COL_MAJOR, 1, 'V', 'L', size, identity, size, shifted, size, inverse)) return false;
-    for (int k = 0; k < it->width; k++) {
-        double *z = memcpy(it->small[0] + (size_t)k * size, identity + (size_t)(size - 1 - k) * size, size * sizeof *z);
-        iso_scale(size, 1 / sqrt(iso_dot(size, z, z)), z);
-    }
-    return true;
+    return iso_eigen_projected(size, it->width, shifted, identity, it->small[2]);
 }
 
 /* Appends to small[0] an orthonormal basis of how the active pairs have left the old X. Returns its columns in all. */

@@ -152,3 +152,14 @@ done:
     free(vectors);
     return status;
 }
+
+bool iso_eigen_projected(int size, int count, double *stiffness, double *mass, double *values)
+{
+    if (LAPACKE_dsygvd(LAPACK_COL_MAJOR, 1, 'V', 'L', size, mass, size, stiffness, size, values)) return false;
+    for (int k = 0; k < count; k++) {
+        double *z = memcpy(stiffness + (size_t)k * size, mass + (size_t)(size - 1 - k) * size, size * sizeof *z);
+        values[k] = 1 / iso_dot(size, z, z); /* z'Kz is 1 */
+        iso_scale(size, sqrt(values[k]), z);
+    }
+    return true;
+}

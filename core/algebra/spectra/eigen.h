@@ -39,6 +39,11 @@ static inline double iso_dense_memory(double n, bool vectors)
 bool iso_eigen_is_small(const iso_pencil *p, int count);
 bool iso_eigen_size_is_small(double n, double count);
 iso_status iso_eigen_dense_modes(iso_pencil *p, int count, bool highest, iso_modes *modes, iso_error *err);
+/* The lowest `count` eigenpairs of a stiffness on a basis that is orthonormal in the mass. They come from the inverse
+ * pencil, whose round-off is that of the low values however stiff one direction is. The vectors, of unit length, take
+ * the place of the stiffness, and the mass is spoilt. `values` has room for `size`. False means a singular stiffness.
+ */
+bool iso_eigen_projected(int size, int count, double *stiffness, double *mass, double *values);
 /* Whether LAPACK should take over from a search that ended so, as one that reaches into a null space does. */
 bool iso_eigen_falls_back(const iso_pencil *p, iso_status status);
 

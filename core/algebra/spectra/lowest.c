@@ -1,5 +1,6 @@
 /* The low end of a spectrum, by the cheapest of three ways: shift-invert about a point just below zero, so that free
  * bodies work; the block iteration, with that factor or a multigrid cycle; or Lanczos on the mirrored spectrum. */
+#include "core/algebra/operators/conjugate.h"
 #include "core/algebra/sparse/sparse.h"
 #include "core/algebra/spectra/block.h"
 #include "core/algebra/spectra/krylov.h"
@@ -10,6 +11,7 @@
 #include <string.h>
 
 enum { MOST_INNER_ITERATIONS = 2000 };
+static const double INNER_TOLERANCE = 1e-12;
 
 /* Solves with the corrected K + shift P, by conjugate gradients on the factor of the uncorrected one. The two differ
  * only in the deflated modes, so it takes few iterations. */
@@ -20,28 +22,28 @@ typedef struct {
     double shift, *work;
 } corrected_solver;
 
+static void apply_shifted(const void *solver, const double *x, double *y)
+{
+    const corrected_solver *s = solver;
+    double *inertia = s->work + ISO_CONJUGATE_VECTORS * iso_pitch(s->pencil->n);
+    iso_pencil_stiffness(s->pencil, x, y);
+    iso_pencil_mass(s->pencil, x, inertia);
+    iso_add(s->pencil->n, s->shift, inertia, y);
+}
+
+static bool solve_uncorrected(const void *solver, double *r, double *z)
+{
+    iso_solver *factor = ((const corrected_solver *)solver)->factor;
+    return factor->solve(factor, r, z);
+}
+
 static bool solve_corrected(iso_solver *self, const double *b, double *x)
 {
     const corrected_solver *s = (corrected_solver *)self;
-    const size_t n = s->pencil->n;
-    double *r = memcpy(s->work, b, n * sizeof *b), *z = r + n, *direction = z + n, *image = direction + n;
-    memset(x, 0, n * sizeof *x);
-    if (!s->factor->solve(s->factor, r, direction)) return false;
-    double size = iso_dot(n, r, direction);
-    const double goal = 1e-24 * size;
-    for (int iteration = 0; size > goal && iteration < MOST_INNER_ITERATIONS; iteration++) {
-        iso_pencil_stiffness(s->pencil, direction, image);
-        iso_pencil_mass(s->pencil, direction, z);
-        iso_add(n, s->shift, z, image);
-        const double step = size / iso_dot(n, direction, image), before = size;
-        iso_add(n, step, direction, x);
-        iso_add(n, -step, image, r);
-        if (!s->factor->solve(s->factor, r, z)) return false;
-        size = iso_dot(n, r, z);
-        iso_scale(n, size / before, direction);
-        iso_add(n, 1, z, direction);
-    }
-    return size <= goal;
+    const iso_conjugate_problem problem = {
+        s->pencil->machine, s->pencil->n,          s,      apply_shifted, solve_uncorrected,
+        INNER_TOLERANCE,    MOST_INNER_ITERATIONS, s->work};
+    return iso_conjugate_gradients(&problem, b, x);
 }
 
 /* Where the k-th eigenvalue would lie in a compact body, by Weyl's law. */
@@ -80,7 +82,8 @@ static iso_status by_shift_invert(iso_pencil *p, int count, double tolerance, is
     s.factor = p->shifted.factor;
     s.shift = p->shifted.shift;
     const bool inexact = p->correction || p->shifted.foreign;
-    if (status == ISO_OK && inexact && !(s.work = iso_doubles(4 * p->n))) status = iso_no_memory(err, "a spectrum");
+    if (status == ISO_OK && inexact && !(s.work = iso_doubles((ISO_CONJUGATE_VECTORS + 1) * iso_pitch(p->n))))
+        status = iso_no_memory(err, "a spectrum");
     iso_krylov k = {.pencil = p, .inverse = inexact ? &s.base : s.factor, .found = modes};
     if (status == ISO_OK) status = iso_krylov_largest(&k, count, tolerance, false, err);
     /* A slender body has eigenvalues below the shift, which magnifies their error. */

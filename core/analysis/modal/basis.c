@@ -3,7 +3,6 @@
 #include "core/algebra/spectra/columns.h"
 #include "core/analysis/loads/damping.h"
 
-#include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -98,20 +97,6 @@ static void append(iso_modes *shapes, iso_pencil *p, const double *vector)
     shapes->count++;
 }
 
-/* Replaces `mass` by the eigenvectors of (stiffness, mass), ascending and of unit mass. They come from the inverse
- * pencil, whose round-off is that of the low values however stiff a residual vector is. */
-static bool solve_small(int size, double *stiffness, double *mass, double *values)
-{
-    if (LAPACKE_dsygvd(LAPACK_COL_MAJOR, 1, 'V', 'L', size, mass, size, stiffness, size, values)) return false;
-    memcpy(stiffness, mass, (size_t)size * size * sizeof *mass);
-    for (int k = 0; k < size; k++) {
-        double *z = memcpy(mass + (size_t)k * size, stiffness + (size_t)(size - 1 - k) * size, size * sizeof *z);
-        values[k] = 1 / iso_dot(size, z, z); /* z'Kz is 1, and the basis is orthonormal */
-        iso_scale(size, sqrt(values[k]), z);
-    }
-    return true;
-}
-
 /* Rayleigh and Ritz, on all but the rigid shapes. */
 static iso_status decouple(iso_modal_basis *b, iso_pencil *p, iso_error *err)
 {
@@ -127,13 +112,13 @@ static iso_status decouple(iso_modal_basis *b, iso_pencil *p, iso_error *err)
     iso_pencil_stiffnesses(p, size, u, images, shapes->pitch);
     iso_columns_gram(&columns, u, size, images, size, stiffness);
     iso_columns_gram(&columns, u, size, v, size, mass);
-    if (!solve_small(size, stiffness, mass, shapes->values + b->rigid)) {
+    if (!iso_eigen_projected(size, size, stiffness, mass, shapes->values + b->rigid)) {
         status = iso_fail(err, ISO_ENUMERIC, "/integrator",
                           "the modes and the static responses are dependent in double precision; use \"central\"");
         goto done;
     }
-    iso_columns_transform(&columns, u, size, mass, size);
-    iso_columns_transform(&columns, v, size, mass, size);
+    iso_columns_transform(&columns, u, size, stiffness, size);
+    iso_columns_transform(&columns, v, size, stiffness, size);
 done:
     iso_columns_release(&columns);
     free(images);

@@ -3,7 +3,6 @@
 #include "core/geometry/solid/throat.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* A gap is examined in a few passes over all the triangles. Beyond this product of the two, only some gaps are. */
 static const double MOST_WORK = 3e6, LEAST_GAPS = 32;
@@ -17,22 +16,10 @@ typedef struct {
 } wall;
 
 /* Its length is twice the area, in local coordinates. */
-static void normal_of(const iso_fragments *all, const iso_fragment *fragment, double *normal)
-{
-    const iso_corner *corners = all->corners + fragment->first_corner;
-    memset(normal, 0, 3 * sizeof *normal);
-    for (int k = 0, last = fragment->corner_count - 1; k < fragment->corner_count; last = k++) {
-        double cross[3];
-        iso_vec_cross(corners[last].at, corners[k].at, cross);
-        iso_add(3, 1, cross, normal);
-    }
-}
-
 static void middle_of(const iso_pieces *pieces, const iso_fragment *fragment, double *x)
 {
-    double local[3] = {0};
-    for (int k = 0; k < fragment->corner_count; k++)
-        iso_add(3, 1.0 / fragment->corner_count, pieces->fragments.corners[fragment->first_corner + k].at, local);
+    double local[3];
+    iso_fragment_middle(&pieces->fragments, fragment, local);
     iso_grid_point(&pieces->grid, fragment->cell, local, x);
 }
 
@@ -42,7 +29,7 @@ static void find_walls(const iso_pieces *pieces, wall (*pairs)[2])
     for (const iso_fragment *f = all->items; f < all->items + all->count; f++) {
         if (f->piece < 0 || pieces->items[f->piece].cut == ISO_WHOLE) continue;
         double normal[3];
-        normal_of(all, f, normal);
+        iso_fragment_normal(all, f, normal);
         int axis = fabs(normal[1]) > fabs(normal[0]);
         if (fabs(normal[2]) > fabs(normal[axis])) axis = 2;
         wall *own = &pairs[3 * (size_t)pieces->items[f->piece].cut + axis][normal[axis] > 0];
@@ -56,7 +43,7 @@ static bool is_gap(const iso_pieces *pieces, const wall *pair)
     if (!pair[0].fragment || !pair[1].fragment) return false;
     double normal[2][3], x[2][3];
     for (int k = 0; k < 2; k++) {
-        normal_of(&pieces->fragments, pair[k].fragment, normal[k]);
+        iso_fragment_normal(&pieces->fragments, pair[k].fragment, normal[k]);
         middle_of(pieces, pair[k].fragment, x[k]);
     }
     iso_add(3, -1, x[0], x[1]);

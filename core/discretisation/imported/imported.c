@@ -216,11 +216,13 @@ static iso_status build_with_padded_mass(iso_model *m, const iso_matrix *stiffne
     padded.start = calloc(padded.n + 1, sizeof *padded.start);
     padded.cleared = calloc(padded.n, sizeof *padded.cleared);
     iso_status status = padded.start && padded.cleared ? ISO_OK : iso_no_memory(err, "the matrices");
-    for (size_t j = 0; status == ISO_OK && j < padded.n; j++) {
+    if (status != ISO_OK) goto done;
+    for (size_t j = 0; j < padded.n; j++) {
         padded.start[j + 1] = mass->start[j < mass->n ? j + 1 : mass->n];
         padded.cleared[j] = j < mass->n && mass->cleared && mass->cleared[j];
     }
-    if (status == ISO_OK) status = build(m, stiffness, &padded, shape, dim, err);
+    status = build(m, stiffness, &padded, shape, dim, err);
+done:
     free(padded.start);
     free(padded.cleared);
     return status;

@@ -1,11 +1,11 @@
 #include "core/method/masses/corrected.h"
 
+#include "core/algebra/operators/conjugate.h"
 #include "core/algebra/sparse/local.h"
 #include "core/base/numbers.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_ITERATIONS = 60 };         /* P^-1 D has a condition of at most 5, and needs about 35 */
 static const double TOLERANCE = 1e-15; /* of a product with P, relative to it */
@@ -23,7 +23,7 @@ typedef struct {
     iso_solver *block;
     double *held_right, *held_solution;
 
-    double *work; /* four vectors for a product with P */
+    double *work; /* for a product with P */
 } corrected;
 
 typedef struct {
@@ -72,25 +72,23 @@ static void apply_lumped(const corrected *p, const double *x, double *y)
     if (p->ballast) iso_local_add(p->ballast, x, y);
 }
 
+static void apply_inverse(const void *p, const double *x, double *y)
+{
+    invert(p, x, y);
+}
+
+static bool precondition(const void *p, double *r, double *z)
+{
+    apply_lumped(p, r, z);
+    return true;
+}
+
 /* Solves P^-1 y = x by conjugate gradients, preconditioned by D. The residual x - P^-1 y is left in p->work. */
 static void iterate(const corrected *p, const double *x, double *y, int most)
 {
-    const size_t n = p->base.n, pitch = iso_pitch(n);
-    double *r = memcpy(p->work, x, n * sizeof *x), *z = r + pitch, *direction = z + pitch, *image = direction + pitch;
-    memset(y, 0, n * sizeof *y);
-    apply_lumped(p, r, direction);
-    double size = iso_dot(n, r, direction);
-    const double goal = TOLERANCE * TOLERANCE * size;
-    for (int iteration = 0; size > goal && iteration < most; iteration++) {
-        invert(p, direction, image);
-        const double step = size / iso_dot(n, direction, image), before = size;
-        iso_add(n, step, direction, y);
-        iso_add(n, -step, image, r);
-        apply_lumped(p, r, z);
-        size = iso_dot(n, r, z);
-        p->base.machine->kernels->combine((iso_rows){z, (ptrdiff_t)pitch, 2}, (double[]){1, size / before}, n,
-                                          direction, false);
-    }
+    iso_conjugate_gradients(
+        &(iso_conjugate_problem){p->base.machine, p->base.n, p, apply_inverse, precondition, TOLERANCE, most, p->work},
+        x, y);
 }
 
 static void apply(iso_operator *self, const double *x, double *y)
@@ -217,7 +215,7 @@ static iso_status prepare(corrected *p, iso_error *err)
     if (p->ballast) p->held_count = iso_local_unknowns(p->ballast, &p->held);
     p->inverse = iso_doubles(n);
     p->image = iso_doubles(p->corrections ? n : 0);
-    p->work = iso_doubles(p->corrections ? 4 * iso_pitch(n) : 0);
+    p->work = iso_doubles(p->corrections ? ISO_CONJUGATE_VECTORS * iso_pitch(n) : 0);
     p->held_right = iso_doubles(p->held_count);
     p->held_solution = iso_doubles(p->held_count);
     if (!p->inverse || !p->image || !p->work || !p->held_right || !p->held_solution)

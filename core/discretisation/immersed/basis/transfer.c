@@ -13,13 +13,8 @@ static const double NO_WEIGHT = 1e-9; /* what round-off leaves of a weight that 
 /* The squared area of a fragment, times four. */
 static double size_of(const iso_fragments *all, const iso_fragment *fragment)
 {
-    const iso_corner *corners = all->corners + fragment->first_corner;
-    double normal[3] = {0}, cross[3];
-    for (int k = 0, last = fragment->corner_count - 1; k < fragment->corner_count; last = k++) {
-        iso_vec_cross(corners[last].at, corners[k].at, cross);
-        for (int a = 0; a < 3; a++)
-            normal[a] += cross[a];
-    }
+    double normal[3];
+    iso_fragment_normal(all, fragment, normal);
     return iso_vec_dot(normal, normal);
 }
 
@@ -28,9 +23,7 @@ static int piece_under(const iso_pieces *from, const iso_pieces *to, size_t piec
 {
     double local[3] = {0}, x[3];
     const iso_fragment *f = fragment == NONE ? NULL : &to->fragments.items[fragment];
-    for (int k = 0; f && k < f->corner_count; k++)
-        for (int a = 0; a < 3; a++)
-            local[a] += to->fragments.corners[f->first_corner + k].at[a] / f->corner_count;
+    if (f) iso_fragment_middle(&to->fragments, f, local);
     iso_grid_point(&to->grid, to->items[piece].cell, local, x);
     return iso_piece_at(from, x, f ? f->triangle : NONE);
 }

@@ -14,19 +14,6 @@ static const iso_corner *corners_of(const iso_chords *c, const iso_fragment *f)
     return c->pieces->fragments.corners + f->first_corner;
 }
 
-/* Twice the vector area. */
-static void normal_of(const iso_chords *c, const iso_fragment *f, double normal[3])
-{
-    const iso_corner *corner = corners_of(c, f);
-    normal[0] = normal[1] = normal[2] = 0;
-    for (int k = 0; k < f->corner_count; k++) {
-        double part[3];
-        iso_vec_cross(corner[k].at, corner[(k + 1) % f->corner_count].at, part);
-        for (int a = 0; a < 3; a++)
-            normal[a] += part[a];
-    }
-}
-
 static int against_cell(const void *key, const void *fragment)
 {
     const int64_t one = *(const int64_t *)key, other = iso_cell_key(((const iso_fragment *)fragment)->cell);
@@ -46,7 +33,7 @@ bool iso_chords_init(iso_chords *c, const iso_pieces *pieces, size_t piece)
         c->end++;
     double largest = 0, normal[3];
     for (const iso_fragment *f = c->first; f < c->end; f++) {
-        normal_of(c, f, normal);
+        iso_fragment_normal(&c->pieces->fragments, f, normal);
         if (f->piece != c->piece || !(iso_vec_norm(normal) > largest)) continue;
         largest = iso_vec_norm(normal);
         for (int a = 0; a < 3; a++) {

@@ -251,3 +251,23 @@ int iso_fragment_of_triangle(const iso_fragment *in_cell, int count, int triangl
     }
     return low < count && in_cell[low].triangle == triangle ? low : -1;
 }
+
+void iso_fragment_normal(const iso_fragments *all, const iso_fragment *fragment, double normal[3])
+{
+    const iso_corner *corners = all->corners + fragment->first_corner;
+    normal[0] = normal[1] = normal[2] = 0;
+    for (int k = 0, last = fragment->corner_count - 1; k < fragment->corner_count; last = k++) {
+        double cross[3];
+        iso_vec_cross(corners[last].at, corners[k].at, cross);
+        for (int a = 0; a < 3; a++)
+            normal[a] += cross[a];
+    }
+}
+
+void iso_fragment_middle(const iso_fragments *all, const iso_fragment *fragment, double middle[3])
+{
+    middle[0] = middle[1] = middle[2] = 0;
+    for (int k = 0; k < fragment->corner_count; k++)
+        for (int a = 0; a < 3; a++)
+            middle[a] += all->corners[fragment->first_corner + k].at[a] / fragment->corner_count;
+}

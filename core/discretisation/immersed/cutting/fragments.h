@@ -76,6 +76,10 @@ typedef struct {
 iso_status iso_fragments_clip(const iso_solid *solid, const iso_grid *grid, iso_fragments *out, iso_error *err);
 void iso_fragments_release(iso_fragments *fragments);
 
+/* Twice the vector area, and the mean of the corners, in local coordinates. */
+void iso_fragment_normal(const iso_fragments *all, const iso_fragment *fragment, double normal[3]);
+void iso_fragment_middle(const iso_fragments *all, const iso_fragment *fragment, double middle[3]);
+
 /* Which of a cell's fragments comes from this triangle, or -1. */
 int iso_fragment_of_triangle(const iso_fragment *in_cell, int count, int triangle);
 

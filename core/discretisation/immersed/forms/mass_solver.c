@@ -1,10 +1,10 @@
 /* Solves with a part's consistent mass: by a factorisation, or where that would be dear, by conjugate gradients. */
+#include "core/algebra/operators/conjugate.h"
 #include "core/algebra/sparse/sparse.h"
 #include "core/base/numbers.h"
 #include "core/discretisation/immersed/forms/form.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_TURNS = 2000 };
 /* A function on a sliver weighs next to nothing in the residual, and is right only once that is round-off. */
@@ -30,26 +30,23 @@ typedef struct {
     double *work;
 } iterative_solver;
 
+static void apply_mass(const void *solver, const double *x, double *y)
+{
+    iso_operator_apply(((const iterative_solver *)solver)->mass, x, y);
+}
+
+static bool precondition(const void *solver, double *r, double *z)
+{
+    iso_solver *smoother = ((const iterative_solver *)solver)->preconditioner;
+    return smoother->solve(smoother, r, z);
+}
+
 static bool iterate(iso_solver *self, const double *b, double *x)
 {
     const iterative_solver *s = (iterative_solver *)self;
-    const size_t n = s->mass->n, pitch = iso_pitch(n);
-    double *r = memcpy(s->work, b, n * sizeof *b), *direction = r + pitch, *z = direction + pitch;
-    memset(x, 0, n * sizeof *x);
-    s->preconditioner->solve(s->preconditioner, r, direction);
-    double size = iso_dot(n, r, direction);
-    const double goal = TOLERANCE * TOLERANCE * size;
-    for (int turn = 0; size > goal && turn < MOST_TURNS; turn++) {
-        iso_operator_apply(s->mass, direction, z);
-        const double step = size / iso_dot(n, direction, z), before = size;
-        iso_add(n, step, direction, x);
-        iso_add(n, -step, z, r);
-        s->preconditioner->solve(s->preconditioner, r, z);
-        size = iso_dot(n, r, z);
-        iso_scale(n, size / before, direction);
-        iso_add(n, 1, z, direction);
-    }
-    return size <= goal && isfinite(size);
+    const iso_conjugate_problem problem = {s->mass->machine, s->mass->n, s,          apply_mass,
+                                           precondition,     TOLERANCE,  MOST_TURNS, s->work};
+    return iso_conjugate_gradients(&problem, b, x);
 }
 
 static void release_iterative(iso_solver *self)
@@ -73,7 +70,7 @@ static iso_status iterative_solver_of(iso_operator *mass, iso_solver **out, iso_
     if (!s) return iso_no_memory(err, "a solver");
     s->base = (iso_solver){"pcg", iterative_effort(mass).solve, iterate, release_iterative, NULL};
     s->mass = mass;
-    s->work = iso_doubles(3 * iso_pitch(mass->n));
+    s->work = iso_doubles(ISO_CONJUGATE_VECTORS * iso_pitch(mass->n));
     const iso_status status = s->work ? iso_form_smoother(mass, iso_form_of(mass)->diagonal, &s->preconditioner, err)
                                       : iso_no_memory(err, "a solver");
     return iso_solver_hand_over(&s->base, status, out);
