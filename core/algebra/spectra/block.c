@@ -6,6 +6,7 @@
 #include "core/algebra/spectra/block.h"
 
 #include "core/algebra/spectra/columns.h"
+#include "core/algebra/spectra/eigen.h"
 #include "core/base/random.h"
 
 #include <cblas.h>
