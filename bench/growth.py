@@ -35,8 +35,8 @@ def cost(bench: Bench, job: Job, command: str = "run") -> Cost:
     return Cost(min(seconds), int(report.read_text()))
 
 
-def patches(shape: str, count: int | list[int], mass: str = "row-sum") -> Job:
-    return model({"builtin": shape, "parameters": {"patches": count}}, 2, 4, mass)
+def patches(shape: str, count: int | list[int], elements: int = 4) -> Job:
+    return model({"builtin": shape, "parameters": {"patches": count}}, 2, elements, "row-sum")
 
 
 def rod(unknowns: int) -> Job:
@@ -64,6 +64,8 @@ def growth(bench: Bench) -> Iterator[Figure]:
 
     yield Figure("the critical step, from 1,000 to 10,000 patches",
                  times(patches("patch-grid", [40, 25]), patches("patch-grid", [100, 100])), most=20)
+    yield Figure("the same with 2 by 2 elements in a patch",
+                 times(patches("patch-grid", [40, 25], 2), patches("patch-grid", [100, 100], 2)), most=20)
     yield Figure("the same for an imported rod, from 10,000 to 100,000 unknowns",
                  times(rod(10000), rod(100000)), most=20)
 

@@ -8,7 +8,9 @@
 #define ISO_COSTS_H
 
 /* Products. */
-static const double ISO_NS_BLOCK = 400;            /* to start on one patch */
+static const double ISO_NS_BLOCK = 400;            /* to start on one patch, */
+static const double ISO_NS_UNCACHED_BLOCK = 1200;  /* and where it has left the cache: */
+static const double ISO_CACHED_BLOCKS = 2000;      /* among more patches than this */
 static const double ISO_NS_STENCIL_ROW = 0.7;      /* per row and component: copying in and out */
 static const double ISO_NS_STENCIL_ENTRY = 0.14;   /* per stored entry */
 static const double ISO_NS_KRONECKER_ROW = 0.2;    /* per row */

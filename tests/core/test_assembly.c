@@ -138,6 +138,9 @@ static void several_patches_seams_and_poles(void **state)
                         "stencil");
     expect_element_loop(shape_with("patch-grid", (iso_parameter){"patches", 2, {2, 2}}), spec_of(2, 22, &U0_FIXED),
                         (iso_physics){0}, "kronecker");
+    for (int k = 0; k < 2; k++) /* so many and so small that they are summed */
+        expect_element_loop(shape_with("patch-grid", (iso_parameter){"patches", 2, {9, 8}}), spec_of(2, 1, &U0_FIXED),
+                            k ? SOLID : GRADED, "stencil");
 }
 
 static void cut_cells(void **state)

@@ -1,7 +1,8 @@
 /* The product with a patchwise operator. The blocks' rows are dealt to the threads as tasks of equal cost. A task
  * copies its share of x into a padded box, multiplies there, and keeps the result. After a barrier each thread sums the
  * results that fall into its own range of y. So no two threads write one place, and the order of every sum is fixed.
- * Kronecker sums whose boxes are the unknowns themselves need none of this, and work on x and y directly. */
+ * Kronecker sums whose boxes are the unknowns themselves need none of this, and work on x and y directly.
+ * Many tiny blocks would be all copying, and are summed into one sparse matrix instead. */
 #include "core/algebra/patchwise/kronecker_product.h"
 #include "core/algebra/patchwise/operations.h"
 #include "core/base/array.h"
@@ -12,7 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_SPAN = 2048 };
+enum { LONGEST_SPAN = 2048, MANY_BLOCKS = 64 };
 
 /* Successive unknowns that are successive in a task's box too. */
 typedef struct {
@@ -41,7 +42,8 @@ struct iso_product {
     bool direct;
     size_t task_count;
     task *tasks;
-    span_list *sums; /* for each part */
+    span_list *sums;    /* for each part */
+    iso_matrix *summed; /* if it is there, it takes the place of the tasks */
 };
 
 static double row_cost(const iso_block *block)
@@ -53,13 +55,33 @@ static double row_cost(const iso_block *block)
     return ISO_NS_KRONECKER_ROW + k->term_count * (ISO_NS_KRONECKER_TERM + ISO_NS_KRONECKER_REACH * reach);
 }
 
-double iso_patchwise_cost(const iso_operator *self)
+static double cost_by_blocks(const iso_patchwise *a)
 {
-    const iso_patchwise *a = (const iso_patchwise *)self;
+    const double start = (double)a->block_count > ISO_CACHED_BLOCKS ? ISO_NS_UNCACHED_BLOCK : ISO_NS_BLOCK;
     double cost = 0;
     for (const iso_block *block = a->blocks; block < a->blocks + a->block_count; block++)
-        cost += ISO_NS_BLOCK + row_cost(block) * (double)iso_volume(block->box.size);
+        cost += start + row_cost(block) * (double)iso_volume(block->box.size);
     return cost;
+}
+
+static double cost_when_summed(const iso_patchwise *a)
+{
+    if (a->block_count < MANY_BLOCKS) return INFINITY;
+    double entries = 0;
+    for (const iso_block *block = a->blocks; block < a->blocks + a->block_count; block++) {
+        double pairs = iso_block_components(block) * iso_block_components(block);
+        for (int d = 0; d < ISO_MAX_DIM; d++) {
+            const int size = block->box.size[d], reach = iso_min(iso_block_reach(block)[d], size - 1);
+            pairs *= size + reach * (2. * size - reach - 1);
+        }
+        entries += (pairs + (double)iso_volume(block->box.size) * iso_block_components(block)) / 2;
+    }
+    return ISO_NS_SPARSE_ROW * (double)a->base.n + ISO_NS_SPARSE_ENTRY * entries;
+}
+
+double iso_patchwise_cost(const iso_operator *self)
+{
+    return fmin(cost_by_blocks((const iso_patchwise *)self), cost_when_summed((const iso_patchwise *)self));
 }
 
 static bool append_span(span_list *list, span s)
@@ -167,7 +189,11 @@ iso_status iso_patchwise_prepare(iso_patchwise *a, iso_error *err)
 {
     iso_product *p = a->product = calloc(1, sizeof *p);
     if (!p) return iso_no_memory(err, "a matrix product");
-    p->parts = iso_machine_parts(a->base.machine, iso_operator_cost(&a->base));
+    p->parts = iso_machine_parts(a->base.machine, cost_by_blocks(a));
+    iso_error ignored; /* the blocks need less memory, and still serve */
+    if (cost_when_summed(a) * p->parts < cost_by_blocks(a) &&
+        iso_operator_to_matrix(&a->base, 0, NULL, &p->summed, &ignored) == ISO_OK)
+        return ISO_OK;
     p->tasks = calloc(a->block_count + p->parts, sizeof *p->tasks);
     p->sums = calloc(p->parts, sizeof *p->sums);
     if (!p->tasks || !p->sums) return iso_no_memory(err, "a matrix product");
@@ -188,6 +214,7 @@ void iso_product_free(iso_product *product)
         free(product->tasks[t].kronecker);
         free(product->tasks[t].reads.items);
     }
+    iso_matrix_free(product->summed);
     for (int part = 0; product->sums && part < product->parts; part++)
         free(product->sums[part].items);
     free(product->tasks);
@@ -267,6 +294,10 @@ void iso_patchwise_apply(iso_operator *self, const double *x, double *y)
 {
     const iso_patchwise *a = (const iso_patchwise *)self;
     operands o = {a, x, y};
+    if (a->product->summed) {
+        iso_matrix_apply(a->product->summed, x, y);
+        return;
+    }
     iso_pass(a->base.machine, a->product->parts, multiply, &o);
     if (!a->product->direct) iso_pass(a->base.machine, a->product->parts, sum_results, &o);
 }
