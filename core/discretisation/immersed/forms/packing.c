@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* Chains of like length share a batch. Sorting only this many at a time keeps neighbours close in the cache. */
-enum { WINDOW = 256 };
+enum { WINDOW = 1024 };
 
 typedef struct {
     int term, length;
