@@ -150,3 +150,17 @@ def test_added_mass_is_stated_and_a_lumped_column_adds_none():
     result = run(job(triplets(k), column, "row-sum"))
     assert not result["warnings"]
     assert lowest(result) == pytest.approx(linalg.eigvalsh(k, np.diag(m.sum(1)))[:3], abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_few_springs_among_many_masses_leave_the_output_clean(seed):
+    """The search uses up the range of K, where ARPACK breaks down and LAPACK would print."""
+    rng = np.random.default_rng(seed)
+    springs, size = rng.uniform(0.1, 5, rng.integers(1, 7)), 150
+    k, m = np.zeros((size, size)), np.eye(size)
+    for pair, spring in enumerate(springs):
+        k[2 * pair:2 * pair + 2, 2 * pair:2 * pair + 2] = [[spring, -spring], [-spring, spring]]
+    for i in range(2 * len(springs), size - 1):
+        m[i, i + 1] = 0.25
+    result = run(job(triplets(k), triplets(m), spectrum={"highest": len(springs) + 1}))
+    assert sorted(result["methods"][0]["spectrum"]["highest"]) == pytest.approx([0, *sorted(2 * springs)], abs=1e-7)

@@ -4,6 +4,7 @@
 #include "core/base/error.h"
 
 #include <arpack/arpack.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,6 +46,13 @@ static void serve(iso_krylov *k, arpack_run *a, a_int request, double size)
     }
 }
 
+/* Once the operator's range is used up, ARPACK can divide by a residual that has vanished. Were it to go on, LAPACK
+ * would print a complaint. */
+static bool has_broken_down(const arpack_run *a)
+{
+    return !isfinite(a->exchange[a->pointers[0] - 1]);
+}
+
 static iso_status iterate(iso_krylov *k, arpack_run *a, double size, iso_error *err)
 {
     const bool direct = k->inverse || uses_momenta(k);
@@ -58,6 +66,7 @@ static iso_status iterate(iso_krylov *k, arpack_run *a, double size, iso_error *
         dsaupd_c(&request, "G", a->n, "LA", a->wanted, a->tolerance, a->residual, a->basis, a->vectors, a->n,
                  a->parameters, a->pointers, a->exchange, a->work, a->work_size, &info);
         if (request == FINISHED || k->pencil->failed || (k->budget && k->pencil->iterations > k->budget)) break;
+        if (has_broken_down(a)) break;
         serve(k, a, request, size);
     }
     if (k->pencil->failed) return iso_pencil_status(k->pencil, err);
