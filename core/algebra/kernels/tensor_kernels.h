@@ -120,6 +120,20 @@ KERNEL void substitute_wide(double *x, ptrdiff_t stride, int rows, int width, co
     }
 }
 
+/* Too few columns for a vector. */
+KERNEL void substitute_narrow(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
+                              const double *scale)
+{
+    for (ptrdiff_t i = 0; i < rows; i++, x += stride, c += width)
+        for (size_t j = 0; j < length; j++) {
+            const double *own = x + j;
+            double value = c[width - 1] * (scale ? scale[j] * *own : *own);
+            for (ptrdiff_t above = i < width ? i : width - 1; above > 0; above--)
+                value += c[width - 1 - above] * own[-above * stride];
+            x[j] = value;
+        }
+}
+
 INLINE void substitute_blocks(double *x, ptrdiff_t stride, int rows, int width, const double *c, size_t length,
                               bool scaled, const double *scale)
 {
@@ -127,6 +141,7 @@ INLINE void substitute_blocks(double *x, ptrdiff_t stride, int rows, int width, 
         /* A block never leaves less than a vector for the next. */
         count = length <= BLOCK * WIDTH ? length : length < (BLOCK + 1) * WIDTH ? (BLOCK - 1) * WIDTH : BLOCK * WIDTH;
         switch (count < WIDTH ? 0 : width) {
+        case 0: substitute_narrow(x, stride, rows, width, c, count, scale); break;
         case 1: substitute_block(x, stride, rows, 1, c, count, scaled, scale); break;
         case 2: substitute_block(x, stride, rows, 2, c, count, scaled, scale); break;
         case 3: substitute_block(x, stride, rows, 3, c, count, scaled, scale); break;
