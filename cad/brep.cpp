@@ -17,13 +17,16 @@ document read_brep(const char *path)
     file >> word;
     if (word == "DBRep_DrawableShape") file >> word;
     file.seekg(0);
-    file.exceptions(std::ios::failbit); // the readers would go on for ever past the end
+    const bool binary = word == "Open";
+    std::stringstream text = binary ? std::stringstream() : trimmed_lines(path);
+    std::istream &source = binary ? static_cast<std::istream &>(file) : text;
+    source.exceptions(std::ios::failbit); // the readers would go on for ever past the end
     document result;
     try {
-        if (word == "Open")
-            BinTools::Read(result.shape, file);
+        if (binary)
+            BinTools::Read(result.shape, source);
         else
-            BRepTools::Read(result.shape, file, BRep_Builder());
+            BRepTools::Read(result.shape, source, BRep_Builder());
     } catch (const std::ios::failure &) {
         throw refusal("this BREP file is damaged or cut short");
     }

@@ -5,6 +5,7 @@
 #include <TopoDS_Shape.hxx>
 
 #include <array>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -22,6 +23,9 @@ struct document {
     TopoDS_Shape shape;
     double millimetres = 0; // in the unit that the file declares; 0 if it declares none
 };
+
+// A text file without the blanks that an editor may leave at the ends of its lines, at which the readers stumble.
+std::stringstream trimmed_lines(const char *path);
 
 document read_step(const char *path);
 document read_iges(const char *path);

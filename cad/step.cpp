@@ -61,7 +61,8 @@ double declared_millimetres(const StepData_StepModel &model)
 document read_step(const char *path)
 {
     STEPControl_Reader reader;
-    if (reader.ReadFile(path) != IFSelect_RetDone || !reader.StepModel())
+    std::stringstream text = trimmed_lines(path);
+    if (reader.ReadStream(path, text) != IFSelect_RetDone || !reader.StepModel())
         throw refusal("this STEP file is damaged or cut short: its text cannot be parsed");
     const Handle(Interface_Check) check = reader.StepModel()->GlobalCheck();
     if (check->NbFails()) throw refusal(std::string("this STEP file is damaged: ") + check->CFail(1));

@@ -48,6 +48,13 @@ def unit_for(form):
     return {"unit": "mm"} if form == "brep" else {}
 
 
+@pytest.mark.parametrize("ending", [b"  \n", b"\r\n", b"\t\r\n"])
+@pytest.mark.parametrize("form", FORMATS)
+def test_blanks_at_the_ends_of_lines_change_nothing(made, form, ending):
+    clean = made("bar", form)
+    assert summary(clean.replace(b"\n", ending), **unit_for(form))["part"] == summary(clean, **unit_for(form))["part"]
+
+
 @pytest.mark.parametrize("form", ["step", "brep"])
 def test_a_part_is_read_and_its_faces_are_listed(made, form):
     found = summary(made("bored_bar", form), **unit_for(form))
