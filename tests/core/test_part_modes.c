@@ -1,5 +1,6 @@
 /* The frequencies of parts, against fitted patches and against beams. */
 #include "core/method/method.h"
+#include "core/planner/grid/trial.h"
 #include "isodyn/grid.h"
 #include "tests/support/solids.h"
 
@@ -183,6 +184,25 @@ static void forks_keep_their_tines_apart(void **state)
     }
 }
 
+/* Of a grid of half the cell size with the same frequency, after one whose traction foretells 0.1 for it. */
+static double estimate_with_traction(double traction)
+{
+    double omega = 1, before = 0.1 * pow(2, ISO_GRID_ORDER);
+    const iso_trial trials[] = {{.cell_size = 2, .count = 1, .omega = &omega, .traction = &before},
+                                {.cell_size = 1, .count = 1, .omega = &omega, .traction = &traction}};
+    return iso_grid_error(trials, 2);
+}
+
+static void the_grid_before_steadies_the_estimate_but_hides_no_surprise(void **state)
+{
+    (void)state;
+    const double foretold = estimate_with_traction(0.1);
+    expect_close(estimate_with_traction(0.081) / foretold, 0.9, 1e-12);
+    expect_close(estimate_with_traction(0.121) / foretold, 1.1, 1e-12);
+    expect_close(estimate_with_traction(10) / foretold, 100 / 1.15, 1e-12);
+    expect_close(estimate_with_traction(0.001) / foretold, 0.0115, 1e-12);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -191,6 +211,7 @@ int main(void)
         cmocka_unit_test(a_heavy_payload_makes_up_no_modes),
         cmocka_unit_test(an_automatic_mass_keeps_a_long_step_on_a_thin_bar),
         cmocka_unit_test(a_short_run_takes_a_lumped_mass_too),
+        cmocka_unit_test(the_grid_before_steadies_the_estimate_but_hides_no_surprise),
         cmocka_unit_test(forks_keep_their_tines_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

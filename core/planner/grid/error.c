@@ -21,13 +21,24 @@ static double unexplained(const iso_trial *coarse, const iso_trial *fine, int mo
     return rest / (pow(coarse->cell_size / fine->cell_size, REST_ORDER) - 1);
 }
 
+/* The traction scatters with where a grid's planes fall, far more than the error does. So it is averaged with what the
+ * grid before foretells. That one may have bridged a slit or missed a hole, and has only a small say. */
+static double steady_traction(const iso_trial *before, const iso_trial *fine, int mode)
+{
+    static const double MOST_SAY = 1.15;
+    const double own = fine->traction[mode];
+    if (mode >= before->count || !(own > 0)) return own;
+    const double foreseen = before->traction[mode] * pow(fine->cell_size / before->cell_size, ISO_GRID_ORDER);
+    return own * fmin(fmax(sqrt(foreseen / own), 1 / MOST_SAY), MOST_SAY);
+}
+
 double iso_grid_error(const iso_trial *trials, size_t count)
 {
-    const iso_trial *fine = &trials[count - 1], *coarse = fine;
+    const iso_trial *fine = &trials[count - 1], *before = count > 1 ? fine - 1 : fine, *coarse = fine;
     while (coarse > trials && coarse->cell_size < LEAST_RATIO * fine->cell_size)
         coarse--;
     double error = 0;
     for (int mode = 0; mode < fine->count; mode++)
-        error = fmax(error, PER_TRACTION * fine->traction[mode] + unexplained(coarse, fine, mode));
+        error = fmax(error, PER_TRACTION * steady_traction(before, fine, mode) + unexplained(coarse, fine, mode));
     return error;
 }

@@ -16,8 +16,6 @@ static const double FIRST_FUNCTIONS = 500, FUNCTIONS_PER_MODE = 15;
 static const double USUAL_FUNCTIONS = 15000, FUNCTIONS_POWER = -2.2;
 /* From one cell size to the next. The second grid must differ enough from the first to be compared with it. */
 static const double LEAST_STEP = 1.12, LEAST_SECOND_STEP = 1.42, LARGEST_STEP = 2.1;
-/* On real parts the error falls about as this power of the cell size. */
-static const double ORDER = 1.25;
 /* The next grid aims at this share of the accuracy, since a near miss costs a whole grid more. */
 static const double AIM = 0.87;
 
@@ -85,24 +83,12 @@ static bool is_finished(const search *s)
     return s->count > 1 && error_of(s) <= s->goal.accuracy && s->trials[s->count - 1].crowding <= 1;
 }
 
-/* A grid's estimate scatters with where its planes fall, and a lucky one would make the next step too short. So
- * the grid before may raise it, though only a little, since that one may have bridged a slit. */
-static double usual_error(const search *s)
-{
-    static const double MOST_SAY = 1.15;
-    const iso_trial *last = &s->trials[s->count - 1];
-    const double own = iso_grid_error(s->trials, s->count);
-    if (s->count < 2 || !(own > 0)) return own;
-    const double foreseen = iso_grid_error(s->trials, s->count - 1) * pow(last->cell_size / last[-1].cell_size, ORDER);
-    return own * fmin(fmax(sqrt(foreseen / own), 1), MOST_SAY);
-}
-
 /* The way that is left is divided into equal steps, so that the last is neither too short nor too long. */
 static double next_step(const search *s)
 {
     const iso_trial *last = &s->trials[s->count - 1];
     const double aim = AIM * fmax(s->goal.accuracy - s->goal.shape_error, s->goal.accuracy / 2);
-    const double by_error = pow(usual_error(s) / aim, 1 / ORDER);
+    const double by_error = pow(iso_grid_error(s->trials, s->count) / aim, 1 / ISO_GRID_ORDER);
     const double way = fmin(fmax(fmax(by_error, sqrt(last->lumping / aim)), last->crowding / AIM), 1e3);
     const double least = s->count == 1 ? LEAST_SECOND_STEP : LEAST_STEP;
     return way <= least ? least : pow(way, 1 / ceil(log(way) / log(LARGEST_STEP)));

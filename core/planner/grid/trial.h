@@ -6,6 +6,9 @@
 #include "core/method/method.h"
 #include "isodyn/grid.h"
 
+/* On real parts the error falls about as this power of the cell size. */
+static const double ISO_GRID_ORDER = 1.25;
+
 typedef struct {
     double cell_size;
     size_t dofs;
