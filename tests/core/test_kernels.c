@@ -207,6 +207,27 @@ static void fields_at_sites(void **state)
     }
 }
 
+/* One entry stands out, in each place in turn, and counts only if it is live. */
+static void the_entry_above_a_bar(void **state)
+{
+    trial *t = *state;
+    for (size_t length = 1; length < 20; length++)
+        for (size_t place = 0; place < length; place++) {
+            double u[20] = {0}, v[20] = {0};
+            float live[20] = {0};
+            u[place] = 1;
+            v[place] = -2;
+            u[length] = live[length] = 100;
+            for (int set = 0; set < 2; set++) {
+                live[place] = 0;
+                assert_false(t->kernels[set]->exceeds(u, v, 2, live, length, 8));
+                live[place] = 1;
+                assert_true(t->kernels[set]->exceeds(u, v, 2, live, length, 8));
+                assert_false(t->kernels[set]->exceeds(u, v, 2, live, length, 9));
+            }
+        }
+}
+
 int main(void)
 {
     int failures = 0;
@@ -225,7 +246,8 @@ int main(void)
                                            TRIAL(band_factors_and_solves),
                                            TRIAL(time_step),
                                            TRIAL(relaxation),
-                                           TRIAL(fields_at_sites)};
+                                           TRIAL(fields_at_sites),
+                                           TRIAL(the_entry_above_a_bar)};
         failures += cmocka_run_group_tests_name(machine.kernels->name, tests, NULL, NULL);
     }
     return failures;

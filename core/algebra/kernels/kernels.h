@@ -91,6 +91,8 @@ typedef struct {
      * the l-th coefficient is x[places[l] + c]. */
     void (*sites)(const iso_site_form *form, const double *tables, const double *material, const double *x,
                   const int *places, double *out);
+    /* Whether live (u + lead v)^2 is above the bar in any entry. */
+    bool (*exceeds)(const double *u, const double *v, double lead, const float *live, size_t length, double bar);
 } iso_kernels;
 
 extern const iso_kernels iso_kernels_reference, iso_kernels_portable;

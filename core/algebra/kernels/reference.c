@@ -190,5 +190,13 @@ static void relax(const double *inverse, const double *b, const double *image, s
         x[i] = image ? x[i] + inverse[i] * (b[i] - image[i]) : inverse[i] * b[i];
 }
 
-const iso_kernels iso_kernels_reference = {"reference", stencil,    combine,     dots,       push,    transpose, along,
-                                           across,      substitute, band_factor, band_solve, advance, relax,     sites};
+static bool exceeds(const double *u, const double *v, double lead, const float *live, size_t length, double bar)
+{
+    for (size_t i = 0; i < length; i++)
+        if (live[i] * (u[i] + lead * v[i]) * (u[i] + lead * v[i]) > bar) return true;
+    return false;
+}
+
+const iso_kernels iso_kernels_reference = {"reference", stencil, combine, dots,       push,
+                                           transpose,   along,   across,  substitute, band_factor,
+                                           band_solve,  advance, relax,   sites,      exceeds};

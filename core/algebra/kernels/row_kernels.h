@@ -194,4 +194,20 @@ KERNEL void relax(const double *inverse, const double *b, const double *image, s
     iso_kernels_reference.relax(inverse + i, b + i, image ? image + i : NULL, length - i, x + i);
 }
 
+KERNEL bool exceeds(const double *u, const double *v, double lead, const float *live, size_t length, double bar)
+{
+    typedef float floats __attribute__((vector_size(WIDTH * sizeof(float)), aligned(sizeof(float))));
+    typedef long long flags __attribute__((vector_size(sizeof(vector))));
+    flags above = {0};
+    size_t i = 0;
+    for (; i + WIDTH <= length; i += WIDTH) {
+        const vector value = load(u + i) + lead * load(v + i);
+        above |= (flags)(__builtin_convertvector(*(const floats *)(live + i), vector) * value * value > bar);
+    }
+    UNROLL
+    for (int lane = 0; lane < WIDTH; lane++)
+        if (above[lane]) return true;
+    return iso_kernels_reference.exceeds(u + i, v + i, lead, live + i, length - i, bar);
+}
+
 #endif

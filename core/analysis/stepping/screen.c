@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK = 256, STREAMS = 8 };
+enum { BLOCK = 256 };
 
 /* Of a site; ISO_ABSENT if it has none, or if an earlier site of its batch has the same. */
 static int key_of(const iso_screen *s, const iso_survey_plan *survey, size_t site, int component)
@@ -70,20 +70,6 @@ static void find_squares(const iso_screen *s, const double *u, const double *v, 
     }
 }
 
-/* Several maxima run side by side, since each comparison waits for the last. */
-static bool reaches(const double squares[BLOCK], double bar)
-{
-    double highest[STREAMS] = {0};
-    for (int i = 0; i < BLOCK; i += STREAMS) {
-#pragma omp simd
-        for (int k = 0; k < STREAMS; k++)
-            highest[k] = squares[i + k] > highest[k] ? squares[i + k] : highest[k];
-    }
-    for (int k = 0; k < STREAMS; k++)
-        if (highest[k] > bar) return true;
-    return false;
-}
-
 typedef struct {
     int count;
     double squares[ISO_MOST_SCREENED];
@@ -115,13 +101,16 @@ typedef struct {
 static void screen_part(void *context, int part)
 {
     const pass *p = context;
-    const size_t keys = p->screen->keys, end = iso_part_start(keys, p->parts, part + 1);
-    double squares[BLOCK] = {0}, bar = p->least * p->least;
+    const iso_screen *s = p->screen;
+    const size_t keys = s->keys, end = iso_part_start(keys, p->parts, part + 1);
+    double squares[BLOCK], bar = p->least * p->least;
     ranking best = {0};
     for (size_t first = iso_part_start(keys, p->parts, part); first < end; first += BLOCK) {
         const size_t count = end - first < BLOCK ? end - first : BLOCK;
-        find_squares(p->screen, p->u, p->v, p->lead, first, count, squares);
-        if (!reaches(squares, bar)) continue;
+        if (s->by_unknown &&
+            !s->model->machine.kernels->exceeds(p->u + first, p->v + first, p->lead, s->live + first, count, bar))
+            continue;
+        find_squares(s, p->u, p->v, p->lead, first, count, squares);
         for (size_t i = 0; i < count; i++) {
             if (!(squares[i] > bar)) continue;
             rank(&best, p->most, squares[i], first + i);

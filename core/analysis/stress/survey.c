@@ -224,11 +224,16 @@ static void gather(iso_survey_reader *reader, const iso_site_batch *batch)
     const iso_survey_plan *s = reader->survey;
     const int count = function_count(batch->form.order), components = batch->form.components;
     const int *unknowns = reader->gathered = s->unknowns + batch->unknowns;
-    const double *vector = reader->vector, *weights = batch->form.weighted ? s->weights + batch->weights : NULL;
+    const double *vector = reader->vector;
     double *restrict out = reader->coefficients;
-    for (int c = 0; c < components; c++, unknowns += count)
-        for (int l = 0; l < count; l++)
-            out[l * components + c] = unknowns[l] < 0 ? 0 : vector[unknowns[l]] * (weights ? weights[l] : 1);
+    for (int c = 0; c < components; c++, out++) {
+        double *to = out;
+#pragma GCC unroll 4
+        for (const int *end = unknowns + count; unknowns < end; unknowns++, to += components)
+            *to = *unknowns < 0 ? 0 : vector[*unknowns];
+        for (int l = 0; batch->form.weighted && l < count; l++)
+            out[l * components] *= s->weights[batch->weights + l];
+    }
 }
 
 void iso_survey_read(iso_survey_reader *reader, size_t batch, double *rows)
