@@ -62,6 +62,24 @@ static void every_kernel_agrees_with_the_cells_matrices(void **state)
     }
 }
 
+/* The cut cells of a chain then differ by a factor. The grid is so large that the kernels fetch ahead. */
+static void a_graded_modulus_on_a_fine_grid_agrees_with_the_cells_matrices(void **state)
+{
+    (void)state;
+    uint64_t seed = 10;
+    const iso_physics graded = {ISO_ELASTICITY, .density = "3", .young = "5+cos(x+y+z)", .poisson = "0.3"};
+    const placement where = random_placement(&seed, 1);
+    iso_geometry *part = carved_part(&FORK, &where);
+    iso_model_spec spec = grid_spec(0.18, 2, graded, NULL);
+    spec.resources.threads = 1;
+    iso_model *model = part_model(part, spec);
+    assert_true(model->functions > 16000);
+    expect_plain_twin(model->stiffness, &seed);
+    expect_plain_twin(model->mass, &seed);
+    iso_model_free(model);
+    iso_geometry_free(part);
+}
+
 static bool count_cells(void *count, const iso_slab_plan *plan)
 {
     *(int *)count += plan->count * plan->length;
@@ -345,6 +363,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_agrees_with_the_cells_matrices),
+        cmocka_unit_test(a_graded_modulus_on_a_fine_grid_agrees_with_the_cells_matrices),
         cmocka_unit_test(slabs_agree_with_the_cells_matrices),
         cmocka_unit_test(rigid_modes_hold_however_the_solid_is_placed),
         cmocka_unit_test(a_uniform_strain_has_its_energy),
