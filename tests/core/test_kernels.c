@@ -228,6 +228,20 @@ static void the_entry_above_a_bar(void **state)
         }
 }
 
+static void a_sparse_matrix_on_triples(void **state)
+{
+    trial *t = *state;
+    size_t start[] = {0, 2, 2, 3, 8, 14, 15};
+    int column[15];
+    for (int e = 0; e < 15; e++)
+        column[e] = e * 7 % 11;
+    for (int add = 0; add < 2; add++) {
+        for (int set = 0; set < 2; set++)
+            t->kernels[set]->spread(&(iso_csr){6, 11, start, column, t->a}, 1, 5, t->x, t->y[set], add);
+        expect_agreement(t);
+    }
+}
+
 int main(void)
 {
     int failures = 0;
@@ -247,7 +261,8 @@ int main(void)
                                            TRIAL(time_step),
                                            TRIAL(relaxation),
                                            TRIAL(fields_at_sites),
-                                           TRIAL(the_entry_above_a_bar)};
+                                           TRIAL(the_entry_above_a_bar),
+                                           TRIAL(a_sparse_matrix_on_triples)};
         failures += cmocka_run_group_tests_name(machine.kernels->name, tests, NULL, NULL);
     }
     return failures;

@@ -7,6 +7,7 @@
 #include "core/algebra/kernels/stencil_kernel.h"
 #include "core/algebra/kernels/tensor_kernels.h"
 
-const iso_kernels iso_kernels_avx512 = {"avx512",   stencil,     combine,    dots,    push,  transpose, along,  across,
-                                        substitute, band_factor, band_solve, advance, relax, sites,     exceeds};
+const iso_kernels iso_kernels_avx512 = {"avx512", stencil, combine,    dots,        push,       transpose,
+                                        along,    across,  substitute, band_factor, band_solve, advance,
+                                        relax,    sites,   exceeds,    spread};
 #endif

@@ -2,6 +2,7 @@
 #ifndef ISO_KERNELS_H
 #define ISO_KERNELS_H
 
+#include "core/base/csr.h"
 #include "isodyn/base.h"
 
 enum {
@@ -93,6 +94,8 @@ typedef struct {
                   const int *places, double *out);
     /* Whether live (u + lead v)^2 is above the bar in any entry. */
     bool (*exceeds)(const double *u, const double *v, double lead, const float *live, size_t length, double bar);
+    /* The rows first .. end of y = A x, or of y += A x, where each entry of x and of y is three numbers. */
+    void (*spread)(const iso_csr *a, size_t first, size_t end, const double *x, double *y, bool add);
 } iso_kernels;
 
 extern const iso_kernels iso_kernels_reference, iso_kernels_portable;

@@ -6,6 +6,6 @@
 #include "core/algebra/kernels/stencil_kernel.h"
 #include "core/algebra/kernels/tensor_kernels.h"
 
-const iso_kernels iso_kernels_portable = {"portable", stencil, combine, dots,       push,
-                                          transpose,  along,   across,  substitute, band_factor,
-                                          band_solve, advance, relax,   sites,      exceeds};
+const iso_kernels iso_kernels_portable = {"portable", stencil, combine,    dots,        push,       transpose,
+                                          along,      across,  substitute, band_factor, band_solve, advance,
+                                          relax,      sites,   exceeds,    spread};

@@ -197,6 +197,15 @@ static bool exceeds(const double *u, const double *v, double lead, const float *
     return false;
 }
 
-const iso_kernels iso_kernels_reference = {"reference", stencil, combine, dots,       push,
-                                           transpose,   along,   across,  substitute, band_factor,
-                                           band_solve,  advance, relax,   sites,      exceeds};
+static void spread(const iso_csr *a, size_t first, size_t end, const double *x, double *y, bool add)
+{
+    for (size_t k = 3 * first; k < 3 * end; k++) {
+        if (!add) y[k] = 0;
+        for (size_t e = a->start[k / 3]; e < a->start[k / 3 + 1]; e++)
+            y[k] += a->value[e] * x[3 * (size_t)a->column[e] + k % 3];
+    }
+}
+
+const iso_kernels iso_kernels_reference = {"reference", stencil, combine,    dots,        push,       transpose,
+                                           along,       across,  substitute, band_factor, band_solve, advance,
+                                           relax,       sites,   exceeds,    spread};

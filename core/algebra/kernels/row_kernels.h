@@ -210,4 +210,28 @@ KERNEL bool exceeds(const double *u, const double *v, double lead, const float *
     return iso_kernels_reference.exceeds(u + i, v + i, lead, live + i, length - i, bar);
 }
 
+KERNEL void spread(const iso_csr *a, size_t first, size_t end, const double *x, double *y, bool add)
+{
+    const iso_csr m = *a;
+    for (size_t i = first; i < end; i++) {
+        quad even = {0}, odd = {0}, term;
+        size_t e = m.start[i];
+        if (add) load_triple(y + 3 * i, &odd);
+        for (const size_t last = m.start[i + 1]; e + 1 < last; e += 2) {
+            load_triple(x + 3 * (ptrdiff_t)m.column[e], &term);
+            even += m.value[e] * term;
+            load_triple(x + 3 * (ptrdiff_t)m.column[e + 1], &term);
+            odd += m.value[e + 1] * term;
+        }
+        if (e < m.start[i + 1]) {
+            load_triple(x + 3 * (ptrdiff_t)m.column[e], &term);
+            even += m.value[e] * term;
+        }
+        even += odd;
+        UNROLL
+        for (int c = 0; c < 3; c++)
+            y[3 * i + c] = even[c];
+    }
+}
+
 #endif

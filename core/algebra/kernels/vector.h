@@ -4,12 +4,17 @@
 
 #include "core/algebra/kernels/kernels.h"
 
+#if WIDTH > 2
+#include <immintrin.h>
+#endif
+
 #define KERNEL static TARGET
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define UNROLL _Pragma("GCC unroll 8")
 
 typedef double vector __attribute__((vector_size(WIDTH * sizeof(double))));
 typedef double unaligned __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double))));
+typedef double quad __attribute__((vector_size(4 * sizeof(double))));
 
 #if WIDTH == 8
 #define EACH_LANE(f, k) f(0, k), f(1, k), f(2, k), f(3, k), f(4, k), f(5, k), f(6, k), f(7, k)
@@ -32,6 +37,18 @@ INLINE vector load_once(const double *p)
     __asm__("" : "+v"(v));
 #endif
     return v;
+}
+
+/* Reads no fourth number, which may not exist. */
+INLINE void load_triple(const double *p, quad *out)
+{
+#if WIDTH == 8
+    *out = _mm256_maskz_loadu_pd(7, p);
+#elif WIDTH == 4
+    *out = _mm256_maskload_pd(p, _mm256_set_epi64x(0, -1, -1, -1));
+#else
+    *out = (quad){p[0], p[1], p[2]};
+#endif
 }
 
 #define ADVANCED_LANE(lane, k) ((lane) + (k) % WIDTH)

@@ -4,30 +4,13 @@
 #include <math.h>
 #include <stdlib.h>
 
-typedef double pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
-
 typedef struct {
+    const iso_kernels *kernels;
     iso_spread_product product;
     int parts;
     const double *x;
     double *y;
 } spread_pass;
-
-static void spread_three(const spread_pass *p, size_t first, size_t end)
-{
-    const iso_csr *a = p->product.matrix;
-    for (size_t i = first; i < end; i++) {
-        double *y = p->y + 3 * i, third = p->product.add ? y[2] : 0;
-        pair two = p->product.add ? *(pair *)y : (pair){0};
-        for (size_t e = a->start[i]; e < a->start[i + 1]; e++) {
-            const double *x = p->x + 3 * (size_t)a->column[e];
-            two += a->value[e] * *(const pair *)x;
-            third += a->value[e] * x[2];
-        }
-        *(pair *)y = two;
-        y[2] = third;
-    }
-}
 
 static void spread_one(const spread_pass *p, int component, size_t first, size_t end)
 {
@@ -49,7 +32,7 @@ static void spread_part(void *context, int part)
     if (p->product.component != ISO_EVERY_COMPONENT)
         spread_one(p, p->product.component, first, end);
     else if (p->product.width == 3)
-        spread_three(p, first, end);
+        p->kernels->spread(p->product.matrix, first, end, p->x, p->y, p->product.add);
     else
         for (int c = 0; c < p->product.width; c++)
             spread_one(p, c, first, end);
@@ -58,7 +41,7 @@ static void spread_part(void *context, int part)
 void iso_spread_apply(const iso_machine *machine, iso_spread_product product, const double *x, double *y)
 {
     const double entries = (double)product.matrix->start[product.matrix->rows];
-    spread_pass pass = {product, iso_machine_parts(machine, ISO_NS_SPREAD_ENTRY * entries), x, y};
+    spread_pass pass = {machine->kernels, product, iso_machine_parts(machine, ISO_NS_SPREAD_ENTRY * entries), x, y};
     iso_pass(machine, pass.parts, spread_part, &pass);
 }
 

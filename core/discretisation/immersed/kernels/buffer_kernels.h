@@ -6,13 +6,7 @@
 #include "core/algebra/kernels/vector.h"
 #include "core/discretisation/immersed/kernels/kernels.h"
 
-#if WIDTH > 2
-#include <immintrin.h>
-#endif
-
 #define UNROLL_PLANE _Pragma("GCC unroll 9") /* in full, for quadratics */
-
-typedef double quad __attribute__((vector_size(4 * sizeof(double))));
 
 INLINE vector gather_scalar(const double *x, const int *places)
 {
@@ -36,18 +30,6 @@ INLINE const double *triple_at(const double *x, ptrdiff_t place)
     return (const double *)((const char *)x + place * (3 * (ptrdiff_t)sizeof *x / 4));
 }
 
-/* Reads no fourth number, which the last function lacks. */
-INLINE void load_triple(const double *x, ptrdiff_t place, quad *out)
-{
-#if WIDTH == 8
-    *out = _mm256_maskz_loadu_pd(7, triple_at(x, place));
-#elif WIDTH == 4
-    *out = _mm256_maskload_pd(triple_at(x, place), _mm256_set_epi64x(0, -1, -1, -1));
-#else
-    *out = (quad){triple_at(x, place)[0], triple_at(x, place)[1], triple_at(x, place)[2]};
-#endif
-}
-
 #define SUMS_AT(y, place) (*(quad *)((y) + (place)))
 
 /* The three components at a place for each lane. GCC makes twice the instructions of shuffles that change the width, so
@@ -56,8 +38,8 @@ INLINE void load_triple(const double *x, ptrdiff_t place, quad *out)
 INLINE vector two_triples(const double *x, const int *places)
 {
     quad low, high;
-    load_triple(x, places[0], &low);
-    load_triple(x, places[2], &high);
+    load_triple(triple_at(x, places[0]), &low);
+    load_triple(triple_at(x, places[2]), &high);
     return _mm512_insertf64x4(_mm512_castpd256_pd512(low), high, 1);
 }
 
@@ -183,7 +165,7 @@ INLINE void tie_lines(int degree, int components, const iso_tie_lines *lines, co
         UNROLL
         for (int k = 0; k < degree + 2; k++) {
             quad value = {components == 1 ? x[places[k]] : 0};
-            if (components > 1) load_triple(x, places[k], &value);
+            if (components > 1) load_triple(triple_at(x, places[k]), &value);
             jump += iso_difference_weight(degree, k) * value;
         }
         jump *= lines->weights[line];
