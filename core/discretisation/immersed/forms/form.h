@@ -48,8 +48,9 @@ iso_operator *iso_form_operator_share(iso_operator *a);
 /* The form of such an operator. */
 const iso_grid_form *iso_form_of(const iso_operator *a);
 
-/* Call it once the form is complete; iso_form_operator does so. A term is priced as if it were in no slab. */
+/* Call it once the form is complete; iso_form_operator does so. */
 void iso_form_price(iso_grid_form *form);
+/* Outside a slab. */
 double iso_term_cost(const iso_grid_form *form, const iso_cell_term *term);
 
 /* As in iso_operator_kind. */

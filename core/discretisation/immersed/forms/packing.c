@@ -95,7 +95,8 @@ static void pack_chain(const packer *p, int head, size_t batch, size_t before, s
         const size_t floor = at * iso_cell_weights(b->degree) + batch * iso_slice_weights(b->degree);
         pack_places(p, term, t == head ? 0 : b->degree, b->places + (at + batch * b->degree) * plane + lane);
         if (b->sort == ISO_CUT_CELL)
-            add_weights(p, term, iso_term_size(term) / iso_term_size(first), b->weights + floor * lanes + lane);
+            add_weights(p, term, t == head ? 1 : iso_term_size(term) / iso_term_size(first),
+                        b->weights + floor * lanes + lane);
         else
             pack_scales(p, term, b->scales + at * ISO_CELL_SCALES * lanes + lane);
     }

@@ -192,11 +192,11 @@ typedef double pair __attribute__((vector_size(2 * sizeof(double)), aligned(size
 
 #define INLINE static inline __attribute__((always_inline)) /* so that the number of components is a constant */
 
-/* y = the sums + factor x, for one function. */
-INLINE void take_sums(int n, double *sums, double factor, const double *x, double *y)
+/* y = the sums + factor x, for one function. Unless it is to `add`, x is not read. */
+INLINE void take_sums(int n, double *sums, bool add, double factor, const double *x, double *y)
 {
-    if (n == 3) *(pair *)y = x ? *(pair *)sums + factor * *(const pair *)x : *(pair *)sums;
-    y[n - 1] = x ? sums[n - 1] + factor * x[n - 1] : sums[n - 1];
+    if (n == 3) *(pair *)y = add ? *(pair *)sums + factor * *(const pair *)x : *(pair *)sums;
+    y[n - 1] = add ? sums[n - 1] + factor * x[n - 1] : sums[n - 1];
     memset(sums, 0, (size_t)iso_buffer_stride(n) * sizeof *sums);
 }
 
@@ -210,10 +210,7 @@ INLINE void multiply(const iso_form_product *p, const share *s, int n)
     p->kernels->ties(&s->lines, own, s->sums);
     double *sums = s->sums + (size_t)(s->first_owned - s->first) * iso_buffer_stride(n), *y = p->y;
     for (ptrdiff_t f = s->first_owned, end = s->end; f < end; f++, sums += iso_buffer_stride(n))
-        if (diagonal)
-            take_sums(n, sums, diagonal[f], x + f * n, y + f * n);
-        else
-            take_sums(n, sums, 0, NULL, y + f * n);
+        take_sums(n, sums, diagonal, diagonal ? diagonal[f] : 0, x + f * n, y + f * n);
 }
 
 static void multiply_share(void *context, int part)
@@ -232,7 +229,7 @@ static void add_later_shares(void *context, int part)
     const int n = p->form->components;
     for (const share *s = owner + 1; s < p->shares + p->parts; s++)
         for (ptrdiff_t f = iso_max(owner->first_owned, s->first), end = iso_min(owner->end, s->end); f < end; f++)
-            take_sums(n, s->sums + (f - s->first) * iso_buffer_stride(n), 1, p->y + f * n, p->y + f * n);
+            take_sums(n, s->sums + (f - s->first) * iso_buffer_stride(n), true, 1, p->y + f * n, p->y + f * n);
 }
 
 void iso_form_product_apply(iso_form_product *product, const double *x, double *y)
