@@ -86,10 +86,10 @@ static iso_status add_cell(builder *b, const iso_site *site, iso_site_batch *bat
     iso_survey_plan *s = b->s;
     const iso_model *model = s->model;
     const size_t count = function_count(site->order);
-    *batch =
-        (iso_site_batch){.form = {{site->order[0], site->order[1], site->order[2]}, model->components, site->weight},
-                         .unknowns = b->unknowns.count,
-                         .weights = b->weights.count};
+    *batch = (iso_site_batch){
+        .form = {{site->order[0], site->order[1], site->order[2]}, model->components, site->weight, false},
+        .unknowns = b->unknowns.count,
+        .weights = b->weights.count};
     iso_status status = extend(b, &s->unknowns, &b->unknowns, count * model->components, sizeof *s->unknowns, err);
     if (status == ISO_OK && site->weight) status = extend(b, &s->weights, &b->weights, count, sizeof *s->weights, err);
     if (status != ISO_OK) return status;
