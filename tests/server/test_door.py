@@ -114,14 +114,18 @@ def test_a_sweep_needs_the_memory_of_its_largest_run_and_the_disk_and_time_of_al
         assert sweep[key] == pytest.approx(sum(run[key] for run in runs), rel=1e-3)
 
 
+# Too little memory to build a list so long. The sanitizers take more than 20 MB themselves.
+MEMORY, ENTRIES = ("100M", 1_500_000) if SANITIZED else ("20M", 300_000)
+
+
 @pytest.mark.parametrize("changes, pointer", [
-    ({"methods": [0] * 300_000}, "/methods"),
-    ({"dynamics": {"end_time": 1, "probes": [0] * 300_000}}, "/dynamics/probes"),
-    ({"sweep": {"/spectrum/lowest": [1] * 300_000}}, "/sweep/~1spectrum~1lowest"),
-    ({"boundary": [{"type": "dirichlet", "on": "all"}, {"components": [0] * 300_000}]}, "/boundary/1/components")])
+    ({"methods": [0] * ENTRIES}, "/methods"),
+    ({"dynamics": {"end_time": 1, "probes": [0] * ENTRIES}}, "/dynamics/probes"),
+    ({"sweep": {"/spectrum/lowest": [1] * ENTRIES}}, "/sweep/~1spectrum~1lowest"),
+    ({"boundary": [{"type": "dirichlet", "on": "all"}, {"components": [0] * ENTRIES}]}, "/boundary/1/components")])
 def test_a_list_past_its_limit_is_refused_by_name_before_it_is_built(serve, changes, pointer):
-    problem = refusal(serve("--job-memory", "20M"), jobs.bar(**changes))  # too little to build it
-    assert problem["pointer"] == pointer and "300000 entries; the limit is" in problem["detail"]
+    problem = refusal(serve("--job-memory", MEMORY), jobs.bar(**changes))
+    assert problem["pointer"] == pointer and f"{ENTRIES} entries; the limit is" in problem["detail"]
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers take memory of their own")
