@@ -13,7 +13,7 @@ from support.daemon import SANITIZED, preloading, query, run_directly, until
 
 def long_job():
     """The first method is quick, and the second steps for about a second."""
-    job = jobs.vibrating(4e3 if SANITIZED else 2e4, samples=500, export=["matrices"],
+    job = jobs.vibrating(1.2e4 if SANITIZED else 6e4, samples=500, export=["matrices"],
                          methods=[{"mass": "row-sum", "deflation": {"rank": 10}}, {"mass": "consistent"}])
     job["dynamics"]["snapshots"] = 4
     return job

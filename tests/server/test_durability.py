@@ -27,7 +27,7 @@ def kill_worker(pid):
 
 
 def numbered_job(number):
-    job = jobs.vibrating(1000 if number % 3 == 0 else 100, name=str(number),
+    job = jobs.vibrating(2000 if number % 3 == 0 else 200, name=str(number),
                          physics={"type": "wave", "stiffness": 1 + number / 1000})
     return {**job, "sweep": {"/spectrum/lowest": [1, 2]}} if number % 4 == 0 else job
 

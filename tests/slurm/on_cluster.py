@@ -193,7 +193,7 @@ def test_someones_settings_for_squeue_and_scancel_hide_no_job(serve):
 
 @pytest.mark.parametrize("blow", ["requeue", "preempt"])
 def test_a_job_that_slurm_takes_off_its_node_goes_on_from_its_checkpoint(serve, blow):
-    job = jobs.vibrating(1e5)
+    job = jobs.vibrating(3e5)
     daemon = serve(*SLURM)
     job_id = daemon.submit(job)
     until(lambda: daemon.get(f"jobs/{job_id}")["progress"] > 0.45)

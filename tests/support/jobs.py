@@ -38,7 +38,7 @@ def vibrating(end_time, samples=10, **changes):
 
 def endless(**changes):
     """Steps for minutes in little memory."""
-    return vibrating(2e7, **changes)
+    return vibrating(6e7, **changes)
 
 
 def shaken(**changes):
